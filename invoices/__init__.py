@@ -1,0 +1,1 @@
+"""Documents: data in, PDF out. All German wording lives here, and no amount is computed."""

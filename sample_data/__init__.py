@@ -1,0 +1,1 @@
+"""Sample books for `heatbill init`, a folder each."""

@@ -1,0 +1,1 @@
+"""The nouns of heatbill: what the files, the ledger and the documents hold."""

@@ -1,0 +1,169 @@
+"""An invoice as data: everything that its document shows, already worked out."""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import Literal
+
+from schemas.supplier import Supplier
+
+InvoiceKind = Literal["periodic", "final", "charges", "cancellation"]
+
+# How a meter state was obtained. The first four are the kinds of a reading.
+#   interpolated: between two readings, by weight
+#   projected: beyond the last reading, by the yearly consumption
+#   estimated: inside a stretch that was itself not measured
+StateKind = Literal["actual", "customer", "faulty", "removal", "interpolated", "projected", "estimated"]
+
+
+@dataclass(frozen=True)
+class Sender:
+    supplier: Supplier
+    logo: bytes | None = None
+
+
+@dataclass(frozen=True)
+class Customer:
+    contract_id: str
+    name: str
+    street: str
+    postcode: str
+    city: str
+    supply_point: str
+    supply_address: str
+    customer_type: Literal["consumer", "business", "public"] = "consumer"
+    email: str | None = None
+    vat_id: str | None = None
+    buyer_reference: str | None = None
+    iban: str | None = None
+    mandate_id: str | None = None
+
+
+@dataclass(frozen=True)
+class Line:
+    """`net` is quantity × unit price × time, rounded to the cent.
+
+    What `quantity` is depends on `kind`:
+      energy: kWh, whatever the price's `unit` (EUR/kWh, ct/kWh, EUR/MWh)
+      time: billed kW if `unit` is per kW, else 1; times `multiplier` if there is one
+      surcharge: the euros that it is taken of; `unit_price` is the percentage and `unit` is "%"
+      charge: 1; `unit_price` is the net amount and `unit` is "EUR"
+    A time line with `year_days` counts its days ÷ `year_days`. Without, it counts calendar months,
+    each day as 1 ÷ the days of its month, and a yearly price is then taken in twelfths.
+    """
+
+    kind: Literal["energy", "time", "surcharge", "charge"]
+    component: str
+    label: str
+    first_day: date
+    last_day: date
+    quantity: Decimal
+    unit_price: Decimal
+    unit: str
+    net: Decimal
+    vat_rate: Decimal
+    year_days: int | None = None
+    multiplier: Decimal | None = None
+    per: str | None = None
+    """The contract column that `multiplier` comes from, such as "meters"."""
+    tier: Literal["band", "zone"] | None = None
+    tier_by: str | None = None
+    """What the tier's limits measure: "capacity_kw" or "flow_m3h"."""
+    above: Decimal | None = None
+    up_to: Decimal | None = None
+    agreed: bool = False
+    provisional: bool = False
+
+
+@dataclass(frozen=True)
+class MeterState:
+    value: Decimal
+    """In the meter's own unit. A computed state can have up to six decimals."""
+    kind: StateKind
+    read_on: date | None = None
+
+
+@dataclass(frozen=True)
+class MeterUse:
+    """What one meter counted on the invoice's days between two consecutive readings.
+
+    The interval is the whole stretch between those readings; the invoice may cover only part of it.
+    """
+
+    meter_id: str
+    unit: str
+    factor: Decimal | None
+    first_day: date
+    last_day: date
+    opening: MeterState
+    closing: MeterState
+    used: Decimal
+    """In kWh."""
+    method: Literal["measured", "projected", "faulty", "no_meter"]
+    rolled_over: bool
+    interval_first_day: date
+    interval_last_day: date
+    interval_used: Decimal
+    interval_share: Decimal
+    """The interval's weight, in percent of a year."""
+    share: Decimal
+    """The weight of `first_day` to `last_day`, in percent of a year."""
+    yearly: Decimal | None = None
+    """The yearly consumption that an estimate rests on: `interval_used` is this × `interval_share`."""
+    yearly_from: Literal["measured", "expected"] | None = None
+
+
+@dataclass(frozen=True)
+class VatTotal:
+    rate: Decimal
+    net: Decimal
+    vat: Decimal
+
+
+@dataclass(frozen=True)
+class Deduction:
+    """An instalment received, with the VAT in it."""
+
+    received_on: date
+    amount: Decimal
+    net: Decimal
+    vat: Decimal
+    vat_rate: Decimal
+    credit_of: str | None = None
+    """The invoice whose credit was set off as this instalment."""
+
+
+@dataclass(frozen=True)
+class Invoice:
+    number: str | None
+    """None on a draft."""
+    kind: InvoiceKind
+    sender: Sender
+    customer: Customer
+    issued_on: date
+    due: date
+    first_day: date
+    last_day: date
+    tariff_names: tuple[str, ...]
+    capacity_kw: Decimal
+    kwh: Decimal
+    estimated: bool
+    provisional: bool
+    meters: tuple[MeterUse, ...]
+    lines: tuple[Line, ...]
+    vat_totals: tuple[VatTotal, ...]
+    deductions: tuple[Deduction, ...]
+    deducted_by_rate: tuple[VatTotal, ...]
+    net: Decimal
+    vat: Decimal
+    gross: Decimal
+    paid: Decimal
+    paid_vat: Decimal
+    balance: Decimal
+    """Gross less the instalments. Negative is a credit."""
+    settled: Decimal
+    """Other money already set against the balance: payments on a replaced invoice, or an earlier credit.
+    Negative where the credit of a replaced invoice has been used or paid out."""
+    payable: Decimal
+    """Balance less settled: what the customer is to pay, or gets back if negative."""
+    replaces: str | None = None

@@ -1,0 +1,82 @@
+"""The supplier and its settings: `supplier.toml`."""
+
+import re
+from decimal import Decimal
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from schemas.model import Model, Money, Month, Text
+
+Share = Annotated[Decimal, Field(ge=0, lt=10**5, decimal_places=4)]
+Weighting = Literal["degree_days", "days"] | tuple[Share, ...]
+
+
+class BillingSettings(Model):
+    year_starts: Month = 1
+    weighting: Weighting = "degree_days"
+    vat_method: Literal["split", "period_end"] = "split"
+    # § 27 AVBFernwärmeV: two weeks after receipt at the earliest
+    payment_days: Annotated[int, Field(ge=14, le=365)] = 21
+
+    @field_validator("weighting", mode="before")
+    @classmethod
+    def _a_name_or_twelve_shares(cls, weighting: object) -> object:
+        twelve = isinstance(weighting, list | tuple) and len(weighting) == 12 and any(weighting)
+        if not twelve and weighting not in ("degree_days", "days"):
+            raise ValueError('Write "degree_days", "days", or twelve numbers from January.')
+        return weighting
+
+
+class DunningSettings(Model):
+    grace_days: Annotated[int, Field(ge=0, le=365)] = 7
+    interval_days: Annotated[int, Field(ge=1, le=365)] = 14
+    minimum: Money = Decimal("5.00")
+
+
+class FileSettings(Model):
+    decimal: Literal[",", "."] | None = None
+
+
+class Letterhead(Model):
+    logo: Text | None = None
+    """A PNG or JPEG file in the books folder."""
+    colour: str = "#1F4E79"
+    footer: tuple[Text, ...] = Field(default=(), max_length=4)
+    """Lines for the foot of a letter, such as the register court and the managing directors."""
+
+    @field_validator("colour")
+    @classmethod
+    def _hexadecimal(cls, colour: str) -> str:
+        if not re.fullmatch(r"#[0-9A-Fa-f]{6}", colour):
+            raise ValueError('Write a colour like "#1F4E79".')
+        return colour
+
+
+class Supplier(Model):
+    name: Text
+    street: Text
+    postcode: Text
+    city: Text
+    vat_id: Text | None = None
+    tax_number: Text | None = None
+    email: Text | None = None
+    phone: Text | None = None
+    iban: Text
+    bic: Text | None = None
+    creditor_id: Text | None = None
+    letterhead: Letterhead = Letterhead()
+    billing: BillingSettings = BillingSettings()
+    dunning: DunningSettings = DunningSettings()
+    files: FileSettings = FileSettings()
+
+    @field_validator("iban", "bic", "vat_id", "creditor_id")
+    @classmethod
+    def _compact(cls, code: str | None) -> str | None:
+        return code and "".join(code.split()).upper()
+
+    @model_validator(mode="after")
+    def _known_to_the_tax_office(self) -> Self:
+        if not (self.vat_id or self.tax_number):
+            raise ValueError("An invoice needs vat_id or tax_number (§ 14 (4) UStG). Add one of them.")
+        return self
