@@ -1,0 +1,60 @@
+"""Numbers, dates and account numbers as a German reader expects them."""
+
+from datetime import date
+from decimal import Decimal
+
+from schemas.numbers import places_of, rounded
+
+NBSP = "\u00a0"
+_GERMAN = str.maketrans(",.-", ".,−")
+
+
+def number(value: Decimal, at_least_places: int = 0) -> str:
+    """1.234,5: every significant decimal, so nothing is rounded away."""
+    whole, _, decimals = f"{value if value else abs(value):,f}".partition(".")
+    decimals = decimals.rstrip("0").ljust(at_least_places, "0")
+    return (f"{whole}.{decimals}" if decimals else whole).translate(_GERMAN)
+
+
+def quantity(value: Decimal, unit: str) -> str:
+    return f"{number(value)}{NBSP}{unit}"
+
+
+def euros(amount: Decimal) -> str:
+    return f"{number(amount, 2)}{NBSP}€"
+
+
+def percent(value: Decimal) -> str:
+    return quantity(rounded(value, 4) if places_of(value) > 4 else value, "%")
+
+
+def price(value: Decimal, unit: str) -> str:
+    """7,500 ct/kWh: with the decimals that the price sheet has, and at least two."""
+    unit = unit.replace("EUR", "€").replace("month", "Monat").replace("year", "Jahr")
+    return f"{number(value, max(2, places_of(value)))}{NBSP}{unit}"
+
+
+def day(value: date) -> str:
+    return f"{value.day:02}.{value.month:02}.{value.year}"
+
+
+def period(first: date, last: date) -> str:
+    return day(first) if first == last else f"{day(first)} bis {day(last)}"
+
+
+def short_period(first: date, last: date) -> str:
+    """01.01.–30.09.2022, for a table."""
+    if first == last:
+        return day(first)
+    return f"{day(first)[:6] if first.year == last.year else day(first)}–{day(last)}"
+
+
+def iban(code: str) -> str:
+    compact = "".join(code.split()).upper()
+    return NBSP.join(compact[start : start + 4] for start in range(0, len(compact), 4))
+
+
+def masked_iban(code: str) -> str:
+    """Enough for the owner to recognise the account, and too little for anyone else to use it."""
+    compact = "".join(code.split())
+    return iban(compact[:4] + "•" * (len(compact) - 8) + compact[4:][-4:])

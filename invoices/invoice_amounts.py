@@ -1,0 +1,122 @@
+"""An invoice's tables of money: the summary, the lines and the instalments."""
+
+from collections import Counter
+from decimal import Decimal
+
+from invoices.german import day, euros, percent, short_period
+from invoices.layout.blocks import Block, Cell, Column, Heading, KeepTogether, Paragraph, Row, Table
+from invoices.line_wording import line_detail, line_sum
+from schemas.invoice import Deduction, Invoice, Line
+
+_SUMMARY = (Column("", 4), Column("", 1, right=True))
+_LINES = (
+    Column("Position", 112),
+    Column("Zeitraum", 91),
+    Column("Berechnung", 178),
+    Column("USt.", 29, right=True),
+    Column("Netto", 65, right=True),
+)
+_INSTALMENTS = (
+    Column("Eingang", 215),
+    Column("Netto", 70, right=True),
+    Column("Steuersatz", 55, right=True),
+    Column("Umsatzsteuer", 70, right=True),
+    Column("Brutto", 65, right=True),
+)
+
+
+def summary_table(invoice: Invoice) -> Table:
+    rows = [Row(("Nettobetrag", euros(invoice.net))), *_vat_rows(invoice), *_balance_rows(invoice)]
+    return Table(_SUMMARY, rows, large=True)
+
+
+def line_section(invoice: Invoice, *, with_balance: bool = False) -> list[Block]:
+    rows = [*map(_line_row, invoice.lines), Row(("Nettobetrag", euros(invoice.net)), "total"), *_vat_rows(invoice)]
+    if with_balance:
+        rows += _balance_rows(invoice)
+    title = "Stornierte Positionen" if invoice.kind == "cancellation" else "So setzt sich der Betrag zusammen"
+    blocks: list[Block] = [Heading(title), Table(_LINES, rows)]
+    pieces = Counter(line.component for line in invoice.lines if line.kind == "energy")
+    if max(pieces.values(), default=0) > 1 and invoice.kind != "cancellation":
+        seasonal = "" if invoice.sender.supplier.billing.weighting == "days" else " und nach Jahreszeit gewichtet"
+        text = (
+            "Ändern sich Preis oder Steuersatz zwischen zwei Ablesungen, wird der Verbrauch zeitanteilig "
+            f"aufgeteilt{seasonal} (§\u00a024 Abs.\u00a03 AVBFernwärmeV)."
+        )
+        blocks.append(Paragraph(text, "note"))
+    return blocks
+
+
+def instalment_section(invoice: Invoice) -> list[Block]:
+    """§ 14 (5) UStG: the instalments received, and the VAT in them."""
+    if not invoice.deductions:
+        return []
+    rows = [_instalment_row(deduction) for deduction in invoice.deductions]
+    by_rate = [
+        Row((f"davon zu {percent(total.rate)}", euros(total.net), percent(total.rate), euros(total.vat), ""), "sum")
+        for total in invoice.deducted_by_rate
+    ]
+    only_net = euros(invoice.deducted_by_rate[0].net) if len(by_rate) == 1 else ""
+    rows.append(Row(("Summe der Abschläge", only_net, "", euros(invoice.paid_vat), euros(invoice.paid)), "total"))
+    if len(by_rate) > 1:
+        rows += by_rate
+    title = "Stornierte Anrechnung der Abschläge" if invoice.kind == "cancellation" else "Ihre Abschläge"
+    return [KeepTogether([Heading(title), Table(_INSTALMENTS, rows)])]
+
+
+def _line_row(line: Line) -> Row:
+    days = short_period(line.first_day, line.last_day)
+    return Row((Cell(line.label, line_detail(line)), days, line_sum(line), _rate(line.vat_rate), euros(line.net)))
+
+
+def _instalment_row(deduction: Deduction) -> Row:
+    origin = day(deduction.received_on)
+    if deduction.credit_of:
+        origin += f" · Guthaben aus Rechnung {deduction.credit_of}"
+    return Row((origin, euros(deduction.net), _rate(deduction.vat_rate), euros(deduction.vat), euros(deduction.amount)))
+
+
+def _rate(rate: Decimal) -> str:
+    return percent(rate) if rate else "keine"
+
+
+def _vat_rows(invoice: Invoice) -> list[Row]:
+    untaxed = [
+        Row((f"davon nicht umsatzsteuerbar: {euros(total.net)}", ""), "sum")
+        for total in invoice.vat_totals
+        if not total.rate
+    ]
+    taxed = [
+        Row((f"Umsatzsteuer {percent(total.rate)} auf {euros(total.net)}", euros(total.vat)), "sum")
+        for total in invoice.vat_totals
+        if total.rate
+    ]
+    return [*untaxed, *taxed, Row(("Rechnungsbetrag (brutto)", euros(invoice.gross)), "total")]
+
+
+def _balance_rows(invoice: Invoice) -> list[Row]:
+    """From gross down to what is payable. What is taken off has its sign turned, so that the column adds up."""
+    cancelled = invoice.kind == "cancellation"
+    rows = []
+    if invoice.deductions or invoice.paid:
+        label = "Rücknahme der angerechneten Abschläge" if cancelled else "abzüglich Ihrer Abschläge"
+        vat = -invoice.paid_vat if cancelled else invoice.paid_vat
+        rows.append(Row((f"{label} (darin {euros(vat)} Umsatzsteuer)", euros(-invoice.paid)), "sum"))
+        result = "Saldo nach Abschlägen" if invoice.settled else _result(invoice)
+        rows.append(Row((result, euros(invoice.balance)), "total"))
+    if invoice.settled:
+        if cancelled:
+            label = "Rücknahme sonstiger Verrechnungen"
+        elif invoice.settled > 0:
+            label = "abzüglich bereits gezahlter oder verrechneter Beträge"
+        else:
+            label = "zuzüglich bereits ausgezahlten oder verrechneten Guthabens"
+        rows.append(Row((label, euros(-invoice.settled)), "sum"))
+        rows.append(Row((_result(invoice), euros(invoice.payable)), "total"))
+    return rows
+
+
+def _result(invoice: Invoice) -> str:
+    if invoice.kind == "cancellation":
+        return "Saldo der Stornierung"
+    return "Ihr Guthaben" if invoice.payable < 0 else "Noch zu zahlen"

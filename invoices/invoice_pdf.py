@@ -1,0 +1,75 @@
+"""The invoice as a PDF."""
+
+from invoices import german
+from invoices.invoice_amounts import instalment_section, line_section, summary_table
+from invoices.invoice_cover import introduction, notices, payment_box
+from invoices.invoice_meters import meter_section
+from invoices.layout.blocks import Block, Facts, PageBreak
+from invoices.layout.letter import Letter, render_letter
+from schemas.invoice import Invoice
+
+_NAMES = {"periodic": "Rechnung", "final": "Schlussrechnung", "charges": "Rechnung", "cancellation": "Stornorechnung"}
+
+
+def render_invoice(invoice: Invoice) -> bytes:
+    """The same invoice always gives the same bytes."""
+    customer, name = invoice.customer, _NAMES[invoice.kind]
+    return render_letter(
+        Letter(
+            sender=invoice.sender,
+            title=_title(invoice),
+            subtitle=_subtitle(invoice),
+            dated=invoice.issued_on,
+            recipient=(customer.name, customer.street, f"{customer.postcode} {customer.city}"),
+            info=_info(invoice),
+            running_head=f"{name} {invoice.number or '(Entwurf)'} · Vertrag {customer.contract_id}",
+            draft=invoice.number is None,
+            blocks=_body(invoice),
+        )
+    )
+
+
+def _body(invoice: Invoice) -> list[Block]:
+    if invoice.kind == "charges" and not invoice.deductions:
+        # So short that a summary would only repeat the lines.
+        lines = line_section(invoice, with_balance=True)
+        return [*introduction(invoice), payment_box(invoice), *lines, *notices(invoice)]
+    return [
+        *introduction(invoice),
+        summary_table(invoice),
+        payment_box(invoice),
+        *notices(invoice),
+        PageBreak(first_page_only=True),
+        *meter_section(invoice),
+        *line_section(invoice),
+        *instalment_section(invoice),
+    ]
+
+
+def _title(invoice: Invoice) -> str:
+    name = _NAMES[invoice.kind]
+    if invoice.kind == "cancellation":
+        return f"{name} zur Rechnung {invoice.replaces}" if invoice.replaces else name
+    return f"{name} über {'sonstige Leistungen' if invoice.kind == 'charges' else 'Wärmelieferung'}"
+
+
+def _subtitle(invoice: Invoice) -> str:
+    label = "Leistungsdatum" if invoice.first_day == invoice.last_day else "Leistungszeitraum"
+    return f"{label} {german.period(invoice.first_day, invoice.last_day)}"
+
+
+def _info(invoice: Invoice) -> Facts:
+    customer = invoice.customer
+    heat = invoice.kind != "charges"
+    facts = (
+        ("Rechnungsnummer", invoice.number),
+        ("Rechnungsdatum", german.day(invoice.issued_on)),
+        ("Vertrag", customer.contract_id),
+        ("Ihre Referenz", customer.buyer_reference),
+        ("Ihre USt-IdNr.", customer.vat_id),
+        ("Lieferstelle", customer.supply_point),
+        ("Lieferanschrift", customer.supply_address),
+        ("Tarif", ", ".join(invoice.tariff_names) if heat else None),
+        ("Anschlussleistung", german.quantity(invoice.capacity_kw, "kW") if heat and invoice.capacity_kw else None),
+    )
+    return [(label, value) for label, value in facts if value]

@@ -1,0 +1,76 @@
+"""What the body of a letter is made of. All text is plain text: nothing in it is read as markup."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+Facts = Sequence[tuple[str, str]]
+"""Labels with their values."""
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+    style: Literal["body", "strong", "note"] = "body"
+
+
+class Column(NamedTuple):
+    title: str
+    weight: float
+    """Its width, relative to the other columns."""
+    right: bool = False
+
+
+class Cell(NamedTuple):
+    text: str
+    below: str = ""
+    """A second line in fine print."""
+
+
+class Row(NamedTuple):
+    cells: Sequence[str | Cell]
+    """With fewer cells than columns, the first cell spans the difference."""
+    style: Literal["plain", "sum", "total"] = "plain"
+    """A "total" is bold under a rule. Neither it nor a "sum" is parted from the row above."""
+    note: str = ""
+    """Fine print under the row, across the table."""
+
+
+@dataclass(frozen=True)
+class Table:
+    """Its header is repeated on each page, and left out if no column has a title."""
+
+    columns: Sequence[Column]
+    rows: Sequence[Row]
+    large: bool = False
+
+
+@dataclass(frozen=True)
+class PaymentBox:
+    title: str
+    amount: str
+    text: str = ""
+    facts: Facts = ()
+    girocode: str | None = None
+    """The payload of a GiroCode."""
+
+
+@dataclass(frozen=True)
+class KeepTogether:
+    """On one page, unless it is longer than a page."""
+
+    blocks: Sequence["Block"]
+
+
+@dataclass(frozen=True)
+class PageBreak:
+    first_page_only: bool = False
+    """Break only if still on page 1, so that a cover page that runs over leaves no page nearly empty."""
+
+
+Block = Heading | Paragraph | Table | PaymentBox | KeepTogether | PageBreak

@@ -1,0 +1,70 @@
+"""An invoice line in words: the sum that gives its amount, and which price applies."""
+
+from calendar import monthrange
+from datetime import date
+
+from invoices.german import NBSP, euros, number, price, quantity
+from schemas.invoice import Line
+
+_COUNTED = {"meters": "Zähler", "flow_m3h": "m³/h", "capacity_kw": "kW"}
+
+
+def line_sum(line: Line) -> str:
+    """Such as "100 kW × 54,00 €/kW/Jahr × 273/365 Tage"."""
+    shows_quantity = line.kind != "time" or "/kW/" in line.unit
+    if line.kind == "surcharge":
+        text = f"{quantity(line.unit_price, '%')} von {euros(line.quantity)}"
+    elif line.kind == "charge":
+        text = f"{number(line.quantity)} × {euros(line.unit_price)}"
+    else:
+        factors = [price(line.unit_price, line.unit)]
+        if shows_quantity:
+            factors.insert(0, quantity(line.quantity, "kWh" if line.kind == "energy" else "kW"))
+        if line.multiplier is not None:
+            factors.insert(0, quantity(line.multiplier, _COUNTED.get(line.per or "", "")).rstrip(NBSP))
+        if line.kind == "time":
+            factors.append(_time(line))
+        text = f" ×{NBSP}".join(factors) + (f" ÷{NBSP}1.000" if line.unit.endswith("/MWh") else "")
+    # A cancellation turns the amount round, but need not turn any factor that is printed.
+    product = line.unit_price * (line.quantity if shows_quantity else 1) * (line.multiplier or 1)
+    return f"−({text})" if product * line.net < 0 else text
+
+
+def line_detail(line: Line) -> str:
+    details = (
+        _tier(line),
+        "vereinbarter Preis" if line.agreed else "",
+        "vorläufiger Preis" if line.provisional else "",
+    )
+    return ", ".join(filter(None, details))
+
+
+def _tier(line: Line) -> str:
+    if not line.tier or (not line.above and line.up_to is None):
+        return ""
+    unit = "m³/h" if line.tier_by == "flow_m3h" else "kW"
+    above = f" über {number(line.above)}" if line.above else ""
+    up_to = f" bis {number(line.up_to)}" if line.up_to is not None else ""
+    return f"{'Zone' if line.tier == 'zone' else 'Stufe'}{above}{up_to}{NBSP}{unit}"
+
+
+def _time(line: Line) -> str:
+    if line.year_days:
+        return f"{(line.last_day - line.first_day).days + 1}/{line.year_days}{NBSP}Tage"
+    months = _months(line.first_day, line.last_day)
+    return f"{months} ÷{NBSP}12" if line.unit.endswith("/year") else months
+
+
+def _months(first: date, last: date) -> str:
+    """In the calendar's order: "(15/30 + 2 + 12/31) Monate"."""
+    first_length, last_length = monthrange(first.year, first.month)[1], monthrange(last.year, last.month)[1]
+    touched = (last.year - first.year) * 12 + last.month - first.month + 1
+    if touched == 1:
+        days = last.day - first.day + 1
+        return f"1{NBSP}Monat" if days == first_length else f"{days}/{first_length}{NBSP}Monat"
+    head = [f"{first_length - first.day + 1}/{first_length}"] if first.day > 1 else []
+    tail = [f"{last.day}/{last_length}"] if last.day < last_length else []
+    whole = touched - len(head) - len(tail)
+    terms = [*head, *([str(whole)] if whole else []), *tail]
+    count = terms[0] if len(terms) == 1 else f"({f'{NBSP}+{NBSP}'.join(terms)})"
+    return f"{count}{NBSP}Monate"
