@@ -1,5 +1,6 @@
 """Numbers, dates and account numbers as a German reader expects them."""
 
+import re
 from datetime import date
 from decimal import Decimal
 
@@ -47,6 +48,11 @@ def short_period(first: date, last: date) -> str:
     if first == last:
         return day(first)
     return f"{day(first)[:6] if first.year == last.year else day(first)}–{day(last)}"
+
+
+def address(text: str) -> str:
+    """With the postcode tied to its town, so that a line breaks before both."""
+    return re.sub(r"\b(\d{5}) ", rf"\1{NBSP}", text)
 
 
 def iban(code: str) -> str:

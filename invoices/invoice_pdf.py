@@ -36,8 +36,9 @@ def _body(invoice: Invoice) -> list[Block]:
         return [*introduction(invoice), payment_box(invoice), *lines, *notices(invoice)]
     return [
         *introduction(invoice),
-        summary_table(invoice),
+        # Ahead of the summary, so that it is on page 1 however long that gets.
         payment_box(invoice),
+        summary_table(invoice),
         *notices(invoice),
         PageBreak(first_page_only=True),
         *meter_section(invoice),
@@ -68,7 +69,7 @@ def _info(invoice: Invoice) -> Facts:
         ("Ihre Referenz", customer.buyer_reference),
         ("Ihre USt-IdNr.", customer.vat_id),
         ("Lieferstelle", customer.supply_point),
-        ("Lieferanschrift", customer.supply_address),
+        ("Lieferanschrift", german.address(customer.supply_address)),
         ("Tarif", ", ".join(invoice.tariff_names) if heat else None),
         ("Anschlussleistung", german.quantity(invoice.capacity_kw, "kW") if heat and invoice.capacity_kw else None),
     )

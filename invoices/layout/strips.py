@@ -115,7 +115,7 @@ def _table(table: Table, colours: Palette) -> list[Strip]:
             strip.shapes.append(Box(LEFT, 0, WIDTH, 0.3, HAIRLINE))
         strips.append(strip)
     if strips:
-        strips[0].space_before = 8
+        strips[0].space_before = 12 if table.large else 8
     return strips
 
 
