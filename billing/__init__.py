@@ -1,0 +1,30 @@
+"""heatbill's Python API: one function for each command. They return Polars frames and plain records."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from schemas.problems import HeatbillError
+
+if TYPE_CHECKING:
+    from billing.workflows.billing_run import bill, preview
+    from billing.workflows.checking import check
+    from billing.workflows.output import Run
+    from billing.workflows.starting import init
+
+__all__ = ["HeatbillError", "Run", "bill", "check", "init", "preview"]
+
+# Each is imported on first use, so that `heatbill --help` does not wait for Polars.
+_WORKFLOWS = {
+    "billing_run": ("bill", "preview"),
+    "checking": ("check",),
+    "output": ("Run",),
+    "starting": ("init",),
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        for module, names in _WORKFLOWS.items():
+            if name in names:
+                return getattr(import_module(f"billing.workflows.{module}"), name)
+        raise AttributeError(f"module 'billing' has no attribute '{name}'")

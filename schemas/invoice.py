@@ -1,10 +1,13 @@
 """An invoice as data: everything that its document shows, already worked out."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import date
 from decimal import Decimal
 from typing import Literal
 
+from pydantic import ConfigDict
+
+from schemas.prices import Derivation
 from schemas.supplier import Supplier
 
 InvoiceKind = Literal["periodic", "final", "charges", "cancellation"]
@@ -20,6 +23,8 @@ StateKind = Literal["actual", "customer", "faulty", "removal", "interpolated", "
 class Sender:
     supplier: Supplier
     logo: bytes | None = None
+
+    __pydantic_config__ = ConfigDict(ser_json_bytes="base64", val_json_bytes="base64")
 
 
 @dataclass(frozen=True)
@@ -39,12 +44,17 @@ class Customer:
     mandate_id: str | None = None
 
 
+# The columns of a contract that say who the customer is on a given day.
+CUSTOMER_TERMS = tuple(field.name for field in fields(Customer) if field.name not in ("contract_id", "supply_point"))
+
+
 @dataclass(frozen=True)
 class Line:
     """`net` is quantity × unit price × time, rounded to the cent.
 
     What `quantity` is depends on `kind`:
       energy: kWh, whatever the price's `unit` (EUR/kWh, ct/kWh, EUR/MWh)
+      water: m³ of hot water
       time: billed kW if `unit` is per kW, else 1; times `multiplier` if there is one
       surcharge: the euros that it is taken of; `unit_price` is the percentage and `unit` is "%"
       charge: 1; `unit_price` is the net amount and `unit` is "EUR"
@@ -52,7 +62,7 @@ class Line:
     each day as 1 ÷ the days of its month, and a yearly price is then taken in twelfths.
     """
 
-    kind: Literal["energy", "time", "surcharge", "charge"]
+    kind: Literal["energy", "water", "time", "surcharge", "charge"]
     component: str
     label: str
     first_day: date
@@ -68,9 +78,16 @@ class Line:
     """The contract column that `multiplier` comes from, such as "meters"."""
     tier: Literal["band", "zone"] | None = None
     tier_by: str | None = None
-    """What the tier's limits measure: "capacity_kw" or "flow_m3h"."""
+    """What the tier's limits measure: "capacity_kw", "flow_m3h" or "yearly_kwh"."""
     above: Decimal | None = None
     up_to: Decimal | None = None
+    flat: bool = False
+    """The price is for the zone as a whole, and `quantity` is 1."""
+    per_label: str | None = None
+    share: Decimal | None = None
+    """For energy and water: the weight of the line's days, in percent of a year."""
+    tariff_name: str = ""
+    derivation: Derivation | None = None
     agreed: bool = False
     provisional: bool = False
 
@@ -98,7 +115,7 @@ class MeterUse:
     opening: MeterState
     closing: MeterState
     used: Decimal
-    """In kWh."""
+    """In kWh, or in m³ for a hot-water meter."""
     method: Literal["measured", "projected", "faulty", "no_meter"]
     rolled_over: bool
     interval_first_day: date
@@ -111,6 +128,7 @@ class MeterUse:
     yearly: Decimal | None = None
     """The yearly consumption that an estimate rests on: `interval_used` is this × `interval_share`."""
     yearly_from: Literal["measured", "expected"] | None = None
+    water: bool = False
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""The user's folder, turned into typed frames and a list of problems."""

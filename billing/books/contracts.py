@@ -1,0 +1,146 @@
+"""Contracts and their changes into terms."""
+
+import difflib
+from dataclasses import replace
+
+import polars as pl
+
+from billing.books.cells import parse
+from billing.books.tables import Rows
+from schemas.findings import findings, joined, source
+from schemas.frames import ends_run, plus_days, starts_run
+from schemas.model import LATEST_DAY
+from schemas.tables import CONTRACTS, INSTALMENT, PRICE, UNCHANGEABLE, Column, Table
+from schemas.tariff import Tariff
+
+_NOT_TERMS = (*UNCHANGEABLE, "end", "file", "row", "bad", "point")
+
+
+def contracts_table(tariffs: dict[str, Tariff]) -> Table:
+    """The table with the further number columns that the tariffs name."""
+    named = sorted({name for tariff in tariffs.values() for name in tariff.contract_columns})
+    extra = [Column(n, "number", sign="not negative", at_most=10**7) for n in named if not CONTRACTS.column(n)]
+    return replace(CONTRACTS, columns=(*CONTRACTS.columns, *extra))
+
+
+def identify(rows: Rows, year_starts: int) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """A row a contract, in the order of the ids and numbered; and the findings."""
+    frame = rows.frame.filter(pl.col.contract_id.is_not_null()).sort("contract_id", maintain_order=True)
+    repeated = ~starts_run("contract_id")
+    differing = frame.clear()
+    if frame.select(repeated.any()).item():
+        frame = frame.unique(
+            [name for name in frame.columns if name not in ("file", "row")], keep="first", maintain_order=True
+        )
+        differing = frame.with_columns(other=source().shift()).filter(repeated)
+        frame = frame.filter(~repeated)
+    found = findings(
+        differing,
+        "error",
+        column="contract_id",
+        value=pl.col.contract_id,
+        message=pl.format("Contract {} also stands in {}, with other values.", "contract_id", "other"),
+        remedy="Keep one row; a value that changes on a date belongs in changes.csv.",
+    )
+    contracts = frame.with_row_index("contract").with_columns(
+        pl.col.year_starts.fill_null(year_starts),
+        pl.col.end.fill_null(LATEST_DAY),
+        # The postal address may move with the customer; the supply address stays.
+        pl.col.supply_address.fill_null(pl.format("{}, {} {}", "street", "postcode", "city")),
+    )
+    points = contracts.select("supply_point").unique(maintain_order=True).with_row_index("point")
+    contracts = contracts.join(points, on="supply_point", how="left", maintain_order="left")
+    return contracts, joined([rows.findings, found])
+
+
+def typed_changes(changes: pl.DataFrame, table: Table) -> tuple[dict[str, pl.DataFrame], pl.DataFrame]:
+    """For each field, its changes in the order in which they apply: `contract`, `from` and the typed `value`."""
+    by_field, found = {}, []
+    for (field,), rows in changes.sort("from", maintain_order=True).partition_by("field", as_dict=True).items():
+        column = INSTALMENT if field == INSTALMENT.name else table.column(field)
+        if column is None or field in UNCHANGEABLE:
+            known = [each.name for each in (*table.columns, INSTALMENT) if each.name not in UNCHANGEABLE]
+            near = difflib.get_close_matches(field, known, 1) if column is None else []
+            remedy = f"Did you mean '{near[0]}'?" if near else f"Use one of {', '.join(known)}."
+            message = f"'{field}' is no field that can change."
+            found.append(findings(rows, "error", column="field", value=field, message=message, remedy=remedy))
+            continue
+        parsed = parse(rows["value"], column)
+        faulty = rows.drop("value").gather(parsed.faults["index"]).hstack(parsed.faults)
+        texts = {name: pl.col(name) for name in ("value", "message", "remedy")}
+        found.append(findings(faulty, "error", column="value", **texts))
+        rows = rows.with_columns(value=parsed.values)
+        clashing = rows.filter(pl.col.value.n_unique().over("contract", "from", "file") > 1)
+        if field != "end":
+            message = pl.format("{} changes to two values on {}.", "field", "from")
+            found.append(findings(clashing, "error", column="value", message=message, remedy="Keep one of the rows."))
+        by_field[field] = rows.select("contract", "from", "value")
+    return by_field, joined(found)
+
+
+def with_entered_ends(contracts: pl.DataFrame, ends: pl.DataFrame | None) -> pl.DataFrame:
+    if ends is None:
+        return contracts
+    latest = ends.unique("contract", keep="last").select("contract", end=pl.col.value.fill_null(LATEST_DAY))
+    return contracts.update(latest, on="contract", maintain_order="left")
+
+
+def terms_of(contracts: pl.DataFrame, changes: dict[str, pl.DataFrame]) -> pl.DataFrame:
+    """See `Books.terms`. An agreed price or base also has `since.<column>`, the day from which it stands."""
+    changes = {field: rows for field, rows in changes.items() if field != "end"}
+    terms = contracts.with_columns(
+        pl.lit(None, pl.Int64).alias(name) for name in (*changes, INSTALMENT.name) if name not in contracts
+    ).with_columns(first_day="start")
+    agreed = [name for name in terms.columns if name.startswith(CONTRACTS.number_prefixes)]
+    terms = terms.with_columns(pl.col.start.alias(f"since.{name}") for name in agreed)
+    if changes:
+        days = pl.concat([rows.select("contract", first_day="from") for rows in changes.values()]).unique()
+        later = terms.drop("first_day").join(days, on="contract").filter(pl.col.first_day > pl.col.start)
+        terms = pl.concat([terms, later.select(terms.columns)]).sort("contract", "first_day")
+    for field, rows in changes.items():
+        terms = terms.join_asof(
+            rows, left_on="first_day", right_on="from", by="contract", check_sortedness=False, coalesce=False
+        )
+        changed = pl.col("from").is_not_null()
+        new = {field: pl.when(changed).then("value").otherwise(field)}
+        if field in agreed:
+            new[f"since.{field}"] = pl.max_horizontal("from", "start")
+        terms = terms.with_columns(**new).drop("from", "value")
+    last_day = pl.when(ends_run("contract")).then(LATEST_DAY).otherwise(plus_days(pl.col.first_day.shift(-1), -1))
+    return terms.with_columns(last_day=last_day).drop(_NOT_TERMS)
+
+
+def contract_findings(contracts: pl.DataFrame, terms: pl.DataFrame, tariffs: dict[str, Tariff]) -> list[pl.DataFrame]:
+    """What is wrong between a contract's dates, then between its cells and its tariffs."""
+    found = [
+        findings(
+            contracts.filter(pl.col.end < pl.col.start),
+            "error",
+            column="end",
+            value=pl.col.end,
+            message=pl.format("The contract ends on {}, before its start on {}.", "end", "start"),
+            remedy="Correct one of the dates.",
+        )
+    ]
+
+    def report(wrong: pl.DataFrame, column: str, message: str, remedy: str) -> None:
+        rows = contracts.join(wrong, on="contract", how="semi", maintain_order="left")
+        found.append(findings(rows, "error", column=column, message=message, remedy=remedy))
+
+    for column in (name for name in terms.columns if name.startswith(CONTRACTS.number_prefixes)):
+        noun, name = ("component" if column.startswith(PRICE) else "index"), column.partition(".")[2]
+        having = [key for key, t in tariffs.items() if name in (t.components if noun == "component" else t.indices)]
+        agreed = terms.filter(pl.col(column).is_not_null() & pl.col.tariff.is_in(list(tariffs)))
+        unused = agreed.filter(~pl.col.tariff.is_in(having).any().over("contract"))
+        report(
+            unused, column, f"The contract's tariff has no {noun} '{name}'.", "Rename the column, or empty the cell."
+        )
+    for key, tariff in tariffs.items():
+        for component_id, component in tariff.components.items():
+            if component.per:
+                agreed_price = pl.col(PRICE + component_id).is_not_null() if PRICE + component_id in terms else False
+                billed = (pl.col.tariff == key) & (agreed_price if component.optional else True)
+                lacking = terms.filter(billed & pl.col(component.per).is_null())
+                message = f"It is empty, and '{component.label}' is charged by it."
+                report(lacking, component.per, message, "Fill it in; write 0 for none.")
+    return found

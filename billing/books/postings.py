@@ -1,0 +1,74 @@
+"""Payments and charges: rows that belong to a contract and may stand in more than one file."""
+
+import polars as pl
+
+from billing.books.tables import Rows
+from schemas.findings import findings, joined
+from schemas.frames import starts_run
+from schemas.tariff import Tariff
+
+
+def of_contracts(rows: Rows, contracts: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The good rows with their `contract`; and the findings."""
+    good = rows.good
+    # An export lists a contract's rows together, so each run of one id is looked up once.
+    runs = good.select(starts_run("contract_id")).to_series()
+    known = (
+        good.select("contract_id")
+        .filter(runs)
+        .join(contracts.select("contract_id", "contract"), on="contract_id", how="left", maintain_order="left")
+    )
+    good = good.with_columns(known["contract"].gather(runs.cum_sum() - 1))
+    stray = findings(
+        good.filter(pl.col.contract.is_null()),
+        "warning",
+        column="contract_id",
+        value=pl.col.contract_id,
+        message=pl.format("There is no contract '{}', so this row is not used.", "contract_id"),
+        remedy="Correct the id, or add the contract.",
+    )
+    return good.filter(pl.col.contract.is_not_null()), joined([rows.findings, stray])
+
+
+def once_across_files(rows: pl.DataFrame, identity: tuple[str, ...]) -> pl.DataFrame:
+    """Two equal rows in one file are two; the same row in two files is one."""
+    if rows.is_empty() or rows["file"][0] == rows["file"][-1]:
+        return rows
+    twin = pl.int_range(pl.len()).over(*identity, "file")
+    return rows.with_columns(twin=twin).unique([*identity, "twin"], keep="first", maintain_order=True).drop("twin")
+
+
+def priced_charges(charges: pl.DataFrame, tariffs: dict[str, Tariff]) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Charges, which know their `tariff`, with their fee's `vat` and its amount where they give none."""
+    fees = pl.DataFrame(
+        [
+            (key, fee_id, None if fee.amount is None else int(fee.amount * 100), fee.vat)
+            for key, tariff in tariffs.items()
+            for fee_id, fee in tariff.fees.items()
+        ],
+        schema={"tariff": pl.String, "fee": pl.String, "listed": pl.Int64, "vat": pl.String},
+        orient="row",
+    )
+    charges = (
+        charges.join(fees, on=["tariff", "fee"], how="left", maintain_order="left")
+        .with_columns(pl.col.amount.fill_null(pl.col.listed))
+        .drop("listed")
+    )
+    listed = pl.col.vat.is_not_null()
+    names = {key: ", ".join(tariff.fees) or "none" for key, tariff in tariffs.items()}
+    unknown = findings(
+        charges.filter(~listed & pl.col.tariff.is_in(list(tariffs))),
+        "error",
+        column="fee",
+        value=pl.col.fee,
+        message=pl.format("The tariff {} has no fee '{}'.", "tariff", "fee"),
+        remedy=pl.format("Add it to the tariff, or use one of its fees: {}.", pl.col.tariff.replace(names)),
+    )
+    no_amount = findings(
+        charges.filter(listed & pl.col.amount.is_null()),
+        "error",
+        column="amount",
+        message=pl.format("The fee '{}' has no fixed amount.", "fee"),
+        remedy="Enter the amount in this row.",
+    )
+    return charges.filter(listed & pl.col.amount.is_not_null()), joined([unknown, no_amount])

@@ -1,0 +1,112 @@
+"""Readings, completed from what is known of their meters."""
+
+import polars as pl
+
+from billing.books.tables import Rows
+from schemas.findings import findings, joined
+from schemas.frames import starts_run
+from schemas.tables import METER_FACTS
+
+
+def meter_readings(rows: Rows, meters: Rows, contracts: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """See `Books.readings`; and the findings."""
+    readings, meter_findings = _from_meters_table(rows.frame, meters)
+    found = [_at_points(rows.findings, readings), meter_findings]
+    readings = readings.filter(~pl.col.bad).drop("bad")
+    points = contracts.select("supply_point", "point").unique("point")
+    readings = readings.join(points, on="supply_point", how="left", maintain_order="left")
+    stray = readings.filter(pl.col.point.is_null())
+    found.append(
+        findings(
+            stray,
+            "warning",
+            column="supply_point",
+            value=pl.col.supply_point,
+            message=pl.format(
+                "No contract has the supply point '{}', so this reading is not used.", "supply_point"
+            ).fill_null("The reading has no supply point, so it is not used."),
+            remedy="Correct the supply point, or add the contract.",
+        )
+    )
+    readings = (
+        readings.filter(pl.col.point.is_not_null())
+        .sort("point", "meter_id", "date", "value", "kind")
+        .with_columns(meter=starts_run("point", "meter_id").cum_sum())
+    )
+    # A meter has one unit, so a reading that leaves it out means that of the others.
+    partly = [fact for fact in METER_FACTS if 0 < readings[fact].null_count() < readings.height]
+    readings = readings.with_columns(_from_neighbours(fact) for fact in partly).with_columns(
+        pl.col.medium.fill_null("heat")
+    )
+    water = pl.col.medium == "water"
+    readings = readings.with_columns(
+        pl.col.unit.fill_null(pl.when(water).then(pl.lit("m3")).otherwise(pl.lit("kWh"))).cast(readings["unit"].dtype)
+    )
+    for wrong, column, message, remedy in (
+        (
+            ~water & pl.col.unit.is_in(["m3", "t"]) & pl.col.factor.is_null(),
+            "factor",
+            pl.format("A meter that counts {} needs a factor.", "unit"),
+            "Enter the kWh for each unit; for a hot-water meter, set medium to water.",
+        ),
+        (
+            water & (pl.col.unit != "m3"),
+            "unit",
+            pl.format("Water is counted in m3, not {}.", "unit"),
+            "Correct the unit.",
+        ),
+        (
+            pl.col.value >= pl.lit(10, pl.Int64).pow(pl.col.digits + 6),
+            "digits",
+            pl.format("The value has more than the meter's {} digits.", "digits"),
+            "Correct the value, or the digits before the decimal mark.",
+        ),
+    ):
+        found.append(findings(readings.filter(wrong), "error", column=column, message=message, remedy=remedy))
+    return readings, joined(found)
+
+
+def _from_neighbours(fact: str) -> pl.Expr:
+    stated_by = pl.when(pl.col(fact).is_not_null()).then("meter")
+    return (
+        pl.when(stated_by.forward_fill() == pl.col.meter)
+        .then(pl.col(fact).forward_fill())
+        .when(stated_by.backward_fill() == pl.col.meter)
+        .then(pl.col(fact).backward_fill())
+    )
+
+
+def _from_meters_table(readings: pl.DataFrame, meters: Rows) -> tuple[pl.DataFrame, pl.DataFrame]:
+    if meters.frame.is_empty():
+        return readings, meters.findings
+    facts = ("supply_point", *METER_FACTS)
+    listed = meters.frame.unique(["meter_id", *facts], keep="first", maintain_order=True)
+    twice = findings(
+        listed.filter(pl.col.meter_id.is_duplicated()),
+        "error",
+        column="meter_id",
+        value=pl.col.meter_id,
+        message=pl.format("Meter {} is listed twice, with other values.", "meter_id"),
+        remedy="Keep one row; what differs between its readings belongs in the readings.",
+    )
+    known = listed.unique("meter_id", keep="first").select("meter_id", *facts)
+    readings = (
+        readings.join(known, on="meter_id", how="left", maintain_order="left")
+        .with_columns(pl.coalesce(fact, f"{fact}_right") for fact in facts)
+        .select(readings.columns)
+    )
+    used_at = meters.frame.select("file", "row", "meter_id").join(
+        readings.select("meter_id", "supply_point").unique(), on="meter_id"
+    )
+    return readings, _at_points(joined([meters.findings, twice]), used_at)
+
+
+def _at_points(found: pl.DataFrame, places: pl.DataFrame) -> pl.DataFrame:
+    """Give each finding the supply points that its row turned out to belong to."""
+    if found.is_empty():
+        return found
+    return (
+        found.join(places.select("file", "row", "supply_point"), on=["file", "row"], how="left", maintain_order="left")
+        .with_columns(supply_point=pl.coalesce("supply_point_right", "supply_point"))
+        .drop("supply_point_right")
+    )

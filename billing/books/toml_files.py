@@ -1,0 +1,92 @@
+"""TOML files into models, with every fault named by file and key."""
+
+import difflib
+import tomllib
+from collections.abc import Iterator
+from decimal import Decimal
+from pathlib import Path
+from typing import Any, TypeVar, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from schemas.problems import BrokenBooksError, Problem
+
+ModelT = TypeVar("ModelT", bound=BaseModel)
+
+
+def read_model(path: Path, name: str, model: type[ModelT]) -> ModelT:
+    """`name` is what messages call the file."""
+    try:
+        content = tomllib.loads(path.read_bytes().decode("utf-8-sig"), parse_float=Decimal)
+    except FileNotFoundError:
+        remedy = "Is this the books folder? `heatbill init DIR` starts one."
+        raise BrokenBooksError([Problem("fatal", f"It is not in {path.parent}.", remedy, name)]) from None
+    except OSError as error:
+        problem = Problem("fatal", f"It cannot be read: {error.strerror}.", "Check the file's permissions.", name)
+        raise BrokenBooksError([problem]) from None
+    except (ValueError, RecursionError) as error:
+        remedy = 'Write text as "text", a number as 6.304 and a date as 2021-04-01, and save it as UTF-8.'
+        raise BrokenBooksError([Problem("fatal", f"It is not valid TOML: {error}.", remedy, name)]) from None
+    try:
+        return model.model_validate(content)
+    except ValidationError as error:
+        raise BrokenBooksError(_problems(error.errors(), content, name, model)) from None
+
+
+def _problems(errors: list[ErrorDetails], content: Any, name: str, model: type[BaseModel]) -> Iterator[Problem]:
+    located = [(_path_in(content, error), error) for error in errors]
+    for path, error in located:
+        # Of a key that takes one table or a list of them, only the form that was written matters.
+        if error["type"] in ("tuple_type", "model_type") and any(
+            other is not error and deeper[: len(path)] == path for deeper, other in located
+        ):
+            continue
+        key = "".join(f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in path).lstrip(".")
+        found = None if isinstance(error["input"], dict | list) else str(error["input"])
+        yield Problem("fatal", *_wording(error, path, found, model), name, column=key or None, value=found)
+
+
+def _path_in(content: Any, error: ErrorDetails) -> list[str | int]:
+    """The error's place, without the names that pydantic adds for the branches of a union."""
+    path: list[str | int] = []
+    for step in error["loc"]:
+        if (isinstance(content, dict) and step in content) or (
+            isinstance(content, list) and isinstance(step, int) and step < len(content)
+        ):
+            content = content[step]  # type: ignore[index]
+            path.append(step)
+    return [*path, error["loc"][-1]] if error["type"] == "missing" else path
+
+
+def _wording(error: ErrorDetails, path: list[str | int], found: str | None, model: type[BaseModel]) -> tuple[str, str]:
+    match error["type"]:
+        case "extra_forbidden":
+            known = _keys_at(model, path[:-1])
+            nearest = difflib.get_close_matches(str(path[-1]), known, n=1, cutoff=0.4)
+            return "This key is unknown.", f"Did you mean '{nearest[0]}'?" if nearest else f"Use {', '.join(known)}."
+        case "missing":
+            return "It is missing.", "Add it."
+        case "value_error":
+            return error["msg"].removeprefix("Value error, "), ""
+        case "date_type":
+            return f"'{found}' is no date.", "Write it like 2021-04-01, without quotes."
+        case "string_pattern_mismatch":
+            return f"'{found}' cannot be a name.", "Use letters, digits and underscores."
+    remedy = error["msg"].replace("Input should", "It must").replace("Decimal input should", "It must")
+    return f"'{found}' does not fit." if found is not None else "It does not fit.", f"{remedy}."
+
+
+def _keys_at(model: type[BaseModel], path: list[str | int]) -> list[str]:
+    fields = {field.alias or name: field for name, field in model.model_fields.items()}
+    for depth, step in enumerate(path):
+        if step in fields and (inner := _model_in(fields[step].annotation)):
+            named = getattr(fields[step].annotation, "__origin__", None) is dict
+            return _keys_at(inner, path[depth + 1 + named :])
+    return list(fields)
+
+
+def _model_in(annotation: Any) -> type[BaseModel] | None:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return annotation
+    return next(filter(None, map(_model_in, get_args(annotation))), None)

@@ -1,0 +1,85 @@
+"""Commands that lead to invoices."""
+
+import shlex
+from typing import Annotated
+
+import typer
+
+import billing
+from billing.cli.app import Books, Contracts, Date, Db, Estimate, NoDocuments, Out, Period, app
+from billing.cli.screen import PARTLY_DONE, progress_bar, say, say_findings, say_run
+
+
+@app.command()
+def init(
+    books: Books,
+    sample: Annotated[str, typer.Option(metavar="NAME", help="schaafheim, emmendingen or fhw.")] = "schaafheim",
+) -> None:
+    """Start a books folder from a sample."""
+    started = billing.init(books, sample=sample)
+    say(f"Wrote the sample {started.name} to {books}. Its supplier and customers are made up. Next:")
+    say(f"  heatbill bill {shlex.quote(str(books))} --period {started.period}")
+
+
+@app.command()
+def check(books: Books, db: Db = None) -> None:
+    """List every problem in the files."""
+    found = billing.check(books, db=db)
+    say_findings(found, "the rest once these are mended", at_most=1000)
+    fatal, errors, warnings = (int((found["severity"] == each).sum()) for each in ("fatal", "error", "warning"))
+    say(f"Fatal: {fatal}. Errors: {errors}. Warnings: {warnings}." if found.height else "No problems found.")
+    raise typer.Exit(1 if fatal else PARTLY_DONE if errors else 0)
+
+
+@app.command()
+def preview(
+    books: Books,
+    period: Period,
+    date: Date = None,
+    out: Out = None,
+    contracts: Contracts = None,
+    estimate: Estimate = False,
+    no_documents: NoDocuments = False,
+    db: Db = None,
+) -> None:
+    """Draft the invoices of a period. Nothing is booked."""
+    with progress_bar() as progress:
+        run = billing.preview(
+            books,
+            period,
+            date=date,
+            out=out,
+            contracts=contracts,
+            estimate=estimate,
+            documents=not no_documents,
+            db=db,
+            progress=progress,
+        )
+    say_run(run, "Drafts")
+
+
+@app.command()
+def bill(
+    books: Books,
+    period: Period,
+    date: Date = None,
+    out: Out = None,
+    contracts: Contracts = None,
+    estimate: Estimate = False,
+    no_documents: NoDocuments = False,
+    db: Db = None,
+) -> None:
+    """Issue the invoices of a period. Running it again issues nothing twice."""
+    with progress_bar() as progress:
+        run = billing.bill(
+            books,
+            period,
+            date=date,
+            out=out,
+            contracts=contracts,
+            estimate=estimate,
+            documents=not no_documents,
+            db=db,
+            progress=progress,
+        )
+    say_run(run, "Invoices")

@@ -1,0 +1,1 @@
+"""Dated statutory figures and the legal calendar."""

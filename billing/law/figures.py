@@ -1,0 +1,78 @@
+"""The tables of `figures.toml`, with a user's additions."""
+
+import tomllib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date, timedelta
+from decimal import Decimal
+from fractions import Fraction
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+import polars as pl
+
+from schemas.law import LawAdditions
+from schemas.model import EARLIEST_DAY, LATEST_DAY
+from schemas.numbers import to_micro
+from schemas.period import months_from
+from schemas.tariff import VatClass
+
+DAY = timedelta(days=1)
+
+
+@dataclass(frozen=True)
+class DatedTable:
+    key: str
+    name: str
+    steps: tuple[tuple[date, Decimal | None], ...]
+    """Each value with its first day. None stands for the days that the table does not reach."""
+
+    def runs(self, first_day: date, last_day: date) -> Iterator[tuple[date, date, Decimal | None]]:
+        ends = [start - DAY for start, _ in self.steps[1:]] + [date.max]
+        for (start, value), end in zip(self.steps, ends, strict=True):
+            if max(start, first_day) <= min(end, last_day):
+                yield max(start, first_day), min(end, last_day), value
+
+    def on(self, day: date) -> Decimal | None:
+        return next(self.runs(day, day))[2]
+
+    def lookup(self, day: pl.Expr) -> pl.Expr:
+        """The value of each day, in millionths."""
+        starts = pl.Series([start for start, _ in self.steps])
+        values = pl.Series([None if value is None else to_micro(value) for _, value in self.steps], dtype=pl.Int64)
+        return pl.lit(values).gather(pl.lit(starts).search_sorted(day, side="right") - 1)
+
+    def lacks(self, day: date) -> str:
+        return (
+            f"The {self.name} on {day} is not known. Add it to law.toml in the books folder: "
+            f"{self.key} = [{{ from = {day}, value = … }}]"
+        )
+
+
+@cache
+def _shipped() -> dict[str, Any]:
+    return tomllib.loads(files(__package__).joinpath("figures.toml").read_text("utf-8"), parse_float=Decimal)
+
+
+@cache
+def table(key: str, additions: LawAdditions) -> DatedTable:
+    shipped = _shipped()[key]
+    values: dict[date, Decimal | None] = {entry["from"]: Decimal(entry["value"]) for entry in shipped["values"]}
+    added = {entry.from_: entry.value for entry in getattr(additions, key)}
+    if months := shipped.get("last_holds_months"):
+        # A value that is announced for a fixed time is never carried on beyond it.
+        for day in (max(values), *(day for day in added if day > max(values))):
+            values.setdefault(min(months_from(day.year, day.month, months)[1] + DAY, LATEST_DAY), None)
+    steps = {date.min: None} | values | added
+    return DatedTable(key, shipped["name"], tuple(sorted(steps.items())))
+
+
+def vat_table(vat_class: VatClass, additions: LawAdditions) -> DatedTable:
+    if vat_class == "none":
+        return DatedTable("none", "no VAT", ((EARLIEST_DAY, Decimal(0)),))
+    return table(f"vat_{vat_class}", additions)
+
+
+def degree_day_shares() -> tuple[Fraction, ...]:
+    return tuple(Fraction(share) for share in _shipped()["degree_days"]["shares"])

@@ -1,0 +1,22 @@
+"""§ 193 BGB: a due date on a weekend or a public holiday moves to the next working day."""
+
+from datetime import date, timedelta
+from functools import cache
+
+
+@cache
+def _nationwide_holidays(year: int) -> frozenset[date]:
+    from holidays.countries.germany import Germany
+
+    return frozenset(Germany(years=year))
+
+
+@cache
+def working_day_from(day: date) -> date:
+    while day.isoweekday() > 5 or day in _nationwide_holidays(day.year):
+        day += timedelta(days=1)
+    return day
+
+
+def due_date(issued_on: date, payment_days: int) -> date:
+    return working_day_from(issued_on + timedelta(days=payment_days))

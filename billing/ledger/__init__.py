@@ -1,0 +1,1 @@
+"""What was sent and paid: an append-only database."""

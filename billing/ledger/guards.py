@@ -1,0 +1,13 @@
+"""Triggers by which the database itself keeps the ledger's promises. Migrations install them."""
+
+from collections.abc import Iterator
+
+
+def refusal(name: str, table: str, event: str, message: str, when: str = "1 = 1") -> Iterator[str]:
+    """The statements that make the database refuse an INSERT, UPDATE or DELETE under a condition."""
+    yield f"CREATE TRIGGER {name} BEFORE {event} ON {table} WHEN {when} BEGIN SELECT RAISE(ABORT, '{message}'); END"
+
+
+def append_only(table: str) -> Iterator[str]:
+    for event in ("UPDATE", "DELETE"):
+        yield from refusal(f"{table}_no_{event.lower()}", table, event, f"the ledger is append-only: {table}")

@@ -1,0 +1,154 @@
+"""What the ledger is asked."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import polars as pl
+import sqlalchemy as sa
+
+from billing.ledger.database import Ledger, table_of
+from schemas.billed import Billed, Drafts, History
+from schemas.frames import plus_days
+from schemas.ledger import (
+    DETAIL_TABLES,
+    Delivery,
+    InvoiceDeduction,
+    InvoiceLine,
+    InvoiceMeter,
+    IssuedInvoice,
+    Payment,
+    Run,
+    Snapshot,
+)
+
+INVOICE = table_of(IssuedInvoice)
+_CANCELLATION = INVOICE.alias("cancellation")
+STANDS = (INVOICE.c.kind != "cancellation") & ~sa.exists().where(
+    _CANCELLATION.c.kind == sa.literal_column("'cancellation'"), _CANCELLATION.c.replaces == INVOICE.c.number
+)
+_KEYS_AT_ONCE = 10_000
+
+# Some contracts with their supply points, or None for all.
+Scope = pl.DataFrame | None
+
+
+def read_among(
+    ledger: Ledger, query: sa.Select[Any], column: sa.Column[Any], keys: Sequence[Any] | None
+) -> pl.DataFrame:
+    if keys is None:
+        return ledger.read(query)
+    batches = [keys[at : at + _KEYS_AT_ONCE] for at in range(0, len(keys), _KEYS_AT_ONCE)] or [[]]
+    return pl.concat(ledger.read(query.where(column.in_(batch))) for batch in batches)
+
+
+def of_contracts(ledger: Ledger, query: sa.Select[Any], table: sa.Table, scope: Scope) -> pl.DataFrame:
+    return read_among(ledger, query, table.c.contract_id, None if scope is None else scope["contract_id"].to_list())
+
+
+def _columns(table: sa.Table, *names: str) -> list[sa.Column[Any]]:
+    return [table.c[name] for name in names]
+
+
+def standing_invoices(ledger: Ledger, scope: Scope, *columns: str) -> pl.DataFrame:
+    """Those of the contracts, and those of any other contract at their supply points."""
+    query = sa.select(*_columns(INVOICE, "id", *columns)).where(STANDS)
+    found = of_contracts(ledger, query, INVOICE, scope)
+    if scope is not None:
+        at_points = read_among(ledger, query, INVOICE.c.supply_point, scope["supply_point"].unique().to_list())
+        found = pl.concat([found, at_points]).unique("id")
+    return found.sort("id")
+
+
+def billed(ledger: Ledger, scope: Scope) -> Billed:
+    names = (
+        "number",
+        "contract_id",
+        "supply_point",
+        "kind",
+        "first_day",
+        "last_day",
+        "issued_on",
+        "period",
+        "estimated",
+    )
+    invoices = standing_invoices(ledger, scope, *names)
+    ids = None if scope is None else invoices["id"].to_list()
+    heads = invoices.select("number", "contract_id", "supply_point", invoice="id", opens="first_day", closes="last_day")
+
+    meter, line = table_of(InvoiceMeter), table_of(InvoiceLine)
+    states = []
+    for side, day, border in (("opening", "first_day", "opens"), ("closing", "last_day", "closes")):
+        state = [meter.c[f"{side}_{name}"].label(name) for name in ("value", "kind", "base", "offset")]
+        query = sa.select(*_columns(meter, "invoice", "meter_id", day), *state)
+        rows = read_among(ledger, query, meter.c.invoice, ids).join(heads, on="invoice")
+        states.append(
+            rows.filter((pl.col(day) == pl.col(border)) | (pl.col.kind == "projected"))
+            .with_columns(side=pl.lit(side), at=plus_days(day, -(side == "opening")))
+            .drop(day, "opens", "closes")
+        )
+    query = sa.select(
+        line.c.invoice, line.c.first_day.label("date"), line.c.component.label("fee"), line.c.entered.label("amount")
+    ).where(line.c.kind == "charge")
+    charges = read_among(ledger, query, line.c.invoice, ids).join(heads, on="invoice")
+    return Billed(invoices, pl.concat(states), charges.select("number", "contract_id", "date", "fee", "amount"))
+
+
+def history(ledger: Ledger, scope: Scope) -> History:
+    payment, deduction = table_of(Payment), table_of(InvoiceDeduction)
+    deductions = (
+        sa.select(
+            *_columns(INVOICE, "contract_id", "number"),
+            *_columns(deduction, "payment", "credit_of", "counts_for", "amount"),
+        )
+        .join_from(deduction, INVOICE)
+        .where(INVOICE.c.kind != "cancellation")
+        .order_by(deduction.c.invoice, deduction.c.position)
+    )
+    return History(
+        payments=of_contracts(ledger, sa.select(payment), payment, scope).sort("id"),
+        invoices=of_contracts(ledger, sa.select(*_columns(INVOICE, *History.INVOICE_COLUMNS)), INVOICE, scope).sort(
+            "id"
+        ),
+        deductions=of_contracts(ledger, deductions, INVOICE, scope),
+    )
+
+
+def snapshots_by_key(ledger: Ledger, keys: Sequence[str] | None) -> dict[str, str]:
+    table = table_of(Snapshot)
+    return dict(read_among(ledger, sa.select(table), table.c.key, keys).iter_rows())
+
+
+def stored_details(ledger: Ledger, name: str, ids: Sequence[int]) -> pl.DataFrame:
+    table = table_of(DETAIL_TABLES[name])
+    return read_among(ledger, sa.select(table), table.c.invoice, ids).sort("invoice", "position")
+
+
+def stored(ledger: Ledger, ids: Sequence[int], details: Sequence[str] = tuple(DETAIL_TABLES)) -> Drafts:
+    """Issued invoices in the order of their ids, with the details named; `piece` is their id."""
+    invoices = read_among(ledger, sa.select(INVOICE), INVOICE.c.id, ids).sort("id").with_columns(piece="id")
+    rows = {name: stored_details(ledger, name, ids if name in details else []) for name in DETAIL_TABLES}
+    keys = {*invoices["sender"].unique(), *invoices["changes"].unique(), *rows["lines"]["derivation"].unique()}
+    return Drafts(
+        invoices=invoices,
+        snapshots=snapshots_by_key(ledger, sorted(keys - {None})),
+        **{name: frame.rename({"invoice": "piece"}).drop("position").lazy() for name, frame in rows.items()},
+    )
+
+
+def ids_by_number(ledger: Ledger, numbers: Sequence[str]) -> dict[str, int]:
+    return dict(read_among(ledger, sa.select(INVOICE.c.number, INVOICE.c.id), INVOICE.c.number, numbers).iter_rows())
+
+
+def undelivered_runs(ledger: Ledger, command: str) -> list[int]:
+    run, delivery = table_of(Run), table_of(Delivery)
+    query = sa.select(run.c.id).where(run.c.command == command, run.c.id.not_in(sa.select(delivery.c.run)))
+    return ledger.read(query)["id"].to_list()
+
+
+def ids_of_runs(ledger: Ledger, runs: Sequence[int]) -> list[int]:
+    """A run's invoices follow those of the run before, so no search is needed."""
+    run = table_of(Run)
+    counts = dict(
+        read_among(ledger, sa.select(run.c.id, run.c.invoices), run.c.id, [*runs, *(r - 1 for r in runs)]).iter_rows()
+    )
+    return [each for r in sorted(runs) for each in range(counts.get(r - 1, 0) + 1, counts[r] + 1)]

@@ -1,0 +1,1 @@
+"""Tariffs and index values into price periods, in exact arithmetic."""

@@ -1,0 +1,116 @@
+"""Index values, looked up by window."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import date
+from fractions import Fraction
+
+import polars as pl
+
+from schemas.numbers import from_micro, rounded
+from schemas.prices import IndexValue
+
+
+class UnknownPriceError(Exception):
+    """A price cannot be worked out. Each argument is one reason, with its remedy."""
+
+
+@dataclass(frozen=True)
+class Window:
+    series: str
+    months: range
+    """Counted from January of the year 0."""
+    base_year: int | None
+    decimals: int | None
+    needs_base_year: bool
+    """Where an index has had several base years, a value that names none could be of any."""
+
+
+@dataclass(frozen=True)
+class Mean:
+    value: Fraction
+    values: tuple[IndexValue, ...]
+
+    @property
+    def provisional(self) -> bool:
+        return any(each.provisional for each in self.values)
+
+
+def month_number(day: date) -> int:
+    return day.year * 12 + day.month - 1
+
+
+def month_label(month: int) -> str:
+    return f"{month // 12}-{month % 12 + 1:02}"
+
+
+def _periods_around(month: int) -> tuple[str, str, str]:
+    return month_label(month), f"{month // 12}-Q{month % 12 // 3 + 1}", str(month // 12)
+
+
+class IndexSeries:
+    def __init__(self, indices: pl.DataFrame) -> None:
+        self._values: dict[tuple[str, str], list[tuple[int | None, IndexValue]]] = defaultdict(list)
+        self._unreadable: dict[tuple[str, str | None], str] = {}
+        self._means: dict[Window, Mean] = {}
+        for row in indices.iter_rows(named=True):
+            source = f"{row['file']}, row {row['row']}"
+            if row["bad"]:
+                self._unreadable[row["series"], row["period"]] = source
+            else:
+                value = IndexValue(row["period"], from_micro(row["value"], 1), row["status"] == "provisional", source)
+                self._values[row["series"], row["period"]].append((row["base_year"], value))
+
+    def base_years(self, series: str) -> set[int | None]:
+        return {year for (name, _), found in self._values.items() if name == series for year, _ in found}
+
+    def mean(self, window: Window) -> Mean:
+        if window not in self._means:
+            self._means[window] = self._mean(window)
+        return self._means[window]
+
+    def _mean(self, window: Window) -> Mean:
+        months, whole = window.months, None
+        if len(months) in (3, 12) and months[0] % len(months) == 0:
+            whole = self._published(window, _periods_around(months[0])[1 if len(months) == 3 else 2])
+        if whole and not whole[1].provisional:
+            return Mean(Fraction(whole[1].value), (whole[1],))
+        found = [
+            next(filter(None, (self._published(window, period) for period in _periods_around(month))), None)
+            for month in months
+        ]
+        values = [each[1] for each in found if each]
+        if whole and any(value.provisional for value in values):
+            return Mean(Fraction(whole[1].value), (whole[1],))
+        if missing := [month_label(month) for month, each in zip(months, found, strict=True) if not each]:
+            base = f" (base year {window.base_year})" if window.base_year else ""
+            raise UnknownPriceError(
+                f"The series {window.series}{base} has no value for {', '.join(missing)}. Add it to indices.csv."
+            )
+        self._one_base_year(window, {each[0] for each in found if each})
+        mean = sum(Fraction(each.value) for each in values) / Fraction(len(values))
+        return Mean(
+            mean if window.decimals is None else Fraction(rounded(mean, window.decimals)), tuple(dict.fromkeys(values))
+        )
+
+    def _published(self, window: Window, period: str) -> tuple[int | None, IndexValue] | None:
+        if source := self._unreadable.get((window.series, period)) or self._unreadable.get((window.series, None)):
+            raise UnknownPriceError(f"A value of the series {window.series} cannot be read. Mend {source}.")
+        found = self._values.get((window.series, period), [])
+        if window.base_year:
+            unnamed = [] if window.needs_base_year else [each for each in found if each[0] is None]
+            found = [each for each in found if each[0] == window.base_year] or unnamed
+        self._one_base_year(window, {year for year, _ in found})
+        found = [each for each in found if not each[1].provisional] or found
+        if len({value.value for _, value in found}) > 1:
+            listed = " and ".join(f"{value.value} ({value.source})" for _, value in found)
+            raise UnknownPriceError(f"The series {window.series} has two values for {period}: {listed}. Remove one.")
+        return found[0] if found else None
+
+    @staticmethod
+    def _one_base_year(window: Window, years: set[int | None]) -> None:
+        if len(named := sorted(year for year in years if year)) > 1:
+            raise UnknownPriceError(
+                f"The series {window.series} mixes the base years {' and '.join(map(str, named))}. "
+                "Set base_year on its index in the tariff."
+            )

@@ -1,0 +1,229 @@
+"""One contract's account, and the rules by which money finds its claims."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from billing.law.figures import DAY
+from billing.receivables.money import Claim, Purse, Share, Source
+from schemas.model import EARLIEST_DAY, LATEST_DAY
+from schemas.tables import INSTALMENT
+
+_KIND_ORDER = {"fee": 0, "interest": 1, "invoice": 2, "instalment": 2}
+# Where an invoice looks first for the money that it deducted.
+_ROLE_ORDER = {"advance": 0, "credit": 1, "waiting": 2, "paid": 3}
+
+
+@dataclass(frozen=True, slots=True)
+class PaymentFact:
+    id: int
+    date: date
+    amount: int
+    purpose: str
+    reverses: int | None
+
+
+@dataclass(frozen=True, slots=True)
+class InvoiceFact:
+    number: str
+    kind: str
+    replaces: str | None
+    first_day: date
+    last_day: date
+    due: date
+    gross: int
+    deductions: list[tuple[Source, date, int]]
+    """Each with the day that it counts for, and its amount."""
+
+
+class Account:
+    """Facts are told to it in the order of their dates."""
+
+    def __init__(self, opens_on: date, end: date, numbers: set[str]) -> None:
+        self.opens_on, self.end = opens_on, end
+        self.purse = Purse()
+        self.claims: dict[str, Claim] = {}
+        self.payable: dict[str, int] = {}
+        """For each invoice, what was left to pay, or to get back, when it was issued."""
+        self._numbers = numbers
+        self._payments: list[PaymentFact] = []
+        self._standing: dict[str, InvoiceFact] = {}
+        self._replacement: dict[str, str] = {}
+
+    def claim(self, claim: Claim) -> Claim:
+        self.claims[claim.key] = claim
+        return claim
+
+    def open_claims(self) -> list[Claim]:
+        """§§ 366, 367 BGB: costs, then interest, then the oldest principal."""
+        waiting = [claim for claim in self.claims.values() if claim.open > 0 and not self._lapsed(claim)]
+        return sorted(waiting, key=lambda claim: (_KIND_ORDER[claim.kind], claim.due or claim.arose_on))
+
+    def _lapsed(self, claim: Claim) -> bool:
+        return claim.kind == "instalment" and claim.due is not None and claim.due > self.end
+
+    def _instalments(self) -> list[Claim]:
+        return [claim for claim in self.open_claims() if claim.kind == "instalment"]
+
+    def _reach(self, invoice: InvoiceFact) -> tuple[date, date]:
+        """The days whose instalments are this invoice's."""
+        if invoice.kind == "charges":
+            return LATEST_DAY, EARLIEST_DAY
+        first = EARLIEST_DAY if invoice.first_day <= self.opens_on else invoice.first_day
+        return first, LATEST_DAY if invoice.kind == "final" or invoice.last_day == self.end else invoice.last_day
+
+    def receive(self, payment: PaymentFact) -> None:
+        if payment.amount < 0:
+            self._take_back(payment)
+            return
+        self._payments.append(payment)
+        share, day = self.purse.receive(payment.id, payment.amount, payment.date), payment.date
+        number = payment.purpose
+        while number in self._replacement:
+            number = self._replacement[number]
+        if payment.purpose == INSTALMENT.name:
+            self.as_instalment(share, day, day)
+        elif number in self._numbers and number not in self._standing:
+            self.purse.move(share, "waiting")
+            share.waits_for = number
+        else:
+            claims = self.open_claims()
+            named = [claim for claim in claims if claim.key == number]
+            due = [claim for claim in claims if (claim.due or claim.arose_on) <= day]
+            later = [claim for claim in claims if claim.kind != "instalment"]
+            if rest := self.purse.pay(share, [*named, *due, *later], day):
+                self.as_instalment(rest, day, day)
+
+    def as_instalment(self, share: Share, counts_for: date, day: date) -> None:
+        rest = self.purse.pay(share, self._instalments(), day)
+        if rest:
+            self._for_period(rest, counts_for, day)
+
+    def _for_period(self, share: Share, counts_for: date, day: date) -> None:
+        """If that period is billed, the money goes to its invoice, and the rest to the next period."""
+        for invoice in sorted(self._standing.values(), key=lambda invoice: invoice.first_day):
+            first, last = self._reach(invoice)
+            if first <= counts_for <= last:
+                share.counts_for = counts_for
+                if not self.purse.pay(share, [self.claims[invoice.number]], day):
+                    return
+                if last == LATEST_DAY:
+                    self.purse.move(share, "credit")
+                    self.use_credits(day)
+                    return
+                counts_for = last + DAY
+                if not self.purse.pay(share, self._instalments(), day):
+                    return
+        self.purse.move(share, "advance")
+        share.counts_for = counts_for
+
+    def _take_back(self, reversal: PaymentFact) -> None:
+        """The payment that it names; else the latest of that amount; else the latest ones."""
+
+        def likeness(payment: PaymentFact) -> tuple[bool, bool, bool, date, int]:
+            equal = sum(share.amount for share in self.purse.by_source[payment.id]) == -reversal.amount
+            return payment.id == reversal.reverses, equal, payment.purpose == reversal.purpose, payment.date, payment.id
+
+        candidates = sorted(self._payments, key=likeness, reverse=True)
+        parts = self.purse.take(
+            (s for each in candidates for s in reversed(self.purse.by_source[each.id])), -reversal.amount
+        )
+        reopened = [part.claim for part in parts if part.claim and part.role == "deducted"]
+        for part in parts:
+            self.purse.remove(part)
+        for claim in reopened:
+            for own_credit in self.purse.take(self._unspent(claim.key), claim.open):
+                self.purse.move(own_credit, "paid", claim, reversal.date)
+        self.owe(f"payment {reversal.id}", -reversal.amount - sum(part.amount for part in parts), reversal.date)
+
+    def owe(self, key: str, amount: int, day: date) -> None:
+        """Money went back to the customer that the account did not hold."""
+        if amount > 0:
+            self.claim(Claim(key, "invoice", day, day, amount))
+        self.use_credits(day)
+
+    def _unspent(self, source: Source) -> list[Share]:
+        return [share for share in self.purse.by_source.get(source, ()) if share.role in ("credit", "advance")]
+
+    def use_credits(self, day: date) -> None:
+        for share in self.purse.having("credit"):
+            self.purse.pay(share, sorted(self.open_claims(), key=lambda claim: claim.kind != "instalment"), day)
+
+    def invoice(self, invoice: InvoiceFact, day: date) -> None:
+        number, purse = invoice.number, self.purse
+        claim = self.claim(Claim(number, "invoice", day, invoice.due, invoice.gross))
+        self._standing[number] = invoice
+        first, last = self._reach(invoice)
+        for source, counts_for, amount in invoice.deductions:
+            free = [share for share in purse.by_source.get(source, ()) if share.role in _ROLE_ORDER]
+            free.sort(key=lambda share: (_ROLE_ORDER[share.role], not first <= (share.counts_for or day) <= last))
+            for part in purse.take(free, amount):
+                purse.move(part, "deducted", claim, day)
+                part.counts_for = counts_for
+        older_credits = purse.having("credit")
+        own = [share for share in purse.having("waiting") if share.waits_for in (number, invoice.replaces)]
+        if (excess := -claim.open) > 0:
+            claim.amount += excess
+            own.append(purse.receive(number, excess, day))
+        claims = [claim]
+        if invoice.replaces:
+            self._replacement[invoice.replaces] = number
+            if spent := self.claims.pop(_spent_key(invoice.replaces), None):
+                spent.key, spent.due = _spent_key(number), invoice.due
+                claims.insert(0, self.claim(spent))
+        back = 0
+        for share in own:
+            if rest := purse.pay(share, claims, day):
+                purse.move(rest, "credit")
+                back += rest.amount
+        for share in older_credits:
+            purse.pay(share, claims, day)
+        self.payable[number] = sum(each.open for each in claims) - back
+        self._close_instalments(invoice, day)
+        self.use_credits(day)
+
+    def _close_instalments(self, invoice: InvoiceFact, day: date) -> None:
+        first, last = self._reach(invoice)
+        for claim in self._planned(first, last):
+            claim.closed = True
+        # What is still here was booked after the invoice was issued.
+        for share in self.purse.having("advance"):
+            if share.counts_for and first <= share.counts_for <= last:
+                self.purse.move(share, "advance")
+                self._for_period(share, share.counts_for, day)
+
+    def _planned(self, first: date, last: date) -> list[Claim]:
+        return [c for c in self.claims.values() if c.kind == "instalment" and c.due and first <= c.due <= last]
+
+    def cancel(self, number: str, day: date) -> None:
+        invoice, claim, purse = self._standing.pop(number), self.claims[number], self.purse
+        claim.closed = True
+        first, last = self._reach(invoice)
+        for instalment in self._planned(first, last):
+            instalment.closed = False
+        for share in list(claim.shares):
+            if share.source == number:
+                purse.move(share, "credit")
+            elif share.role == "deducted" or (share.counts_for and first <= share.counts_for <= last):
+                purse.move(share, "advance")
+                self.cover_instalments(share, first, last)
+            else:
+                purse.move(share, "waiting")
+                share.waits_for = number
+        for share in list(purse.by_source.get(number, ())):
+            if share.role == "credit":
+                purse.remove(share)
+        # Credit that was set off or paid out cannot be undone: the replacement claims it back.
+        spent = self.claims.get(_spent_key(number)) or Claim(_spent_key(number), "invoice", day, None, 0)
+        spent.amount += sum(share.amount for share in purse.by_source.get(number, ()))
+        if spent.amount:
+            self.claim(spent).due = None
+
+    def cover_instalments(self, share: Share, first: date, last: date) -> None:
+        """Set an advance against the open instalments that are due in a period."""
+        planned = [claim for claim in self._instalments() if claim.due and first <= claim.due <= last]
+        planned.sort(key=lambda claim: claim.due != share.counts_for)
+        self.purse.pay(share, planned, share.received_on)
+
+
+def _spent_key(number: str) -> str:
+    return f"credit of {number}"

@@ -1,0 +1,80 @@
+"""What the accounts give to a settlement, and what they add to its invoices."""
+
+from datetime import date
+
+import polars as pl
+
+from billing.receivables.replay import accounts
+from schemas.billed import Drafts, History
+from schemas.books import Books
+
+ADVANCES = pl.Schema(
+    {
+        "contract": pl.UInt32,
+        "payment": pl.Int64,
+        "credit_of": pl.String,
+        "received_on": pl.Date,
+        "counts_for": pl.Date,
+        "amount": pl.Int64,
+    }
+)
+
+
+def advances_of(contracts: pl.DataFrame, history: History, new: pl.DataFrame, up_to: date) -> pl.DataFrame:
+    """The instalments that these contracts have paid by a day and that no invoice has deducted.
+
+    `history` is what is booked, and `new` are the payments that the run is about to book.
+    """
+    eventful = pl.concat([history.contracts_with_facts(), new.filter(pl.col.amount < 0)["contract_id"]])
+    replayed = contracts.filter(pl.col.contract_id.is_in(eventful.implode()))
+    is_replayed = pl.col.contract.is_in(replayed["contract"].implode())
+    # With nothing on the account, there is no claim that a payment could go to instead.
+    plain = new.select(
+        "contract",
+        payment="id",
+        credit_of=pl.lit(None, pl.String),
+        received_on="date",
+        counts_for="date",
+        amount="amount",
+    ).filter(~is_replayed)
+    history = history.plus(payments=new.filter(is_replayed).with_columns(source=pl.lit("")))
+    number_of = dict(replayed.select("contract_id", "contract").iter_rows())
+    rows = [
+        (number_of[contract_id], *_origin(share.source), share.received_on, share.counts_for, share.amount)
+        for contract_id, account in accounts(replayed, history)
+        for share in account.purse.having("advance")
+        if share.received_on <= up_to
+    ]
+    allocated = pl.DataFrame(rows, schema=ADVANCES, orient="row").sort("contract", "payment", "credit_of", "counts_for")
+    return pl.concat([plain, allocated])
+
+
+def _origin(source: int | str) -> tuple[int | None, str | None]:
+    return (source, None) if isinstance(source, int) else (None, source)
+
+
+def with_drafts(history: History, drafts: Drafts) -> History:
+    """As it will be once these numbered drafts are issued."""
+    heads = drafts.invoices.filter(pl.col.kind != "cancellation").select("piece", "contract_id", "number")
+    deductions = drafts.deductions.join(heads.lazy(), on="piece", maintain_order="left").collect()
+    return history.plus(invoices=drafts.invoices, deductions=deductions)
+
+
+def with_settled(books: Books, drafts: Drafts, history: History, new: pl.DataFrame) -> pl.DataFrame:
+    """The invoices with `settled`: what the account sets against each balance at once."""
+    invoices = drafts.invoices
+    later_than_credit = invoices.filter(pl.col.balance.shift() < 0, pl.col.contract_id == pl.col.contract_id.shift())
+    touched = pl.concat([history.invoices["contract_id"], later_than_credit["contract_id"]])
+    chosen = invoices.filter(pl.col.contract_id.is_in(touched.implode()))
+    if chosen.is_empty():
+        return invoices.with_columns(settled=pl.lit(0, pl.Int64))
+    history = history.plus(payments=new.join(chosen, on="contract_id", how="semi").with_columns(source=pl.lit("")))
+    payable = {
+        number: amount
+        for _, account in accounts(
+            books.contracts.join(chosen, on="contract_id", how="semi"), with_drafts(history, drafts.only(chosen))
+        )
+        for number, amount in account.payable.items()
+    }
+    left = pl.col.number.replace_strict(payable, default=pl.col.balance, return_dtype=pl.Int64)
+    return invoices.with_columns(settled=pl.col.balance - left)

@@ -1,0 +1,136 @@
+"""Which rows of the payments files are new to the ledger, and which have vanished."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import polars as pl
+
+from billing.receivables.replay import accounts
+from billing.settlement.holds import hold
+from schemas.billed import History
+from schemas.books import Books
+from schemas.findings import findings, joined, source
+from schemas.frames import euros, looked_up
+from schemas.tables import INSTALMENT
+
+_IDENTITY = ["contract_id", "date", "amount", "purpose", "reference"]
+_INVOICE_NUMBER = r"^\d{4}-\d{6,}$"
+
+
+@dataclass(frozen=True)
+class Booking:
+    new: pl.DataFrame
+    """Payments as the ledger will hold them, with their `contract`; `file` and `row` stand for `source`."""
+    vanished: pl.DataFrame
+    """Booked payments that are in no file any more, and that no invoice has settled."""
+    holds: pl.DataFrame
+    warnings: pl.DataFrame
+
+    @property
+    def rows(self) -> pl.DataFrame:
+        return self.new.with_columns(source=source())
+
+
+def book_payments(books: Books, history: History, up_to: date, first_id: int, run: int) -> Booking:
+    rows, gone = _unmatched(books.payments, history.payments)
+    gone = gone.join(books.contracts.select("contract_id", "contract"), on="contract_id", maintain_order="left")
+    vanished = gone.filter(~pl.col.id.is_in(_settled(books, history, gone)))
+    # A row that cannot be read may be a booked one, so nothing is booked beside it either.
+    in_doubt = pl.concat([vanished["contract"], books.bad_rows.join(books.contracts, on="contract_id")["contract"]])
+    places = pl.lit(books.contracts["contract"]).search_sorted(pl.col.contract)
+    taken_over = pl.lit(False)
+    if books.contracts["billed_until"].null_count() < books.contracts.height:
+        taken_over = (pl.col.date <= looked_up(books.contracts, "billed_until", places)).fill_null(False)
+    rows = rows.with_columns(taken_over=taken_over)
+    new = rows.filter(
+        pl.col.date <= up_to, pl.col.amount != 0, ~pl.col.taken_over, ~pl.col.contract.is_in(in_doubt.implode())
+    )
+    new = new.with_columns(
+        id=pl.int_range(pl.len(), dtype=pl.Int64) + first_id, run=pl.lit(run, pl.Int64), reverses=pl.lit(None, pl.Int64)
+    )
+    message = pl.format(
+        "The payment of {} on {} ({}) is booked, but is in no file any more. "
+        "Restore its row, or confirm that it is taken back with `heatbill reverse-payment DIR {}`.",
+        euros("amount"),
+        "date",
+        "source",
+        "contract_id",
+    )
+    warnings = [_earlier_system(rows), _maybe_edited(new, gone), _unknown_invoices(new, history)]
+    return Booking(new, vanished, hold(vanished, "payment_changed", message), joined(warnings))
+
+
+def _unmatched(rows: pl.DataFrame, booked: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The rows that are not booked, and the booked ones that have no row."""
+    booked = booked.filter(pl.col.reverses.is_null(), ~pl.col.id.is_in(pl.col.reverses.drop_nulls().implode()))
+    if booked.is_empty():
+        return rows, booked
+    twin = pl.int_range(pl.len()).over(_IDENTITY).alias("twin")
+    rows, booked, key = rows.with_columns(twin), booked.with_columns(twin), [*_IDENTITY, "twin"]
+    return (
+        rows.join(booked, on=key, how="anti", maintain_order="left"),
+        booked.join(rows, on=key, how="anti", maintain_order="left"),
+    )
+
+
+def _settled(books: Books, history: History, gone: pl.DataFrame) -> list[int]:
+    """Old files may be put away: a payment that an invoice has settled stays booked without its row."""
+    if gone.is_empty():
+        return []
+    settled = []
+    for _, account in accounts(books.contracts.join(gone, on="contract", how="semi"), history):
+        for source_id, shares in account.purse.by_source.items():
+            if isinstance(source_id, int) and any(s.claim and s.claim.kind == "invoice" for s in shares):
+                settled.append(source_id)
+    # One that took a payment back, or was taken back, is settled by the first invoice after it.
+    spent = gone.filter(pl.col.contract_id.is_in(history.payments.filter(pl.col.amount < 0)["contract_id"].implode()))
+    followed = spent.join(history.invoices, on="contract_id").filter(
+        pl.col.date <= pl.col.last_day, pl.col.run <= pl.col.run_right
+    )
+    return [*settled, *followed["id"]]
+
+
+def _earlier_system(rows: pl.DataFrame) -> pl.DataFrame:
+    return findings(
+        rows.filter("taken_over"),
+        "warning",
+        column="date",
+        value=pl.col.date,
+        message=pl.format(
+            "{}: the payment of {} falls in the time up to billed_until, and is not booked.", "contract_id", "date"
+        ),
+        remedy="Remove the row; what the earlier system left open comes in as an opening balance.",
+    )
+
+
+def _maybe_edited(new: pl.DataFrame, gone: pl.DataFrame) -> pl.DataFrame:
+    if gone.is_empty():
+        return joined([])
+    return findings(
+        new.join(
+            gone.select("contract", "date", earlier="amount").unique(["contract", "date"]), on=["contract", "date"]
+        ),
+        "warning",
+        message=pl.format(
+            "{}: this is booked as a new payment, beside a settled one of {} on the same day whose row is gone.",
+            "contract_id",
+            euros("earlier"),
+        ),
+        remedy="If the row was edited, add a row that takes the earlier amount back.",
+    )
+
+
+def _unknown_invoices(new: pl.DataFrame, history: History) -> pl.DataFrame:
+    naming = new.filter(pl.col.purpose != INSTALMENT.name).filter(pl.col.purpose.str.contains(_INVOICE_NUMBER))
+    return findings(
+        naming.join(
+            history.invoices, left_on=["contract_id", "purpose"], right_on=["contract_id", "number"], how="anti"
+        ),
+        "warning",
+        column="purpose",
+        value=pl.col.purpose,
+        message=pl.format(
+            "{} has no invoice {}, so the payment counts as one without a purpose.", "contract_id", "purpose"
+        ),
+        remedy="Check the number and the contract.",
+    )

@@ -1,0 +1,71 @@
+"""Accounts are never stored: each is worked out afresh from its facts, so their order of entry does not matter."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from datetime import date
+from functools import partial
+from typing import Any
+
+import polars as pl
+
+from billing.receivables.account import Account, InvoiceFact, PaymentFact
+from billing.receivables.money import Source
+from billing.settlement.pieces import opens_on
+from schemas.billed import History
+from schemas.model import EARLIEST_DAY, LATEST_DAY
+
+Rows = dict[str, list[dict[str, Any]]]
+# Date, run, and the order within a run.
+Event = tuple[tuple[date, int, int], Callable[[], None]]
+_PAYMENT, _CANCELLATION, _INVOICE = range(3)
+
+
+def by_contract(frame: pl.DataFrame) -> Rows:
+    rows: Rows = defaultdict(list)
+    for row in frame.iter_rows(named=True):
+        rows[row["contract_id"]].append(row)
+    return rows
+
+
+def accounts(contracts: pl.DataFrame, history: History, as_of: date = LATEST_DAY) -> Iterator[tuple[str, Account]]:
+    """The account of each of these contracts at the end of a day. A batch at a time, to bound the memory."""
+    for batch in contracts.select("contract_id", "end", opens_on=opens_on()).iter_slices(20_000):
+        facts = history.of(batch["contract_id"])
+        payments = by_contract(
+            facts.payments.select("contract_id", "id", "run", "date", "amount", "purpose", "reverses")
+        )
+        invoices, deductions = by_contract(facts.invoices), by_contract(facts.deductions)
+        for contract_id, end, opens in batch.iter_rows():
+            numbers = {invoice["number"] for invoice in invoices[contract_id]}
+            account = Account(opens or EARLIEST_DAY, end or LATEST_DAY, numbers)
+            events = [
+                *_payments(account, payments[contract_id]),
+                *_invoices(account, invoices[contract_id], deductions[contract_id]),
+            ]
+            for (day, _, _), happen in sorted(events, key=lambda event: event[0]):
+                if day <= as_of:
+                    happen()
+            yield contract_id, account
+
+
+def _payments(account: Account, rows: list[dict[str, Any]]) -> Iterator[Event]:
+    # On one day, money comes in before it is taken back.
+    for row in sorted(rows, key=lambda row: row["amount"] < 0):
+        fact = PaymentFact(row["id"], row["date"], row["amount"], row["purpose"], row["reverses"])
+        yield (row["date"], row["run"], _PAYMENT), partial(account.receive, fact)
+
+
+def _invoices(account: Account, rows: list[dict[str, Any]], deductions: list[dict[str, Any]]) -> Iterator[Event]:
+    deducted: dict[str, list[tuple[Source, date, int]]] = defaultdict(list)
+    for row in deductions:
+        deducted[row["number"]].append((row["credit_of"] or row["payment"], row["counts_for"], row["amount"]))
+    day = EARLIEST_DAY
+    for row in rows:
+        # An invoice that was dated back still follows those that it was issued after.
+        day = max(day, row["issued_on"])
+        if row["kind"] == "cancellation":
+            yield (day, row["run"], _CANCELLATION), partial(account.cancel, row["replaces"], day)
+            continue
+        fields = (row[name] for name in ("number", "kind", "replaces", "first_day", "last_day", "due", "gross"))
+        fact = InvoiceFact(*fields, deductions=deducted[row["number"]])  # type: ignore[misc]
+        yield (day, row["run"], _INVOICE), partial(account.invoice, fact, day)

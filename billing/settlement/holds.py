@@ -1,0 +1,64 @@
+"""Why a contract cannot be billed."""
+
+from collections.abc import Iterable
+
+import polars as pl
+
+from schemas.books import Books
+
+# Where several apply, the first is reported: the later ones are often only its consequences.
+REASONS = pl.Enum(
+    [
+        "bad_row",
+        "unknown_tariff",
+        "overlapping_contracts",
+        "no_price",
+        "no_band",
+        "conflicting_readings",
+        "reading_falls",
+        "no_opening_reading",
+        "meter_gap",
+        "no_closing_reading",
+        "implausible",
+        "payment_changed",
+        "needs_correction",
+    ]
+)
+HOLDS = pl.Schema({"contract": pl.UInt32(), "reason": REASONS, "message": pl.String()})
+
+
+def hold(rows: pl.DataFrame, reason: str | pl.Expr, message: pl.Expr) -> pl.DataFrame:
+    """One hold for each row's `contract`."""
+    if rows.is_empty():
+        return HOLDS.to_frame()
+    reason = pl.lit(reason) if isinstance(reason, str) else reason
+    return rows.select("contract", reason=reason.cast(REASONS), message=message)
+
+
+def first_holds(holds: Iterable[pl.DataFrame]) -> pl.DataFrame:
+    """A row a contract."""
+    return (
+        pl.concat([HOLDS.to_frame(), *holds])
+        .sort("contract", "reason", maintain_order=True)
+        .unique("contract", keep="first", maintain_order=True)
+    )
+
+
+def bad_row_holds(books: Books) -> pl.DataFrame:
+    return hold(books.bad_rows.join(books.contracts, on="contract_id"), "bad_row", pl.col.message)
+
+
+def overlap_holds(books: Books, pieces: pl.DataFrame) -> pl.DataFrame:
+    others = books.contracts.filter(pl.col.point.is_duplicated()).select(
+        "point", "supply_point", other="contract", other_id="contract_id", other_start="start", other_end="end"
+    )
+    clashes = pieces.join(others, on="point", maintain_order="left_right").filter(
+        pl.col.other != pl.col.contract, pl.col.other_start <= pl.col.last_day, pl.col.other_end >= pl.col.first_day
+    )
+    message = pl.format(
+        "Contract {} also covers the supply point {} from {}. End one contract the day before the other starts.",
+        "other_id",
+        "supply_point",
+        pl.max_horizontal("other_start", "first_day"),
+    )
+    return hold(clashes, "overlapping_contracts", message)

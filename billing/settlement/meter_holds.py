@@ -1,0 +1,230 @@
+"""When the readings do not allow a bill."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from billing.settlement.consumption import Consumption
+from billing.settlement.holds import hold
+from billing.settlement.intervals import with_meters
+from schemas.billed import Billed
+from schemas.books import Books
+from schemas.frames import days_between, figure_text, plus_days, wide
+
+AUTOMATIC_ESTIMATE_DAYS = 31
+_HOURS_AT_ONE_AND_A_HALF = 36
+
+
+def meter_holds(
+    books: Books, billed: Billed, pieces: pl.DataFrame, stretches: pl.DataFrame, consumption: Consumption
+) -> Iterator[pl.DataFrame]:
+    yield from faulty_intervals(books, consumption)
+    yield from _uncovered_days(books, stretches, consumption)
+    yield from _estimates_not_allowed(books, consumption)
+    yield implausible_intervals(books, consumption)
+    yield _states_that_do_not_join(books, billed, pieces, consumption)
+
+
+def _reading(books: Books, source: str | pl.Expr) -> pl.Expr:
+    """'45000 on 2021-12-31 (readings.csv, row 4)'"""
+    at = pl.col(source) if isinstance(source, str) else source
+    value, day, file, row = (pl.lit(books.readings[name]).gather(at) for name in ("value", "date", "file", "row"))
+    return pl.format("{} on {} ({}, row {})", figure_text(value), day, file, row).fill_null("its projected state")
+
+
+def _meter(books: Books) -> pl.Expr:
+    return pl.lit(books.readings["meter_id"]).gather(pl.lit(books.readings["meter"]).search_sorted(pl.col.meter))
+
+
+def _with_readings(slices: pl.DataFrame, consumption: Consumption) -> pl.DataFrame:
+    sources = consumption.timeline.intervals.select("source", "rival", "open_source", "open_rival")
+    return slices.hstack(sources.gather(slices["interval"]))
+
+
+def faulty_intervals(books: Books, consumption: Consumption) -> Iterator[pl.DataFrame]:
+    faulty = _with_readings(consumption.slices.filter(pl.col.fault.is_not_null()), consumption)
+    one = pl.coalesce("rival", "open_rival", "open_source")
+    other = pl.when(pl.col.rival.is_null() & pl.col.open_rival.is_not_null()).then("open_source").otherwise("source")
+    messages = {
+        "conflicting_readings": pl.format(
+            "Meter {} has readings that disagree in value or unit: {} and {}. Correct or remove one.",
+            _meter(books),
+            _reading(books, one),
+            _reading(books, other),
+        ),
+        "reading_falls": pl.format(
+            "Meter {} falls from {} to {}. Correct the reading; if the meter rolled over, enter its digits; "
+            "if it was exchanged, give the new one its own meter_id.",
+            _meter(books),
+            _reading(books, "open_source"),
+            _reading(books, "source"),
+        ),
+        "meter_gap": pl.format(
+            "Meter {} ends at {}, and the next one starts only after {}. "
+            "Add its last reading, or give that reading the kind removal to have the days between estimated.",
+            _meter(books),
+            _reading(books, "open_source"),
+            "until",
+        ),
+    }
+    for reason, message in messages.items():
+        yield hold(faulty.filter(pl.col.fault == reason), reason, message)
+
+
+def _uncovered_days(books: Books, stretches: pl.DataFrame, consumption: Consumption) -> Iterator[pl.DataFrame]:
+    """The count of meters can only fall on a stretch's first day, or on the day after a lane ends."""
+    lanes, spans = consumption.timeline.lanes, consumption.spans
+    needs = pl.concat(
+        [
+            stretches.select("piece", "first_day", "last_day", "meters").join(
+                spans.filter(~pl.col.water).select("piece", "contract", "circuit", "water"), on="piece"
+            ),
+            spans.filter("water").drop("may_estimate").with_columns(meters=pl.lit(1, pl.Int64)),
+        ],
+        how="diagonal",
+    )
+    after_ends = needs.join(lanes, on="circuit").filter(
+        pl.col.lane_until.is_between("first_day", "last_day", closed="left")
+    )
+    days = pl.concat(
+        [needs.with_columns(day="first_day"), after_ends.select(*needs.columns, day=plus_days("lane_until", 1))]
+    ).with_row_index("check")
+    serving = (
+        days.select("check", "circuit", "day")
+        .join(lanes, on="circuit")
+        .filter(pl.col.day.is_between("lane_after", "lane_until", closed="right"))
+        .group_by("check")
+        .agg(serving=pl.len())
+    )
+    short = (
+        days.join(serving, on="check", how="left", maintain_order="left")
+        .with_columns(pl.col.serving.fill_null(0))
+        .filter(pl.col.serving < pl.col.meters)
+        .join(
+            consumption.meters.group_by("circuit").agg(pl.col.first_at.min()),
+            on="circuit",
+            how="left",
+            maintain_order="left",
+        )
+        .join(books.contracts.select("contract", "supply_point"), on="contract", maintain_order="left")
+    )
+    unread = pl.col.first_at.is_null() | (pl.col.first_at >= pl.col.day)
+    yield hold(
+        short.filter(unread),
+        "no_opening_reading",
+        pl.format(
+            "The supply point {} has no {}reading from which {} can be billed. Add one dated {} or earlier.",
+            "supply_point",
+            pl.when("water").then(pl.lit("hot-water ")).otherwise(pl.lit("")),
+            "day",
+            plus_days("day", -1),
+        ),
+    )
+    yield hold(
+        short.filter(~unread),
+        "meter_gap",
+        pl.format(
+            "On {} the readings show {} of the contract's {} meters. Add the missing readings, or change meters.",
+            "day",
+            "serving",
+            "meters",
+        ),
+    )
+
+
+def _estimates_not_allowed(books: Books, consumption: Consumption) -> Iterator[pl.DataFrame]:
+    unmeasured = consumption.slices.filter(pl.col.method != "measured", pl.col.fault.is_null())
+    reason = pl.when(pl.col.method == "no_meter").then(pl.lit("meter_gap")).otherwise(pl.lit("no_closing_reading"))
+    days = days_between("read_at", "until")
+    yield hold(
+        unmeasured.filter("fresh", days > AUTOMATIC_ESTIMATE_DAYS, ~pl.col.may_estimate),
+        reason,
+        pl.format(
+            "Meter {} has no reading for the {} days from {} to {}. Add one, or allow an estimate with --estimate.",
+            _meter(books),
+            days,
+            plus_days("read_at", 1),
+            "until",
+        ),
+    )
+    yield hold(
+        unmeasured.filter(pl.col.used.is_null()),
+        reason,
+        pl.format(
+            "Meter {} did not measure {} to {}, and there is too little to estimate from. "
+            "Add a reading, or enter {} for the contracts of those days.",
+            _meter(books),
+            plus_days("read_at", 1),
+            "until",
+            pl.when("water").then(pl.lit("expected_m3")).otherwise(pl.lit("expected_kwh")),
+        ),
+    )
+
+
+def implausible_intervals(books: Books, consumption: Consumption) -> pl.DataFrame:
+    # From reading to reading, so that catching up on a low projection is not taken for a misreading.
+    counted, days = pl.col.used + pl.col.open_offset, days_between("read_at", "until")
+    too_much = counted > wide("capacity_kw") * days * _HOURS_AT_ONE_AND_A_HALF
+    capacities = books.terms.select("contract", "capacity_kw", term_first="first_day", term_last="last_day")
+    measured = consumption.slices.filter(pl.col.method == "measured", ~pl.col.water)
+    smallest = capacities.group_by("contract").agg(pl.col.capacity_kw.min())
+    suspects = (
+        measured.join(smallest, on="contract", maintain_order="left")
+        .filter(too_much)
+        .drop("capacity_kw")
+        .join(capacities, on="contract", maintain_order="left")
+        .filter(pl.col.term_first <= pl.col.until, pl.col.term_last > pl.col.read_at)
+        .with_columns(pl.col.capacity_kw.max().over("piece", "interval"))
+        .filter(too_much)
+    )
+    message = pl.format(
+        "Meter {} counted {} kWh in the {} days up to {}, more than {} kW can deliver. "
+        "Check the reading, its unit and the capacity.",
+        _meter(books),
+        figure_text(counted),
+        days,
+        _reading(books, "source"),
+        figure_text("capacity_kw"),
+    )
+    return hold(_with_readings(suspects, consumption), "implausible", message)
+
+
+def _states_that_do_not_join(
+    books: Books, billed: Billed, pieces: pl.DataFrame, consumption: Consumption
+) -> pl.DataFrame:
+    """Otherwise some kWh would be billed twice, or never."""
+    spans = consumption.spans.select("contract", "first_day", "last_day", point=(pl.col.circuit // 2).cast(pl.UInt32))
+    borders = pl.concat(
+        [
+            spans.select("contract", "point", at=plus_days("first_day", -1), side=pl.lit("closing")),
+            spans.select("contract", "point", at="last_day", side=pl.lit("opening")),
+        ]
+    )
+    states = with_meters(billed.states.join(pieces, left_on="number", right_on="resettles", how="anti"), books)
+    issued = states.join(borders, on=["point", "at", "side"]).select(
+        "contract", "number", "meter", "meter_id", "at", "side", issued="value"
+    )
+    timeline = consumption.timeline
+    intervals = issued.with_row_index("state").join(timeline.intervals, on="meter")
+    now = (
+        intervals.filter(pl.col.at.is_between("after", "until"))
+        .select("state", now=timeline.state_at("at")["value"])
+        .unique("state")
+    )
+    differing = (
+        intervals.unique("state")
+        .join(now, on="state", how="left")
+        .filter(pl.col.now.ne_missing(pl.col.issued))
+        .sort("number", "meter")
+    )
+    message = pl.format(
+        "Invoice {} has {} as the {} state of meter {} at the end of {}; the files now give {}. "
+        "Run `heatbill correct`, or restore the readings.",
+        "number",
+        figure_text("issued"),
+        "side",
+        "meter_id",
+        "at",
+        figure_text("now").fill_null("none"),
+    )
+    return hold(differing, "needs_correction", message)

@@ -1,0 +1,30 @@
+"""`check`."""
+
+from pathlib import Path
+
+import polars as pl
+
+from billing.books.folder import read_books
+from billing.settlement.review import review
+from billing.workflows.session import Folder, Session, day_of, ledger_of, stoppers
+from schemas.findings import as_findings, findings, joined
+from schemas.problems import BrokenBooksError
+
+
+def check(books: Folder, *, db: str | None = None) -> pl.DataFrame:
+    """Every problem in the files, a row each. A fatal one stops every run, an error holds contracts."""
+    try:
+        read = read_books(Path(books))
+    except BrokenBooksError as error:
+        return as_findings(error.problems)
+    with ledger_of(books, db).reading() as ledger:
+        current = Session(read, ledger, day_of(None))
+        holds = pl.concat([review(read, current.contracts, current.billed), current.booking.holds])
+        found = current.findings
+    named = holds.join(read.contracts.select("contract", "contract_id"), on="contract").sort(
+        "contract", maintain_order=True
+    )
+    blocking = findings(named, "error", message=pl.format("{}: {}", "contract_id", "message"))
+    return joined([as_findings(stoppers(read)), found, blocking]).sort(
+        pl.col.severity.replace_strict({"fatal": 0, "error": 1, "warning": 2}), maintain_order=True
+    )

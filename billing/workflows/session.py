@@ -1,0 +1,153 @@
+"""What every workflow begins with: the books, and the ledger in one transaction."""
+
+import datetime
+import difflib
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import polars as pl
+
+from billing.books.folder import fingerprint, read_books
+from billing.ledger import queries
+from billing.ledger.database import Ledger, LedgerAddress, table_of
+from billing.ledger.issue import next_run, record_run
+from billing.pricing.audit import formula_problems
+from billing.receivables.booking import Booking, book_payments
+from schemas.billed import Billed, History
+from schemas.books import Books
+from schemas.ledger import Payment
+from schemas.model import EARLIEST_DAY, LATEST_DAY
+from schemas.problems import BrokenBooksError, HeatbillError, Problem, WrongCallError
+
+Folder = str | os.PathLike[str]
+Day = datetime.date | str | None
+
+
+def day_of(day: Day) -> datetime.date:
+    """Today, unless given."""
+    try:
+        given = datetime.date.fromisoformat(day) if isinstance(day, str) else day or datetime.date.today()
+    except ValueError:
+        raise WrongCallError(f"'{day}' is no date. Write it like 2023-01-16.") from None
+    plain = datetime.date(given.year, given.month, given.day)
+    if not EARLIEST_DAY < plain < LATEST_DAY.replace(year=LATEST_DAY.year - 1):
+        raise WrongCallError(f"{plain} is too far away. Check the year.")
+    return plain
+
+
+def ledger_of(folder: Folder, db: str | None) -> LedgerAddress:
+    return LedgerAddress.of(Path(folder), db or os.environ.get("HEATBILL_DB"))
+
+
+def usable_books(folder: Folder) -> Books:
+    """The books, unless something in them stops every run."""
+    books = read_books(Path(folder))
+    if problems := stoppers(books):
+        raise BrokenBooksError(problems)
+    return books
+
+
+def stoppers(books: Books) -> list[Problem]:
+    """What the files' own formats cannot tell: formulas, the account number, the logo."""
+    from schwifty import BIC, IBAN
+
+    problems = [problem for key, tariff in books.tariffs.items() for problem in formula_problems(key, tariff)]
+    for key, kind in (("iban", IBAN), ("bic", BIC)):
+        if (code := getattr(books.supplier, key)) and not kind(code, allow_invalid=True).is_valid:
+            message = f"'{code}' is no valid {key.upper()}."
+            problems.append(Problem("fatal", message, "Copy it from a bank statement.", "supplier.toml", column=key))
+    if books.sender.logo is not None:
+        from invoices.logo import logo_fault
+
+        if fault := logo_fault(books.sender.logo):
+            problems.append(Problem("fatal", fault, "", "supplier.toml", column="letterhead.logo"))
+    return problems
+
+
+@dataclass
+class Session:
+    """`books` may be narrowed to the supply points of the `chosen` contracts."""
+
+    books: Books
+    ledger: Ledger
+    day: datetime.date
+    chosen: list[str] | None = None
+
+    def __post_init__(self) -> None:
+        self.run = next_run(self.ledger)
+        if self.chosen is None:
+            return
+        known = pl.concat([self.books.contracts["contract_id"], self.books.bad_rows["contract_id"]])
+        for missing in set(self.chosen) - set(known.filter(known.is_in(self.chosen))):
+            near = difflib.get_close_matches(missing, known.drop_nulls().head(10_000), 1)
+            raise HeatbillError(
+                f"There is no contract '{missing}'. " + (f"Did you mean '{near[0]}'?" if near else "Check the id.")
+            )
+        self.books = self.books.at_points_of(self.chosen)
+
+    @property
+    def scope(self) -> queries.Scope:
+        return None if self.chosen is None else self.books.contracts
+
+    def among_chosen(self, rows: pl.DataFrame) -> pl.DataFrame:
+        return rows if self.chosen is None else rows.filter(pl.col.contract_id.is_in(self.chosen))
+
+    @cached_property
+    def contracts(self) -> pl.DataFrame:
+        """Those that the command is about, and whose own rows could be read."""
+        unreadable = self.books.bad_rows.filter("own_row")
+        return self.among_chosen(self.books.contracts).join(
+            unreadable, on="contract_id", how="anti", maintain_order="left"
+        )
+
+    @cached_property
+    def billed(self) -> Billed:
+        return queries.billed(self.ledger, self.scope)
+
+    @cached_property
+    def history(self) -> History:
+        """Without the payments that this session is about to book."""
+        return queries.history(self.ledger, self.scope)
+
+    @cached_property
+    def booking(self) -> Booking:
+        first_id = self.ledger.highest(table_of(Payment).c.id) + 1
+        return book_payments(self.books, self.history, self.day, first_id, self.run)
+
+    @cached_property
+    def findings(self) -> pl.DataFrame:
+        """What the books and the payments give cause to say, as far as it concerns this session."""
+        found = pl.concat([self.books.findings, self.booking.warnings])
+        if self.chosen is None:
+            return found
+        return found.filter(
+            pl.col.contract_id.is_in(self.chosen)
+            | pl.col.supply_point.is_in(self.books.contracts["supply_point"].implode())
+        )
+
+    def book_payments(self) -> None:
+        self.ledger.add(Payment, self.booking.rows)
+
+    def record(self, command: str) -> None:
+        record_run(self.ledger, self.run, command, self.day)
+
+
+@contextmanager
+def session(
+    folder: Folder, db: str | None, day: Day, *, writes: bool, contracts: Iterable[str] | None = None
+) -> Iterator[Session]:
+    address, dated = ledger_of(folder, db), day_of(day)
+    chosen = [contracts] if isinstance(contracts, str) else list(contracts or ()) or None
+    state = fingerprint(Path(folder))
+    # Before the ledger is touched, so that a broken file leaves nothing behind.
+    books = usable_books(folder)
+    Session(books, Ledger(None), dated, chosen)
+    with address.writing() if writes else address.reading() as ledger:
+        if fingerprint(Path(folder)) != state:
+            # The run that we waited for may have entered a move-out.
+            books = usable_books(folder)
+        yield Session(books, ledger, dated, chosen)

@@ -1,0 +1,76 @@
+"""What passes between the settlement and the ledger."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
+from typing import ClassVar, Self
+
+import polars as pl
+
+
+DETAILS = ("lines", "vat_totals", "meter_uses", "deductions")
+
+
+@dataclass(frozen=True)
+class Billed:
+    """What standing invoices have already billed."""
+
+    invoices: pl.DataFrame
+    """`id`, `number`, `contract_id`, `supply_point`, `kind`, `first_day`, `last_day`, `issued_on`, `period`
+    and `estimated`."""
+    states: pl.DataFrame
+    """The meter states that they opened and closed on: `number`, `contract_id`, `supply_point`, `meter_id`, `side`,
+    `kind`, `value`, and `at`, the day at whose end it holds. A projected one is exactly `base` + `offset` kWh."""
+    charges: pl.DataFrame
+    """`number`, `contract_id`, `date`, `fee` and the `amount` as it was entered."""
+
+
+@dataclass(frozen=True)
+class Drafts:
+    """Invoices as the ledger's tables hold them. Each detail names its invoice by `piece`, and stands in order.
+
+    The details are lazy, so that a run pays only for the columns that it writes.
+    """
+
+    invoices: pl.DataFrame
+    lines: pl.LazyFrame
+    vat_totals: pl.LazyFrame
+    meter_uses: pl.LazyFrame
+    deductions: pl.LazyFrame
+    snapshots: Mapping[str, str]
+    """What many invoices share, as JSON under its hash: the sender, the derivation of a price."""
+
+    def only(self, invoices: pl.DataFrame) -> Self:
+        """With these invoices, and the details of no others."""
+        kept = pl.col.piece.is_in(invoices["piece"].implode())
+        return replace(self, invoices=invoices, **{name: getattr(self, name).filter(kept) for name in DETAILS})
+
+
+@dataclass(frozen=True)
+class History:
+    """All that bears on accounts. Each row has its `contract_id`."""
+
+    INVOICE_COLUMNS: ClassVar = (
+        *("id", "run", "number", "contract_id", "kind", "replaces"),
+        *("first_day", "last_day", "issued_on", "due", "gross", "balance"),
+    )
+
+    payments: pl.DataFrame
+    invoices: pl.DataFrame
+    """Cancelled ones and cancellations too."""
+    deductions: pl.DataFrame
+    """`number`, `amount`, `counts_for`, and the `payment` or the invoice `credit_of` that it came from."""
+
+    def of(self, contract_ids: pl.Series) -> Self:
+        kept = pl.col.contract_id.is_in(contract_ids.implode())
+        return replace(self, **{each.name: getattr(self, each.name).filter(kept) for each in fields(self)})
+
+    def contracts_with_facts(self) -> pl.Series:
+        return pl.concat([getattr(self, each.name)["contract_id"] for each in fields(self)]).unique()
+
+    def plus(self, **rows: pl.DataFrame) -> Self:
+        """As it would be with more rows."""
+        more = {name: (getattr(self, name), new) for name, new in rows.items()}
+        return replace(
+            self,
+            **{name: pl.concat([old, new.select(old.columns).cast(old.schema)]) for name, (old, new) in more.items()},
+        )

@@ -1,0 +1,76 @@
+"""Expressions that every frame of ours needs: rounding, days and the way out to decimals."""
+
+from decimal import Decimal
+
+import polars as pl
+
+from schemas.numbers import CENT_PLACES, MICRO_PLACES
+
+Operand = pl.Expr | str
+
+# Days since 1970 are negative before it, and need 17 bits until 2200.
+_DAY_BIAS, _DAY_SPAN = 1 << 16, 1 << 18
+
+
+def _expr(operand: Operand) -> pl.Expr:
+    return pl.col(operand) if isinstance(operand, str) else operand
+
+
+def wide(operand: Operand) -> pl.Expr:
+    """For products: Int64 would wrap silently."""
+    return _expr(operand).cast(pl.Int128)
+
+
+def divide(numerator: pl.Expr, denominator: pl.Expr | int) -> pl.Expr:
+    """The one rounding of frames: to an integer, half away from zero. The denominator is positive."""
+    # `//` floors, so a negative tie needs the extra step down.
+    doubled = numerator * 2 + denominator - (numerator < 0).cast(pl.Int8)
+    return (doubled // (denominator * 2)).cast(pl.Int64)
+
+
+def day_number(day: Operand) -> pl.Expr:
+    return _expr(day).to_physical()
+
+
+def plus_days(day: Operand, days: int) -> pl.Expr:
+    return (day_number(day) + days).cast(pl.Date)
+
+
+def days_between(earlier: Operand, later: Operand) -> pl.Expr:
+    return (day_number(later) - day_number(earlier)).cast(pl.Int64)
+
+
+def day_key(owner: Operand, day: Operand) -> pl.Expr:
+    """One integer that sorts by owner, then by day."""
+    return _expr(owner).cast(pl.Int64) * _DAY_SPAN + (day_number(day) + _DAY_BIAS)
+
+
+def starts_run(*columns: str) -> pl.Expr:
+    """True where one of the columns differs from the row before."""
+    return pl.any_horizontal(pl.col(name).ne_missing(pl.col(name).shift()) for name in columns)
+
+
+def ends_run(*columns: str) -> pl.Expr:
+    return pl.any_horizontal(pl.col(name).ne_missing(pl.col(name).shift(-1)) for name in columns)
+
+
+def _decimal(scaled: Operand, places: int) -> pl.Expr:
+    return _expr(scaled).cast(pl.Decimal(38, 0)) * pl.lit(Decimal(1).scaleb(-places))
+
+
+def euros(cents: Operand) -> pl.Expr:
+    return _decimal(cents, CENT_PLACES)
+
+
+def figure(micro: Operand) -> pl.Expr:
+    return _decimal(micro, MICRO_PLACES)
+
+
+def figure_text(micro: Operand) -> pl.Expr:
+    """For messages: 41200.5, without trailing zeros."""
+    return figure(micro).cast(pl.String).str.strip_chars_end("0").str.strip_chars_end(".")
+
+
+def looked_up(table: pl.DataFrame, column: str, row: Operand) -> pl.Expr:
+    """A column of another frame, at the row whose place `row` gives."""
+    return pl.lit(table[column]).gather(_expr(row))

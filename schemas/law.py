@@ -1,0 +1,20 @@
+"""Dated statutory figures, as shipped and as a user adds them in `law.toml`."""
+
+from pydantic import Field
+
+from schemas.model import Day, Figure, Model
+
+
+class DatedValue(Model):
+    from_: Day = Field(alias="from")
+    value: Figure
+
+
+class LawAdditions(Model):
+    """An entry with the date of a shipped one takes its place."""
+
+    vat_heat: tuple[DatedValue, ...] = ()
+    vat_standard: tuple[DatedValue, ...] = ()
+    vat_reduced: tuple[DatedValue, ...] = ()
+    base_rate: tuple[DatedValue, ...] = ()
+    co2_price: tuple[DatedValue, ...] = ()

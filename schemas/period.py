@@ -1,0 +1,57 @@
+"""The period that a run is asked for."""
+
+import re
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal, Self
+
+import pendulum
+
+from schemas.model import EARLIEST_DAY, LATEST_DAY
+from schemas.problems import WrongCallError
+
+
+@dataclass(frozen=True)
+class Period:
+    """For a year, the days are the calendar year's; `days` moves them to the billing year."""
+
+    label: str
+    kind: Literal["year", "quarter", "month", "range"]
+    first_day: date
+    last_day: date
+
+    @classmethod
+    def parse(cls, text: str | int) -> Self:
+        label = str(text).strip().upper()
+        try:
+            period = cls._read(label)
+        except ValueError:
+            period = None
+        if period is None or not EARLIEST_DAY <= period.first_day <= period.last_day < LATEST_DAY.replace(month=1):
+            raise WrongCallError(
+                f"'{text}' is no period. Write 2022, 2022-Q2, 2022-05 or 2022-03-01..2022-08-15, the earlier day first."
+            )
+        return period
+
+    @classmethod
+    def _read(cls, label: str) -> Self | None:
+        if re.fullmatch(r"\d{4}", label):
+            return cls(label, "year", *months_from(int(label), 1, 12))
+        if match := re.fullmatch(r"(\d{4})-Q([1-4])", label):
+            return cls(label, "quarter", *months_from(int(match[1]), 3 * int(match[2]) - 2, 3))
+        if match := re.fullmatch(r"(\d{4})-(\d\d)", label):
+            return cls(label, "month", *months_from(int(match[1]), int(match[2]), 1))
+        if match := re.fullmatch(r"(\d{4}-\d\d-\d\d)\.\.(\d{4}-\d\d-\d\d)", label):
+            return cls(label, "range", date.fromisoformat(match[1]), date.fromisoformat(match[2]))
+        return None
+
+    def days(self, year_starts: int) -> tuple[date, date]:
+        if self.kind == "year":
+            return months_from(self.first_day.year, year_starts, 12)
+        return self.first_day, self.last_day
+
+
+def months_from(year: int, month: int, count: int) -> tuple[date, date]:
+    """The first and last day of `count` months."""
+    last = pendulum.date(year, month, 1).add(months=count).subtract(days=1)
+    return date(year, month, 1), date(last.year, last.month, last.day)

@@ -1,0 +1,35 @@
+"""Records as JSON under their hash, so that the ledger keeps once what many invoices show."""
+
+import hashlib
+from functools import cache, lru_cache
+from typing import Any, TypeVar
+
+from pydantic import TypeAdapter
+
+T = TypeVar("T")
+
+
+@cache
+def _adapter(kind: type) -> TypeAdapter[Any]:
+    return TypeAdapter(kind)
+
+
+def key_of(content: str) -> str:
+    return hashlib.sha256(content.encode()).hexdigest()[:32]
+
+
+def to_json(record: Any, kind: Any = None) -> str:
+    return _adapter(kind or type(record)).dump_json(record, by_alias=True).decode()
+
+
+@lru_cache(maxsize=4096)
+def from_json(content: str, kind: type[T]) -> T:
+    record: T = _adapter(kind).validate_json(content)
+    return record
+
+
+def keep(snapshots: dict[str, str], record: object) -> str:
+    """Add a record to the snapshots, and return its key."""
+    content = to_json(record)
+    snapshots[key := key_of(content)] = content
+    return key

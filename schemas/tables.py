@@ -1,0 +1,149 @@
+"""The tables that users keep, column by column."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Column:
+    """In a frame, a `number` is held in millionths and `money` in cents."""
+
+    name: str
+    kind: Literal["id", "text", "date", "number", "money", "integer", "choice"]
+    required: bool = False
+    choices: tuple[str, ...] = ()
+    default: str | int | None = None
+    sign: Literal["any", "positive", "not negative"] = "any"
+    at_most: int | None = None
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    columns: tuple[Column, ...]
+    required: bool = False
+    number_prefixes: tuple[str, ...] = ()
+    """Any column whose name starts with one of these is a number too."""
+
+    def column(self, name: str) -> Column | None:
+        if name.startswith(self.number_prefixes):
+            return Column(name, "number", sign="positive" if name.startswith(BASE) else "any")
+        return next((column for column in self.columns if column.name == name), None)
+
+
+PRICE, BASE = "price.", "base."
+METER_UNITS = ("kWh", "MWh", "GJ", "m3", "t")
+MEDIA = ("heat", "water")
+
+CONTRACTS = Table(
+    "contracts",
+    (
+        Column("contract_id", "id", required=True),
+        Column("supply_point", "id", required=True),
+        Column("tariff", "id", required=True),
+        Column("start", "date", required=True),
+        Column("capacity_kw", "number", required=True, sign="positive", at_most=10**7),
+        Column("name", "text", required=True),
+        Column("street", "text", required=True),
+        Column("postcode", "id", required=True),
+        Column("city", "text", required=True),
+        Column("end", "date"),
+        Column("billed_until", "date"),
+        Column("cycle", "choice", choices=("annual", "quarterly", "monthly"), default="annual"),
+        Column("metering", "choice", choices=("primary", "secondary"), default="primary"),
+        Column("customer_type", "choice", choices=("consumer", "business", "public"), default="consumer"),
+        Column("year_starts", "integer", sign="positive", at_most=12),
+        Column("meters", "integer", default=1, sign="positive", at_most=1000),
+        Column("flow_m3h", "number", sign="positive"),
+        Column("expected_kwh", "number", sign="not negative"),
+        Column("expected_m3", "number", sign="not negative"),
+        Column("supply_address", "text"),
+        Column("email", "text"),
+        Column("vat_id", "id"),
+        Column("buyer_reference", "id"),
+        Column("iban", "id"),
+        Column("mandate_id", "id"),
+        Column("mandate_date", "date"),
+    ),
+    required=True,
+    number_prefixes=(PRICE, BASE),
+)
+
+
+def holds_quantities(name: str) -> bool:
+    """Whether a tariff may read this column of `contracts`: one of ours with quantities, or the user's own."""
+    column = CONTRACTS.column(name)
+    reserved = ("contract", "point", "file", "row", "bad", "piece", "year", "kwh", "instalment", "agreement")
+    return name not in reserved if column is None else column.kind == "number" or name == "meters"
+
+
+# These say which contract it is and which days are its own, so no change can give them a date.
+UNCHANGEABLE = ("contract_id", "supply_point", "start", "billed_until", "year_starts")
+
+_METER_FACTS = (
+    Column("unit", "choice", choices=METER_UNITS),
+    Column("factor", "number", sign="positive", at_most=10**6),
+    Column("digits", "integer", sign="positive", at_most=12),
+    Column("medium", "choice", choices=MEDIA),
+)
+METER_FACTS = tuple(column.name for column in _METER_FACTS)
+
+READINGS = Table(
+    "readings",
+    (
+        Column("supply_point", "id"),
+        Column("meter_id", "id", required=True),
+        Column("date", "date", required=True),
+        Column("value", "number", required=True, sign="not negative"),
+        Column("kind", "choice", choices=("actual", "customer", "faulty", "removal"), default="actual"),
+        *_METER_FACTS,
+    ),
+    required=True,
+)
+
+METERS = Table("meters", (Column("meter_id", "id", required=True), Column("supply_point", "id"), *_METER_FACTS))
+
+CHANGES = Table(
+    "changes",
+    (
+        Column("contract_id", "id", required=True),
+        Column("from", "date", required=True),
+        Column("field", "id", required=True),
+        Column("value", "text"),
+    ),
+)
+INSTALMENT = Column("instalment", "money", sign="not negative")
+
+PAYMENTS = Table(
+    "payments",
+    (
+        Column("contract_id", "id", required=True),
+        Column("date", "date", required=True),
+        Column("amount", "money", required=True),
+        Column("purpose", "text", default=""),
+        Column("reference", "text", default=""),
+    ),
+)
+
+CHARGES = Table(
+    "charges",
+    (
+        Column("contract_id", "id", required=True),
+        Column("date", "date", required=True),
+        Column("fee", "id", required=True),
+        Column("amount", "money"),
+    ),
+)
+
+INDICES = Table(
+    "indices",
+    (
+        Column("series", "id", required=True),
+        Column("period", "id", required=True),
+        Column("value", "number", required=True),
+        Column("base_year", "integer", sign="positive", at_most=2199),
+        Column("status", "choice", choices=("final", "provisional"), default="final"),
+    ),
+)
+
+TABLES = (CONTRACTS, READINGS, METERS, CHANGES, PAYMENTS, CHARGES, INDICES)
