@@ -1,0 +1,1 @@
+"""Stories of whole runs, from the files to the ledger."""
