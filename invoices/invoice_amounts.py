@@ -1,10 +1,11 @@
 """An invoice's tables of money: the summary, the lines and the instalments."""
 
-from collections import Counter
 from decimal import Decimal
 
 from invoices.german import day, euros, percent, short_period
+from invoices.invoice_meters import explains_weights, weights_note
 from invoices.layout.blocks import Block, Cell, Column, Heading, KeepTogether, Paragraph, Row, Table
+from invoices.line_split import split_notes
 from invoices.line_wording import line_detail, line_sum
 from schemas.invoice import Deduction, Invoice, Line
 
@@ -31,18 +32,21 @@ def summary_table(invoice: Invoice) -> Table:
 
 
 def line_section(invoice: Invoice, *, with_balance: bool = False) -> list[Block]:
-    rows = [*map(_line_row, invoice.lines), Row(("Nettobetrag", euros(invoice.net)), "total"), *_vat_rows(invoice)]
+    notes = list(split_notes(invoice))
+    rows = list(map(_line_row, invoice.lines, notes))
+    rows += [Row(("Nettobetrag", euros(invoice.net)), "total"), *_vat_rows(invoice)]
     if with_balance:
         rows += _balance_rows(invoice)
     title = "Stornierte Positionen" if invoice.kind == "cancellation" else "So setzt sich der Betrag zusammen"
     blocks: list[Block] = [Heading(title), Table(_LINES, rows)]
-    pieces = Counter(line.component for line in invoice.lines if line.kind == "energy")
-    if max(pieces.values(), default=0) > 1 and invoice.kind != "cancellation":
-        seasonal = "" if invoice.sender.supplier.billing.weighting == "days" else " und nach Jahreszeit gewichtet"
+    if any(notes):
         text = (
-            "Ändern sich Preis oder Steuersatz zwischen zwei Ablesungen, wird der Verbrauch zeitanteilig "
-            f"aufgeteilt{seasonal} (§\u00a024 Abs.\u00a03 AVBFernwärmeV)."
+            "Ändern sich Preis oder Steuersatz zwischen zwei Ablesungen, wird der Verbrauch aufgeteilt "
+            "(§\u00a024 Abs.\u00a03 AVBFernwärmeV): Verbrauch zwischen den Ablesungen × Jahresanteil der berechneten "
+            "Tage ÷ Jahresanteil aller Tage dazwischen. Gerundet wird so, dass die Teile zusammen das Ganze ergeben."
         )
+        if not explains_weights(invoice):
+            text += f" {weights_note(invoice.sender.supplier.billing.weighting)}"
         blocks.append(Paragraph(text, "note"))
     return blocks
 
@@ -64,9 +68,10 @@ def instalment_section(invoice: Invoice) -> list[Block]:
     return [KeepTogether([Heading(title), Table(_INSTALMENTS, rows)])]
 
 
-def _line_row(line: Line) -> Row:
+def _line_row(line: Line, note: str) -> Row:
     days = short_period(line.first_day, line.last_day)
-    return Row((Cell(line.label, line_detail(line)), days, line_sum(line), _rate(line.vat_rate), euros(line.net)))
+    cells = Cell(line.label, line_detail(line)), days, line_sum(line), _rate(line.vat_rate), euros(line.net)
+    return Row(cells, note=note)
 
 
 def _instalment_row(deduction: Deduction) -> Row:

@@ -35,10 +35,14 @@ def meter_section(invoice: Invoice) -> list[Block]:
         return []
     rows = [*map(_row, invoice.meters), Row(("Verbrauch insgesamt", quantity(invoice.kwh, "kWh")), "total")]
     notes = list(dict.fromkeys(filter(None, map(_conversion, invoice.meters))))
-    if any(use.method != "measured" or _is_part(use) for use in invoice.meters):
-        notes.append(_weights(invoice.sender.supplier.billing.weighting))
+    if explains_weights(invoice):
+        notes.append(weights_note(invoice.sender.supplier.billing.weighting))
     blocks: list[Block] = [Heading("Zählerstände und Verbrauch"), Table(_COLUMNS, rows)]
     return [*blocks, Paragraph(" ".join(notes), "note")] if notes else blocks
+
+
+def explains_weights(invoice: Invoice) -> bool:
+    return any(use.method != "measured" or _is_part(use) for use in invoice.meters)
 
 
 def _row(use: MeterUse) -> Row:
@@ -109,7 +113,7 @@ def _conversion(use: MeterUse) -> str:
     return f"Zähler {use.meter_id}: Verbrauch = (Endstand − Anfangsstand) {' '.join(steps)}." if steps else ""
 
 
-def _weights(weighting: Weighting) -> str:
+def weights_note(weighting: Weighting) -> str:
     if weighting == "days":
         how = "Jeder Tag zählt gleich viel, nämlich 1/365."
     elif weighting == "degree_days":

@@ -50,7 +50,8 @@ def _tier(line: Line) -> str:
 
 def _time(line: Line) -> str:
     if line.year_days:
-        return f"{(line.last_day - line.first_day).days + 1}/{line.year_days}{NBSP}Tage"
+        days = (line.last_day - line.first_day).days + 1
+        return f"1{NBSP}Jahr" if days == line.year_days else f"{days}/{line.year_days}{NBSP}Tage"
     months = _months(line.first_day, line.last_day)
     return f"{months} ÷{NBSP}12" if line.unit.endswith("/year") else months
 
