@@ -1,10 +1,12 @@
 """What passes between the settlement and the ledger."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import ClassVar, Self
 
 import polars as pl
+
+from schemas.frames import in_order
 
 
 DETAILS = ("lines", "vat_totals", "meter_uses", "deductions")
@@ -38,6 +40,15 @@ class Drafts:
     deductions: pl.LazyFrame
     snapshots: Mapping[str, str]
     """What many invoices share, as JSON under its hash: the sender, the derivation of a price."""
+
+    @classmethod
+    def joined(cls, parts: Sequence[Self]) -> Self:
+        """In the order of the pieces, which must all differ."""
+        return cls(
+            invoices=in_order(pl.concat((part.invoices for part in parts), how="diagonal_relaxed"), pl.col.piece),
+            snapshots={key: content for part in parts for key, content in part.snapshots.items()},
+            **{name: pl.concat((getattr(part, name) for part in parts), how="diagonal_relaxed") for name in DETAILS},
+        )
 
     def only(self, invoices: pl.DataFrame) -> Self:
         """With these invoices, and the details of no others."""

@@ -44,14 +44,18 @@ class Books:
 
     def at_points_of(self, contract_ids: list[str] | pl.Series) -> Self:
         """The books of these contracts and of their neighbours in time, who share their readings."""
-        points = self.contracts.filter(pl.col.contract_id.is_in(pl.Series(contract_ids, dtype=pl.String).implode()))
-        contracts = self.contracts.join(points, on="point", how="semi", maintain_order="left")
+        named = self.contracts.filter(pl.col.contract_id.is_in(pl.Series(contract_ids, dtype=pl.String).implode()))
+        return self.at_points(pl.col.point.is_in(named["point"].implode()))
+
+    def at_points(self, chosen: pl.Expr) -> Self:
+        """The books of the supply points whose `point` meets a condition."""
+        contracts = self.contracts.filter(chosen)
         kept = pl.col.contract.is_in(contracts["contract"].implode())
         return replace(
             self,
             contracts=contracts,
             terms=self.terms.filter(kept),
-            readings=self.readings.filter(pl.col.point.is_in(points["point"].implode())),
+            readings=self.readings.filter(chosen),
             payments=self.payments.filter(kept),
             charges=self.charges.filter(kept),
         )

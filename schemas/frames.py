@@ -1,12 +1,17 @@
 """Expressions that every frame of ours needs: rounding, days and the way out to decimals."""
 
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
+from typing import TypeVar
 
 import polars as pl
 
 from schemas.numbers import CENT_PLACES, MICRO_PLACES
 
 Operand = pl.Expr | str
+T = TypeVar("T")
+R = TypeVar("R")
 
 # Days since 1970 are negative before it, and need 17 bits until 2200.
 _DAY_BIAS, _DAY_SPAN = 1 << 16, 1 << 18
@@ -66,6 +71,14 @@ def figure(micro: Operand) -> pl.Expr:
     return _decimal(micro, MICRO_PLACES)
 
 
+def figures(micro: pl.Series) -> pl.Series:
+    """As decimals with no more places than the column needs: 19, not 19.000000."""
+    decimals = micro % 10**MICRO_PLACES
+    decimals = decimals.filter(decimals != 0).unique()
+    places = next(n for n in range(MICRO_PLACES + 1) if not (decimals % 10 ** (MICRO_PLACES - n) != 0).any())
+    return (micro // 10 ** (MICRO_PLACES - places)).to_frame().select(_decimal(pl.all(), places)).to_series()
+
+
 def figure_text(micro: Operand) -> pl.Expr:
     """For messages: 41200.5, without trailing zeros."""
     return figure(micro).cast(pl.String).str.strip_chars_end("0").str.strip_chars_end(".")
@@ -74,3 +87,20 @@ def figure_text(micro: Operand) -> pl.Expr:
 def looked_up(table: pl.DataFrame, column: str, row: Operand) -> pl.Expr:
     """A column of another frame, at the row whose place `row` gives."""
     return pl.lit(table[column]).gather(_expr(row))
+
+
+def streamed(frame: pl.DataFrame, *columns: Operand, **named: pl.Expr) -> pl.DataFrame:
+    """`select` for long arithmetic on many rows: in slices that stay in the processor's cache."""
+    return frame.lazy().select(*columns, **named).collect(engine="streaming")
+
+
+def in_threads(work: Callable[[T], R], items: Iterable[T]) -> list[R]:
+    """Polars releases the interpreter's lock, and much of its work on one column uses one core."""
+    with ThreadPoolExecutor(pl.thread_pool_size()) as pool:
+        return list(pool.map(work, items))
+
+
+def in_order(frame: pl.DataFrame, key: pl.Expr) -> pl.DataFrame:
+    """`sort` for rows that often are in order already."""
+    keys = frame.select(key).to_series()
+    return frame if keys.is_sorted() else frame.sort(keys, maintain_order=True)

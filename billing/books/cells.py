@@ -26,28 +26,46 @@ def dtype_of(column: Column) -> pl.DataType:
 
 
 def parse(cells: pl.Series, column: Column) -> Parsed:
-    text = cells.str.strip_chars()
-    blank = (text == "").fill_null(True)
-    if blank.any():
-        text = text.set(blank, None)
-    if column.kind in ("id", "text"):
-        values = text
-    else:
-        # Dates and amounts repeat, so each spelling is read once.
-        spellings = text.drop_nulls().unique()
-        read = spellings.to_frame("text").select(_reader(column, pl.col.text)).to_series()
-        values = read.gather(text.cast(pl.Enum(spellings)).to_physical())
-    wrong = (values.is_null() if column.required else values.is_null() & ~blank).arg_true()
-    faults = pl.DataFrame({"index": wrong, "value": text.gather(wrong)}).with_columns(
-        message=pl.format(f"'{{}}' is no {_noun(column)}.", "value").fill_null("It is empty."),
+    # Dates, amounts and many texts repeat, so each spelling is read once.
+    spellings, places = _runs(cells) if column.kind in ("id", "text") else _distinct(cells)
+    text = pl.col.cell.str.strip_chars()
+    read = spellings.to_frame("cell").select(text=pl.when(text != "").then(text))
+    read = read.with_columns(value=_reader(column, pl.col.text))
+    values = read["value"] if places is None else read["value"].gather(places)
+    wrong = pl.Series(dtype=pl.UInt32)
+    if column.required:
+        wrong = values.is_null().arg_true()
+    elif read["value"].null_count() > read["text"].null_count():
+        wrong = (values.is_null() & (cells.str.strip_chars() != "")).arg_true()
+    found = pl.col.value.replace("", None)
+    faults = pl.DataFrame({"index": wrong, "value": cells.gather(wrong).str.strip_chars()}).with_columns(
+        value=found,
+        message=pl.format(f"'{{}}' is no {_noun(column)}.", found).fill_null("It is empty."),
         remedy=pl.lit(_remedy(column)),
     )
-    if column.default is not None:
+    if column.default is not None and values.has_nulls():
         values = values.fill_null(column.default)
     return Parsed(values.alias(column.name), faults)
 
 
+def _distinct(cells: pl.Series) -> tuple[pl.Series, pl.Series]:
+    """The different cells, and each cell's place among them."""
+    categories = pl.Categories.random()
+    coded = cells.cast(pl.Categorical(categories))
+    return categories.to_series(), coded.to_physical()
+
+
+def _runs(cells: pl.Series) -> tuple[pl.Series, pl.Series | None]:
+    """The same for cells that equal their neighbours, as the ids of a sorted export do."""
+    starts = cells.ne_missing(cells.shift())
+    if starts.sum() * 3 > cells.len() or cells.first() is None:
+        return cells, None
+    return cells.filter(starts), starts.cum_sum() - 1
+
+
 def _reader(column: Column, text: pl.Expr) -> pl.Expr:
+    if column.kind in ("id", "text"):
+        return text
     if column.kind == "choice":
         known = {choice.lower(): choice for choice in column.choices}
         return text.str.to_lowercase().replace_strict(known, default=None, return_dtype=dtype_of(column))

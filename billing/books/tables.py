@@ -10,6 +10,7 @@ import polars as pl
 from billing.books.cells import dtype_of, parse
 from billing.books.sources import Sheet, broken, files_of, sheets_in
 from schemas.findings import as_findings, findings, joined
+from schemas.frames import in_threads
 from schemas.problems import BrokenBooksError, Problem
 from schemas.tables import Column, Table
 
@@ -34,7 +35,7 @@ def read_table(folder: Path, table: Table, pending: Mapping[str, bytes]) -> Rows
     parts = [_typed(sheet, table) for path in paths for sheet in sheets_in(path, pending.get(path.name))]
     schema = {column.name: dtype_of(column) for column in table.columns}
     empty = pl.DataFrame(schema=schema | {"file": pl.String(), "row": pl.Int64(), "bad": pl.Boolean()})
-    frame = pl.concat([empty, *(part.frame for part in parts)], how="diagonal", rechunk=True)
+    frame = pl.concat([empty, *(part.frame for part in parts)], how="diagonal")
     return Rows(frame, joined(part.findings for part in parts))
 
 
@@ -42,8 +43,9 @@ def _typed(sheet: Sheet, table: Table) -> Rows:
     headers = _headers(sheet, table)
     cells = sheet.cells.select(pl.col(header).alias(column.name) for column, header in headers.items())
     cells = cells.with_columns(row=pl.int_range(pl.len(), dtype=pl.Int64) + sheet.first_row)
-    cells = cells.filter(pl.any_horizontal(pl.exclude("row").is_not_null()))
-    parsed = {column: parse(cells[column.name], column) for column in headers}
+    if all(cells[column.name].has_nulls() for column in headers):
+        cells = cells.filter(pl.any_horizontal(pl.exclude("row").is_not_null()))
+    parsed = dict(zip(headers, in_threads(lambda column: parse(cells[column.name], column), headers), strict=True))
     frame = pl.DataFrame([each.values for each in parsed.values()]).with_columns(
         *(pl.lit(c.default, dtype_of(c)).alias(c.name) for c in table.columns if c not in headers),
         file=pl.lit(sheet.name),
@@ -60,8 +62,9 @@ def _typed(sheet: Sheet, table: Table) -> Rows:
             remedy=pl.col.remedy,
         )
         for column, each in parsed.items()
+        if each.faults.height
     ).sort("row", maintain_order=True)
-    frame = frame.with_columns(bad=pl.col.row.is_in(found["row"].implode()))
+    frame = frame.with_columns(bad=pl.col.row.is_in(found["row"].implode()) if found.height else pl.lit(False))
     return Rows(frame, joined([_near_misses(sheet, table, headers), found]))
 
 

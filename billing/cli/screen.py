@@ -77,7 +77,7 @@ def say_run(run: "Run", noun: str) -> None:
         (),
         [
             (noun, f"{invoices.height:,}", f"{earlier:,} of them issued earlier" if earlier else ""),
-            ("Heat", f"{invoices['kwh'].sum():,f}".rstrip("0").rstrip(".") or "0", "kWh"),
+            ("Heat", f"{invoices['kwh'].sum():,}", "kWh"),
             *((name, f"{invoices[name.lower()].sum():,.2f}", "€") for name in ("Net", "VAT", "Gross")),
             ("Held", f"{run.held.height:,}", ""),
         ],

@@ -44,8 +44,8 @@ def charge_pieces(
     return (
         contracts.join(standing, on="contract_id", how="left")
         .join(coming, on="contract", how="left")
-        .filter(pl.max_horizontal("billed_to", "coming_to", "billed_until") >= pl.col.end)
         .join(waiting.select("contract", "date"), on="contract")
+        .filter((pl.col.date > pl.col.end) | (pl.max_horizontal("billed_to", "billed_until") >= pl.col.end))
         .filter(pl.col.date <= pl.col.period_last, (pl.col.date > pl.col.coming_to).fill_null(True))
         .group_by("contract")
         .agg(first_day=pl.col.date.min(), last_day=pl.col.date.max())

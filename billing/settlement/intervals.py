@@ -8,7 +8,7 @@ import polars as pl
 
 from schemas.billed import Billed
 from schemas.books import Books
-from schemas.frames import day_key, divide, ends_run, starts_run, wide
+from schemas.frames import day_key, divide, ends_run, in_order, starts_run, wide
 from schemas.numbers import MICRO
 
 STATE_KINDS = pl.Enum(["actual", "customer", "faulty", "removal", "projected", "estimated", "interpolated"])
@@ -176,4 +176,4 @@ def intervals_between(states: pl.DataFrame, meters: pl.DataFrame) -> pl.DataFram
         .when(pl.col.lost)
         .then(pl.lit("meter_gap"))
     )
-    return intervals.with_columns(fault=fault).drop("lost").sort(day_key("lane", "until"))
+    return intervals.with_columns(fault=fault).drop("lost").pipe(in_order, day_key("lane", "until"))

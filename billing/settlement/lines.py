@@ -12,7 +12,19 @@ from billing.settlement.rates import NO_LIMIT, Rates
 from billing.settlement.surcharges import surcharge_bits, surcharges_on_items
 from billing.settlement.timeline import Timeline
 from schemas.books import Books
-from schemas.frames import Operand, day_key, days_between, divide, figure_text, looked_up, plus_days, starts_run, wide
+from schemas.frames import (
+    Operand,
+    day_key,
+    days_between,
+    divide,
+    figure_text,
+    in_order,
+    looked_up,
+    plus_days,
+    starts_run,
+    streamed,
+    wide,
+)
 from schemas.numbers import MICRO
 
 _SIZES = ("capacity_kw", "flow_m3h", "yearly_kwh")
@@ -195,7 +207,7 @@ def merged(parts: pl.DataFrame) -> pl.DataFrame:
     """Join neighbouring parts that differ in nothing. A row is then a line."""
     slots, zones = (parts.select(pl.col(name).max()).item() or 0 for name in ("item", "zone"))
     slot = (pl.col.piece.cast(pl.Int64) * (slots + 1) + pl.col.item) * (zones + 1) + pl.col.zone
-    parts = parts.with_columns(slot=slot).sort(day_key("slot", "first_day"))
+    parts = parts.with_columns(slot=slot).pipe(in_order, day_key("slot", "first_day"))
     differs = starts_run("slot", "price", "vat_rate", "quantity", "multiplier", "year", "surcharges")
     starts = parts.select(differs | (days_between(pl.col.last_day.shift(), "first_day") != 1)).to_series()
     ends = starts.shift(-1, fill_value=True)
@@ -229,7 +241,7 @@ def with_quantities(lines: pl.DataFrame, stretches: pl.DataFrame, rates: Rates, 
         return pl.when(scaled >= pl.col.kwh).then("used").otherwise(pl.min_horizontal(part, "used"))
 
     in_zones = zoned.select(share_up_to("up_to") - share_up_to("above")).to_series()
-    quantities = lines["quantity"].scatter(metered["line"], metered["used"]).scatter(zoned["line"], in_zones)
+    quantities = lines["quantity"].clone().scatter(metered["line"], metered["used"]).scatter(zoned["line"], in_zones)
     return lines.with_columns(quantity=quantities)
 
 
@@ -245,10 +257,10 @@ def with_amounts(lines: pl.DataFrame, rates: Rates) -> pl.DataFrame:
         .then(days_between("first_day", "last_day") + 1)
         .otherwise(month_parts("first_day", "last_day"))
     )
-    quantity = pl.col.quantity
-    if lines["multiplier"].null_count() < lines.height:
-        quantity = divide(wide("quantity") * pl.col.multiplier.fill_null(MICRO), MICRO)
-    whole = wide(looked_up(divisors, "divisor", "rate") * pl.col.year_days.fill_null(1))
-    return lines.with_columns(net=divide(wide(quantity) * pl.col.price * time, whole * (MICRO * MICRO // 100))).drop(
-        "stretch"
-    )
+    multiplied = (lines["multiplier"] != MICRO).arg_true()
+    product = lines.gather(multiplied).select(divide(wide("quantity") * pl.col.multiplier, MICRO)).to_series()
+    quantity = lines["quantity"].clone().scatter(multiplied, product)
+    whole = looked_up(divisors, "divisor", "rate") * pl.col.year_days.fill_null(1)
+    factors = lines.select("price", quantity=quantity, time=time, whole=whole)
+    net = divide(wide("quantity") * pl.col.price * pl.col.time, wide("whole") * (MICRO * MICRO // 100))
+    return lines.drop("stretch").with_columns(streamed(factors, net=net))

@@ -14,6 +14,7 @@ from billing.settlement.consumption import change_warnings, consumption_of, mete
 from billing.settlement.drafts import addressed, described
 from billing.settlement.holds import bad_row_holds, first_holds, overlap_holds
 from billing.settlement.meter_holds import meter_holds
+from billing.settlement.parts import split
 from billing.settlement.pieces import numbered, unbilled_pieces
 from billing.settlement.rates import rates_for, with_agreements
 from billing.settlement.stretches import cut_at_changes, unknown_tariff_holds
@@ -21,6 +22,7 @@ from billing.settlement.surcharges import surcharge_lines
 from billing.settlement.totals import deductions_from, vat_totals, with_totals
 from schemas.billed import Billed, Drafts
 from schemas.books import Books
+from schemas.frames import in_threads
 from schemas.period import Period
 from schemas.snapshots import keep
 
@@ -56,6 +58,17 @@ def settle(
     `holds` are those known beforehand.
     """
     pieces = numbered(pieces, books)
+    parts = in_threads(lambda part: _settle_part(*part(), holds, issued_on), split(books, billed, pieces, advances))
+    return Settlement(
+        Drafts.joined([part.drafts for part in parts]),
+        pl.concat(part.held for part in parts).sort("contract"),
+        pl.concat(part.warnings for part in parts),
+    )
+
+
+def _settle_part(
+    books: Books, billed: Billed, pieces: pl.DataFrame, advances: pl.DataFrame, holds: pl.DataFrame, issued_on: date
+) -> Settlement:
     supplied = pieces.filter(~pl.col.charges_only)
     cut = cut_at_changes(supplied, books)
     stretches, agreements = with_agreements(cut, books.tariffs)
@@ -110,4 +123,4 @@ def settle(
         deductions=deductions.lazy().sort("piece", "received_on", "amount", maintain_order=True),
         snapshots=snapshots,
     )
-    return Settlement(drafts.only(invoices), held, change_warnings(invoices))
+    return Settlement(drafts.only(invoices) if held.height else drafts, held, change_warnings(invoices))

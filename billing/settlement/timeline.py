@@ -4,7 +4,7 @@ import polars as pl
 
 from billing.settlement.calendar import Weights
 from billing.settlement.intervals import STATE_KINDS, shown_value
-from schemas.frames import Operand, day_key, days_between, divide, ends_run, plus_days, starts_run, wide
+from schemas.frames import Operand, day_key, days_between, divide, ends_run, plus_days, starts_run, streamed, wide
 from schemas.numbers import MICRO
 
 
@@ -64,12 +64,16 @@ class Timeline:
 
     def _use_up_to(self, rows: pl.DataFrame, day: str) -> pl.Series:
         cuts = self._cuts.gather(self._interval_of(rows, day)).with_columns(rows[day])
-        return cuts.select(pl.col.before + self.part_up_to(day)).to_series()
+        return streamed(cuts, pl.col.before + self.part_up_to(day)).to_series()
 
     def use(self, spans: pl.DataFrame) -> pl.Series:
         """For each row of `circuit`, `first_day` and `last_day`: what all its meters counted."""
         rows = self._in_lanes(spans.select("circuit", "first_day", "last_day").with_row_index("span"))
-        used = rows.select("span", used=self._use_up_to(rows, "through") - self._use_up_to(rows, "since"))
+        closing = self._use_up_to(rows, "through")
+        # Most spans open where the one before closed, and that figure is known already.
+        fresh = rows.select(day_key("lane", "since").ne_missing(day_key("lane", "through").shift())).to_series()
+        opening = closing.shift().scatter(fresh.arg_true(), self._use_up_to(rows.filter(fresh), "since"))
+        used = rows.select("span", used=closing - opening)
         if used.height and not used.select(starts_run("span").all()).item():
             used = used.group_by("span").sum()
         return pl.zeros(spans.height, pl.Int64, eager=True).scatter(used["span"], used["used"])

@@ -4,7 +4,7 @@ import polars as pl
 
 from billing.law.figures import vat_table
 from billing.settlement.pieces import opens_on
-from schemas.frames import day_key, divide, ends_run, looked_up, starts_run, wide
+from schemas.frames import day_key, divide, ends_run, looked_up, starts_run, streamed, wide
 from schemas.law import LawAdditions
 from schemas.model import EARLIEST_DAY, LATEST_DAY
 from schemas.numbers import MICRO
@@ -54,7 +54,7 @@ def deductions_from(advances: pl.DataFrame, pieces: pl.DataFrame, law: LawAdditi
         parts.filter(starts_run(*origin))
         .select(*origin, "counts_for", amount=so_far - so_far.shift(fill_value=0))
         .with_columns(vat_rate=vat_table("heat", law).lookup(pl.col.received_on).fill_null(0))
-        .with_columns(vat=vat_in("amount", "vat_rate"))
+        .pipe(streamed, pl.all(), vat=vat_in("amount", "vat_rate"))
     )
 
 

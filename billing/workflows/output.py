@@ -7,8 +7,7 @@ import polars as pl
 
 from billing.workflows.files import write_whole
 from schemas.billed import Drafts
-from schemas.frames import euros, figure
-from schemas.numbers import MICRO_PLACES
+from schemas.frames import euros, figures, in_order, in_threads
 
 
 @dataclass(frozen=True)
@@ -48,7 +47,7 @@ def invoices_table(invoices: pl.DataFrame) -> pl.DataFrame:
         to="last_day",
         date="issued_on",
         due="due",
-        kwh=figure("kwh"),
+        kwh=figures(invoices["kwh"]),
         estimated="estimated",
         provisional="provisional",
         **{name: euros(name) for name in ("net", "vat", "gross", "paid", "paid_vat", "balance")},
@@ -65,27 +64,24 @@ def lines_table(drafts: Drafts) -> pl.DataFrame:
         "component",
         pl.col.first_day.alias("from"),
         to="last_day",
-        kwh=figure(pl.when(pl.col.kind == "energy").then("quantity")),
-        unit_price=figure("unit_price"),
+        kwh=pl.when(pl.col.kind == "energy").then("quantity"),
+        unit_price="unit_price",
         unit="unit",
         net=euros("net"),
-        vat_rate=figure("vat_rate"),
+        vat_rate="vat_rate",
+    ).collect()
+    pieces = drafts.invoices["piece"]
+    place = pl.zeros(int(pieces.sort().last() or 0) + 1, pl.UInt32, eager=True)  # type: ignore[arg-type]
+    place = place.scatter(pieces, pl.int_range(pieces.len(), dtype=pl.UInt32, eager=True)).gather(lines["piece"])
+    heads = drafts.invoices.select("number", "contract_id").gather(place)
+    table = heads.hstack(lines.drop("piece")).with_columns(
+        in_threads(figures, lines.select("kwh", "unit_price", "vat_rate"))
     )
-    heads = drafts.invoices.lazy().select("piece", "number", "contract_id")
-    return heads.join(lines, on="piece", maintain_order="left_right").drop("piece").collect()
+    return in_order(table, pl.lit(place))
 
 
 def write_table(folder: Path, name: str, table: pl.DataFrame) -> None:
-    figures = [column for column, dtype in table.schema.items() if dtype == pl.Decimal(38, MICRO_PLACES)]
-    table = table.with_columns(_without_idle_zeros(table[column]) for column in figures)
     write_whole(folder / f"{name}.csv", table.write_csv)
-
-
-def _without_idle_zeros(column: pl.Series) -> pl.Series:
-    """With no more decimals than the column needs: 19, not 19.000000."""
-    decimals = (column.to_physical().cast(pl.Int64) % 10**MICRO_PLACES).drop_nulls().unique()
-    places = next(n for n in range(MICRO_PLACES + 1) if not (decimals % 10 ** (MICRO_PLACES - n) != 0).any())
-    return column.cast(pl.Decimal(38, places))
 
 
 def write_run(run: Run) -> Run:

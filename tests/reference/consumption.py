@@ -86,20 +86,21 @@ class Metering:
             raise HeldError(interval.kind)
         if interval.kind == "removed" and span.days > AUTOMATIC_DAYS and not self.estimate:
             raise HeldError("meter_gap")
+        lacking = "meter_gap" if interval.kind == "removed" else "no_closing_reading"
         first_tenant = next(tenant for tenant in self.contracts if tenant.runs.overlap(span))
-        return replace(interval, kwh=self._estimated(chain, first_tenant, span))
+        return replace(interval, kwh=self._estimated(chain, first_tenant, span, lacking))
 
     def _projected(self, chain: Chain, contract: Contract, piece: Span) -> Interval:
         if Span(chain.unread_from, piece.last).days > AUTOMATIC_DAYS and not self.estimate:
             raise HeldError("no_closing_reading")
         first = max([chain.unread_from, *(end + DAY for end in self.piece_ends if end < piece.last)])
         span = Span(first, piece.last)
-        return Interval(span, "projected", self._estimated(chain, contract, span))
+        return Interval(span, "projected", self._estimated(chain, contract, span, "no_closing_reading"))
 
-    def _estimated(self, chain: Chain, contract: Contract, span: Span) -> Decimal:
-        return rounded(Fraction(self._yearly_kwh(chain, contract, span.first)) * self.weights.of(span))
+    def _estimated(self, chain: Chain, contract: Contract, span: Span, lacking: str) -> Decimal:
+        return rounded(Fraction(self._yearly_kwh(chain, contract, span.first, lacking)) * self.weights.of(span))
 
-    def _yearly_kwh(self, chain: Chain, contract: Contract, before: date) -> Decimal:
+    def _yearly_kwh(self, chain: Chain, contract: Contract, before: date, lacking: str) -> Decimal:
         own = [
             interval
             for interval in chain.intervals
@@ -113,5 +114,5 @@ class Metering:
             return rounded(Fraction(sum(interval.kwh for interval in recent)) / weight)
         expected_kwh = contract.terms_on(before).get("expected_kwh")
         if expected_kwh is None:
-            raise HeldError("no_closing_reading")
+            raise HeldError(lacking)
         return rounded(Fraction(expected_kwh) / self._serving(before))

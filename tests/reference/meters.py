@@ -30,10 +30,11 @@ class Chain:
     unread_from: date
     last_reading: Reading
     intervals: list[Interval] = field(default_factory=list)
+    retired: bool = False
 
     @property
     def serves(self) -> Span:
-        return Span(self.first_day, self.unread_from - DAY if self.last_reading.kind == "removal" else NEVER)
+        return Span(self.first_day, self.unread_from - DAY if self.retired else NEVER)
 
     def extend(self, until: date, kind: str, kwh: Decimal | None = None) -> None:
         """Add the interval that ends as `until` begins."""
@@ -63,6 +64,11 @@ def meter_chains(point: SupplyPoint) -> list[Chain]:
             else:
                 chain.extend(until, "measured", kwh)
         chain.last_reading = readings[-1]
+    for chain in chains:
+        # The last meter of a supply point is projected even after its removal.
+        chain.retired = chain.last_reading.kind == "removal" and any(
+            other.last_reading.kind != "removal" or other.unread_from > chain.unread_from for other in chains
+        )
     return chains
 
 

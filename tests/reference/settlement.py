@@ -26,20 +26,24 @@ def settle(books: Books, period: str, today: date, *, estimate: bool = False) ->
         metering = Metering(point, [piece.last for own in spans.values() for piece in own], weights, estimate)
         for contract in point.contracts:
             try:
-                own = [_heat_invoice(books, contract, piece, metering, today, due) for piece in spans[contract.id]]
+                run = spans[contract.id]
+                own = [_heat_invoice(books, contract, piece, run, metering, today, due) for piece in run]
                 invoices += [*own, *_charges_invoice(books, contract, period, due)]
             except HeldError as hold:
                 held[contract.id] = hold.reason
     return Settlement(sorted(invoices, key=lambda invoice: (invoice.contract_id, invoice.span)), held)
 
 
-def _heat_invoice(books: Books, contract: Contract, piece: Span, metering: Metering, today: date, due: date) -> Invoice:
+def _heat_invoice(
+    books: Books, contract: Contract, piece: Span, run: list[Span], metering: Metering, today: date, due: date
+) -> Invoice:
     if any(other is not contract and other.runs.overlap(piece) for other in metering.contracts):
         raise HeldError("overlapping_contracts")
     runs = price_runs(books, contract, piece)
     use = metering.use(contract, piece)
-    first_billable = billable_days(contract).first
-    charges = [charge for charge in contract.charges if piece.covers(max(charge.day, first_billable))]
+    charges = [
+        charge for charge in contract.charges if piece == next((each for each in run if each.last >= charge.day), None)
+    ]
     lines = heat_lines(runs, use) + [charge_line(books, contract, charge) for charge in charges]
     payments = _instalments_received(contract, piece, today)
     return Invoice(

@@ -1,0 +1,1 @@
+"""Benchmarks: each runs a baseline beside the product and prints the ratio."""

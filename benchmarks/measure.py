@@ -1,0 +1,46 @@
+"""Runs a piece of work in a process of its own, so that its peak memory is its own."""
+
+import multiprocessing
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+Work = Callable[[], object]
+
+
+@dataclass(frozen=True)
+class Measured:
+    seconds: float
+    peak_megabytes: float
+
+
+def _timed(prepare: Callable[..., Work], arguments: tuple[Any, ...]) -> Measured:
+    work = prepare(*arguments)
+    started = time.perf_counter()
+    work()
+    seconds = time.perf_counter() - started
+    # Not getrusage, whose peak a process inherits from the one that started it. Linux only.
+    peak = next(line for line in Path("/proc/self/status").read_text().splitlines() if line.startswith("VmHWM"))
+    return Measured(seconds, int(peak.split()[1]) / 1024)
+
+
+def measure(prepare: Callable[..., Work], *arguments: Any) -> Measured:
+    """`prepare` does the imports and other start-up, and returns the work to time."""
+    with ProcessPoolExecutor(1, mp_context=multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_timed, prepare, arguments).result()
+
+
+def compare(
+    title: str, product: Callable[[], Measured], baseline: Callable[[], Measured], reach: str, rounds: int
+) -> None:
+    """Both take turns, so that a busy machine slows them alike. The fastest round of each counts."""
+    results = [(product(), baseline()) for _ in range(rounds)]
+    ours, theirs = (min(each.seconds for each in side) for side in zip(*results, strict=True))
+    peak = max(each.peak_megabytes for each, _ in results)
+    print(
+        f"{title}: {ours:.2f} s against {theirs:.2f} s, ratio {ours / theirs:.2f}, peak {peak:.0f} MB (reach: {reach})",
+        flush=True,
+    )

@@ -1,0 +1,51 @@
+"""`preview --no-documents`, against Polars reading the same inputs and writing the same tables."""
+
+from datetime import date
+from functools import partial
+from pathlib import Path
+
+import polars as pl
+
+from benchmarks.books import YEAR, write_books
+from benchmarks.measure import Work, compare, measure
+
+INPUTS = ("contracts", "readings", "payments")
+OUTPUTS = ("invoices", "lines", "held", "warnings")
+
+
+def product(books: Path, out: Path) -> Work:
+    import schwifty  # noqa: F401
+
+    from billing import preview
+    from billing.law.working_days import working_day_from
+
+    working_day_from(date(YEAR, 1, 3))
+    return partial(preview, books, YEAR, date=date(YEAR + 1, 1, 16), out=out, documents=False)
+
+
+def baseline(books: Path, out: Path) -> Work:
+    # With the types that the product writes them from.
+    exact = dict.fromkeys(("net", "vat", "gross", "paid", "paid_vat", "balance", "payable"), pl.Decimal(38, 2))
+    exact |= {"unit_price": pl.Decimal(38, 3), "kwh": pl.Decimal(38, 0), "vat_rate": pl.Decimal(38, 0)}
+    tables = {}
+    for name in OUTPUTS:
+        columns = pl.scan_csv(out / f"{name}.csv").collect_schema()
+        types = {column: dtype for column, dtype in exact.items() if column in columns}
+        tables[name] = pl.read_csv(out / f"{name}.csv", try_parse_dates=True, schema_overrides=types)
+
+    def work() -> None:
+        for name in INPUTS:
+            pl.read_csv(books / f"{name}.csv", try_parse_dates=True)
+        for name, table in tables.items():
+            table.write_csv(out / f"baseline-{name}.csv")
+
+    return work
+
+
+def run(scratch: Path, contracts: int, rounds: int) -> None:
+    books, out = write_books(scratch / "books", contracts), scratch / "out"
+    ours, theirs = partial(measure, product, books, out), partial(measure, baseline, books, out)
+    compare(f"preview of {contracts:,} contracts", ours, theirs, "5, within 1 GB for 100,000", rounds)
+    drafts, held = (pl.read_csv(out / f"{name}.csv")["contract_id"].n_unique() for name in ("invoices", "held"))
+    if (drafts, held) != (contracts, 0):
+        raise SystemExit(f"The preview drafted {drafts} of {contracts} contracts and held {held}.")
