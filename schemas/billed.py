@@ -8,7 +8,6 @@ import polars as pl
 
 from schemas.frames import in_order
 
-
 DETAILS = ("lines", "vat_totals", "meter_uses", "deductions")
 
 

@@ -9,7 +9,7 @@ class Column:
     """In a frame, a `number` is held in millionths and `money` in cents."""
 
     name: str
-    kind: Literal["id", "text", "date", "number", "money", "integer", "choice"]
+    kind: Literal["id", "text", "date", "number", "money", "integer", "choice", "period"]
     required: bool = False
     choices: tuple[str, ...] = ()
     default: str | int | None = None
@@ -139,7 +139,7 @@ INDICES = Table(
     "indices",
     (
         Column("series", "id", required=True),
-        Column("period", "id", required=True),
+        Column("period", "period", required=True),
         Column("value", "number", required=True),
         Column("base_year", "integer", sign="positive", at_most=2199),
         Column("status", "choice", choices=("final", "provisional"), default="final"),

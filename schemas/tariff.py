@@ -63,6 +63,8 @@ class PriceEntry(Model):
     gross: Figure | None = None
     """As printed on the sheet, only to be checked."""
     provisional: bool = False
+    before: Figure | None = None
+    """For a notice: the price that this one replaced, where the tariff does not hold it."""
 
     @property
     def tier(self) -> Literal["band", "zone"] | None:
@@ -124,6 +126,10 @@ class Component(Model):
     optional: bool = False
     """Billed only to contracts with an agreed price for it."""
     vat: VatClass = "heat"
+    base: Positive | None = None
+    """For a notice: the base price that a sheet without a formula compares with."""
+    cause: Text | None = None
+    """For a notice: the heading for a change that no clause explains; "fuel" counts as the fuel factor."""
 
     @property
     def measure(self) -> Measure:
@@ -257,6 +263,13 @@ class Disclosure(Model):
     network_delivery_mwh: Figure | None = None
 
 
+class Notice(Model):
+    """The customer whose average price a notice states."""
+
+    hours: Annotated[Decimal, Field(gt=0, le=8784)] = Decimal(1500)
+    capacity_kw: Positive = Decimal(15)
+
+
 class Tariff(Model):
     """One price sheet."""
 
@@ -272,6 +285,7 @@ class Tariff(Model):
     instalments: Instalments = Instalments()
     dunning: Dunning = Dunning()
     disclosure: Disclosure = Disclosure()
+    notice: Notice = Notice()
 
     @property
     def contract_columns(self) -> set[str]:

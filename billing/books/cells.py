@@ -69,6 +69,9 @@ def _reader(column: Column, text: pl.Expr) -> pl.Expr:
     if column.kind == "choice":
         known = {choice.lower(): choice for choice in column.choices}
         return text.str.to_lowercase().replace_strict(known, default=None, return_dtype=dtype_of(column))
+    if column.kind == "period":
+        period = text.str.to_uppercase().str.replace(r"^([0-9]{4})-([1-9])$", "${1}-0${2}")
+        return pl.when(period.str.contains(r"^[0-9]{4}(-(Q[1-4]|H[12]|0[1-9]|1[0-2]))?$")).then(period)
     if column.kind == "date":
         day = text.str.to_date("%Y-%m-%d", strict=False)
         # Other systems write 9999-12-31 for a contract without an end.
@@ -85,7 +88,13 @@ def _reader(column: Column, text: pl.Expr) -> pl.Expr:
 
 
 def _noun(column: Column) -> str:
-    nouns = {"date": "date", "choice": f"known {column.name}", "money": "amount", "integer": "usable whole number"}
+    nouns = {
+        "date": "date",
+        "period": "period",
+        "choice": f"known {column.name}",
+        "money": "amount",
+        "integer": "usable whole number",
+    }
     return nouns.get(column.kind, "usable number")
 
 
@@ -94,6 +103,7 @@ def _remedy(column: Column) -> str:
     bounds += f" and up to {column.at_most}" if column.at_most else ""
     return {
         "date": "Write a day of the calendar, like 2022-12-31.",
+        "period": "Write 2022, 2022-H1, 2022-Q3 or 2022-07.",
         "choice": f"Write one of {', '.join(column.choices)}.",
         "money": f"Write euros{bounds} with at most two decimals, like 1050.00.",
         "integer": f"Write a whole number{bounds}.",

@@ -28,10 +28,11 @@ PAYMENT_IDENTITY = ("contract", "date", "amount", "purpose", "reference")
 
 
 def read_books(folder: Path, pending: Mapping[str, bytes] | None = None) -> Books:
-    """`pending` holds table files by name that stand in for those on disk."""
+    """`pending` holds tables and tariffs by name that stand in for those on disk."""
     if not folder.is_dir():
         raise BrokenBooksError([Problem("fatal", f"{folder} is no folder.", "`heatbill init DIR` starts one.")])
     fatal: list[Problem] = []
+    pending = pending or {}
 
     def attempt(read: Callable[[], T]) -> T | None:
         try:
@@ -46,13 +47,17 @@ def read_books(folder: Path, pending: Mapping[str, bytes] | None = None) -> Book
     tariffs = {
         path.stem: tariff
         for path in sorted(folder.glob("tariffs/[!.]*.toml"))
-        if (tariff := attempt(partial(read_model, path, f"tariffs/{path.name}", Tariff)))
+        if (
+            tariff := attempt(
+                partial(read_model, path, f"tariffs/{path.name}", Tariff, pending.get(f"tariffs/{path.name}"))
+            )
+        )
     }
     contracts_table = contract_rows.contracts_table(tariffs)
     tables = {
         table.name: rows
         for table in (contracts_table, *(table for table in TABLES if table is not CONTRACTS))
-        if (rows := attempt(partial(read_table, folder, table, pending or {})))
+        if (rows := attempt(partial(read_table, folder, table, pending)))
     }
     if fatal or sender is None or law is None:
         others = joined(rows.findings for rows in tables.values())

@@ -15,10 +15,12 @@ from schemas.problems import BrokenBooksError, Problem
 ModelT = TypeVar("ModelT", bound=BaseModel)
 
 
-def read_model(path: Path, name: str, model: type[ModelT]) -> ModelT:
+def read_model(path: Path, name: str, model: type[ModelT], stand_in: bytes | None = None) -> ModelT:
     """`name` is what messages call the file."""
     try:
-        content = tomllib.loads(path.read_bytes().decode("utf-8-sig"), parse_float=Decimal)
+        content = tomllib.loads(
+            (path.read_bytes() if stand_in is None else stand_in).decode("utf-8-sig"), parse_float=Decimal
+        )
     except FileNotFoundError:
         remedy = "Is this the books folder? `heatbill init DIR` starts one."
         raise BrokenBooksError([Problem("fatal", f"It is not in {path.parent}.", remedy, name)]) from None

@@ -13,7 +13,9 @@ from billing.cli.screen import PARTLY_DONE, progress_bar, say, say_findings, say
 @app.command()
 def init(
     books: Books,
-    sample: Annotated[str, typer.Option(metavar="NAME", help="schaafheim, emmendingen or fhw.")] = "schaafheim",
+    sample: Annotated[
+        str, typer.Option(metavar="NAME", help="schaafheim, emmendingen, fhw, quierschied or muster.")
+    ] = "schaafheim",
 ) -> None:
     """Start a books folder from a sample."""
     started = billing.init(books, sample=sample)

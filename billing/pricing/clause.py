@@ -8,11 +8,11 @@ from fractions import Fraction
 
 from billing.pricing.formula import FormulaError, parse
 from billing.pricing.series import IndexSeries, Mean, UnknownPriceError, Window, month_label, month_number
-from schemas.numbers import rounded, truncated
+from schemas.numbers import Exact, rounded, truncated
+from schemas.price_sheet import FUEL
 from schemas.prices import Derivation, IndexUse, Price, TierPrice
 from schemas.tariff import Clause, Index, Tariff
 
-FUEL = "fuel"
 _SHOWN_PLACES, _QUOTIENT_PLACES = 8, 4
 _LARGEST_PRICE = 10**9
 
@@ -160,21 +160,8 @@ class _Calculation:
         return self._base(name, self.adjustment.day)
 
     def _use(self, name: str, values: dict[str, Fraction]) -> IndexUse:
-        index, day = self.tariff.indices[name], self.adjustment.day
-        window, base = window_on(index, day), values.get(f"{name}0", values.get(f"{name}_last"))
-        return IndexUse(
-            name=name,
-            label=index.label or window.series,
-            series=window.series,
-            first_month=month_label(window.months[0]),
-            last_month=month_label(window.months[-1]),
-            values=self.means[name, day].values,
-            value=_shown(values[name]),
-            base=None if base is None else _shown(base),
-            base_year=window.base_year,
-            quotient=rounded(values[name] / base, _QUOTIENT_PLACES) if base else None,
-            fuel=index.fuel,
-        )
+        day, base = self.adjustment.day, values.get(f"{name}0", values.get(f"{name}_last"))
+        return index_use(name, self.tariff.indices[name], day, self.means[name, day], base)
 
     def _tier(
         self,
@@ -222,6 +209,27 @@ class _Calculation:
             return changes, rounded(100 * change(fuel) / whole, 1) if fuel and whole else None
         except FormulaError:
             return {}, None
+
+
+def index_use(name: str, index: Index, day: date, mean: Mean, base: Fraction | None) -> IndexUse:
+    window = window_on(index, day)
+    return IndexUse(
+        name=name,
+        label=index.label or window.series,
+        series=window.series,
+        first_month=month_label(window.months[0]),
+        last_month=month_label(window.months[-1]),
+        values=mean.values,
+        value=_shown(mean.value),
+        base=None if base is None else _shown(base),
+        base_year=window.base_year,
+        quotient=quotient(mean.value, base),
+        fuel=index.fuel,
+    )
+
+
+def quotient(value: Exact, base: Exact | None) -> Decimal | None:
+    return rounded(Fraction(value) / Fraction(base), _QUOTIENT_PLACES) if base else None
 
 
 def cause_of(name: str, index: Index) -> str:

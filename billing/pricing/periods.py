@@ -1,9 +1,11 @@
 """A component's price on each day, as periods."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
+from fractions import Fraction
+from typing import Any
 
 from billing.law.figures import DAY, vat_table
 from billing.pricing.clause import Adjustment, OwnBase, adjusted
@@ -11,8 +13,10 @@ from billing.pricing.formula import parse
 from billing.pricing.series import IndexSeries, month_number
 from schemas.law import LawAdditions
 from schemas.model import EARLIEST_DAY
+from schemas.numbers import CENT_PLACES, from_micro, places_of, rounded
 from schemas.period import months_from
 from schemas.prices import Price, PricePeriod, TierPrice
+from schemas.tables import BASE, PRICE
 from schemas.tariff import Clause, Component, PriceEntry, Tariff
 
 
@@ -52,8 +56,22 @@ class PriceBook:
             for first, last, rate in vat.runs(*in_season)
         ]
 
+    def on(self, tariff_id: str, component_id: str, day: date) -> PricePeriod | None:
+        return next(iter(self.periods(tariff_id, component_id, day, day)), None)
+
+    def by_clause_alone(self, tariff_id: str, component_id: str, day: date) -> Price:
+        """What the clause gives on an adjustment day, whatever an entry of that day says."""
+        tariff = self.tariffs[tariff_id]
+        return self._steps(tariff, tariff.components[component_id], LIST_PRICES, day, day, overruled=day)[-1][1]
+
     def _steps(
-        self, tariff: Tariff, component: Component, agreement: Agreement, first_day: date, last_day: date
+        self,
+        tariff: Tariff,
+        component: Component,
+        agreement: Agreement,
+        first_day: date,
+        last_day: date,
+        overruled: date | None = None,
     ) -> list[tuple[date, Price]]:
         """Each event's day with the price that it sets."""
         adjustments = dict(adjustment_days(component, last_day))
@@ -78,7 +96,7 @@ class PriceBook:
                 previous = max((each for each in adjustments if each < day), default=None)
                 adjustment = Adjustment(clause, day, previous, p0, steps[-1][1], own_bases)
                 by_clause = adjusted(tariff, self.series, adjustment)
-            steps.append((day, _prevailing(entries.get(day), by_clause)))
+            steps.append((day, _prevailing(None if day == overruled else entries.get(day), by_clause)))
         return steps
 
 
@@ -118,3 +136,29 @@ def _in_season(component: Component, first_day: date, last_day: date) -> Iterato
         if month % 12 + 1 in component.months:
             first, last = months_from(month // 12, month % 12 + 1, 1)
             yield max(first, first_day), min(last, last_day)
+
+
+def gross_price(net: Decimal, vat_rate: Decimal) -> Decimal:
+    """For display only: to the net price's decimals, and to the cent at least."""
+    return rounded(Fraction(net) * (100 + Fraction(vat_rate)) / 100, max(places_of(net), CENT_PLACES))
+
+
+def agreement_in(terms: Mapping[str, Any], component_id: str, tariff: Tariff) -> Agreement:
+    """What a row with a contract's `price.`, `base.` and `since.` columns agrees for a component."""
+    indexed, price = bool(tariff.components[component_id].clauses), terms.get(PRICE + component_id)
+    bases = tuple(
+        (index, OwnBase(terms[f"since.{BASE}{index}"], from_micro(base)))
+        for index in tariff.indices
+        if indexed and (base := terms.get(BASE + index)) is not None
+    )
+    if price is None:
+        return Agreement(bases=bases)
+    return Agreement(from_micro(price, 2), terms[f"since.{PRICE}{component_id}"] if indexed else EARLIEST_DAY, bases)
+
+
+def has_price(component: Component, agreement: Agreement) -> bool:
+    """False for a component that each contract prices for itself, where this one has not."""
+    if agreement.price is not None:
+        return True
+    own_formula = any("P0" not in parse(clause.formula).names for clause in component.clauses)
+    return not component.optional and (bool(component.prices) or own_formula)

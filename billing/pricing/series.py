@@ -44,8 +44,10 @@ def month_label(month: int) -> str:
     return f"{month // 12}-{month % 12 + 1:02}"
 
 
-def _periods_around(month: int) -> tuple[str, str, str]:
-    return month_label(month), f"{month // 12}-Q{month % 12 // 3 + 1}", str(month // 12)
+def _periods_around(month: int) -> dict[int, str]:
+    """By their length in months, the shortest first."""
+    year, within = divmod(month, 12)
+    return {1: month_label(month), 3: f"{year}-Q{within // 3 + 1}", 6: f"{year}-H{within // 6 + 1}", 12: str(year)}
 
 
 class IndexSeries:
@@ -71,12 +73,12 @@ class IndexSeries:
 
     def _mean(self, window: Window) -> Mean:
         months, whole = window.months, None
-        if len(months) in (3, 12) and months[0] % len(months) == 0:
-            whole = self._published(window, _periods_around(months[0])[1 if len(months) == 3 else 2])
+        if len(months) in (3, 6, 12) and months[0] % len(months) == 0:
+            whole = self._published(window, _periods_around(months[0])[len(months)])
         if whole and not whole[1].provisional:
             return Mean(Fraction(whole[1].value), (whole[1],))
         found = [
-            next(filter(None, (self._published(window, period) for period in _periods_around(month))), None)
+            next(filter(None, (self._published(window, period) for period in _periods_around(month).values())), None)
             for month in months
         ]
         values = [each[1] for each in found if each]

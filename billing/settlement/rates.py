@@ -8,10 +8,8 @@ from typing import Any
 import polars as pl
 
 from billing.law.figures import DAY
-from billing.pricing.clause import OwnBase
-from billing.pricing.periods import LIST_PRICES, Agreement, PriceBook
-from schemas.model import EARLIEST_DAY
-from schemas.numbers import from_micro, places_of, to_micro
+from billing.pricing.periods import Agreement, PriceBook, agreement_in
+from schemas.numbers import places_of, to_micro
 from schemas.prices import PricePeriod
 from schemas.snapshots import keep
 from schemas.tables import BASE, PRICE
@@ -148,7 +146,7 @@ def rates_for(agreements: pl.DataFrame, prices: PriceBook) -> Rates:
         key = agreed["tariff"]
         tariff = prices.tariffs[key]
         for name, component in tariff.components.items():
-            agreement = _agreement(agreed, name, tariff)
+            agreement = agreement_in(agreed, name, tariff)
             if (key, name, agreement) not in schedules:
                 start = len(rows)
                 schedule = list(_outside_validity(key, tariff, *days_of[key]))
@@ -166,18 +164,6 @@ def rates_for(agreements: pl.DataFrame, prices: PriceBook) -> Rates:
         .explode("rate")
     )
     return Rates(items, rates.rechunk(), of_agreement, snapshots)
-
-
-def _agreement(agreed: dict[str, Any], name: str, tariff: Tariff) -> Agreement:
-    indexed, price = bool(tariff.components[name].clauses), agreed.get(PRICE + name)
-    bases = tuple(
-        (index, OwnBase(agreed[f"since.{BASE}{index}"], from_micro(base)))
-        for index in tariff.indices
-        if indexed and (base := agreed.get(BASE + index)) is not None
-    )
-    if price is None:
-        return Agreement(bases=bases) if bases else LIST_PRICES
-    return Agreement(from_micro(price, 2), agreed[f"since.{PRICE}{name}"] if indexed else EARLIEST_DAY, bases)
 
 
 def _unpriced(first_day: date, last_day: date, fault: str | None) -> dict[str, Any]:

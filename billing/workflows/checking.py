@@ -5,7 +5,9 @@ from pathlib import Path
 import polars as pl
 
 from billing.books.folder import read_books
+from billing.pricing.audit import audit
 from billing.settlement.review import review
+from billing.settlement.settle import price_book
 from billing.workflows.session import Folder, Session, day_of, ledger_of, stoppers
 from schemas.findings import as_findings, findings, joined
 from schemas.problems import BrokenBooksError
@@ -17,6 +19,9 @@ def check(books: Folder, *, db: str | None = None) -> pl.DataFrame:
         read = read_books(Path(books))
     except BrokenBooksError as error:
         return as_findings(error.problems)
+    if fatal := stoppers(read):
+        return joined([as_findings(fatal), read.findings])
+    audited = as_findings(problem for key in read.tariffs for problem in audit(price_book(read), key))
     with ledger_of(books, db).reading() as ledger:
         current = Session(read, ledger, day_of(None))
         holds = pl.concat([review(read, current.contracts, current.billed), current.booking.holds])
@@ -25,6 +30,6 @@ def check(books: Folder, *, db: str | None = None) -> pl.DataFrame:
         "contract", maintain_order=True
     )
     blocking = findings(named, "error", message=pl.format("{}: {}", "contract_id", "message"))
-    return joined([as_findings(stoppers(read)), found, blocking]).sort(
+    return joined([audited, found, blocking]).sort(
         pl.col.severity.replace_strict({"fatal": 0, "error": 1, "warning": 2}), maintain_order=True
     )

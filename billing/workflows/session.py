@@ -3,7 +3,7 @@
 import datetime
 import difflib
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
@@ -43,9 +43,9 @@ def ledger_of(folder: Folder, db: str | None) -> LedgerAddress:
     return LedgerAddress.of(Path(folder), db or os.environ.get("HEATBILL_DB"))
 
 
-def usable_books(folder: Folder) -> Books:
+def usable_books(folder: Folder, pending: Mapping[str, bytes] | None = None) -> Books:
     """The books, unless something in them stops every run."""
-    books = read_books(Path(folder))
+    books = read_books(Path(folder), pending)
     if problems := stoppers(books):
         raise BrokenBooksError(problems)
     return books

@@ -1,14 +1,17 @@
 """`init`."""
 
+import json
 import os
 import tomllib
 from dataclasses import dataclass
 from importlib.resources import files
 from importlib.resources.abc import Traversable
 from pathlib import Path
+from typing import Any
 
 from billing.workflows.files import write_bytes
 from schemas.problems import HeatbillError, WrongCallError
+from schemas.tariff import Tariff
 
 
 @dataclass(frozen=True)
@@ -29,7 +32,21 @@ def init(books: str | os.PathLike[str], *, sample: str = "schaafheim") -> Sample
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise HeatbillError(f"{folder} already holds something, and was left as it is. Name a new or empty folder.")
     _copy(shipped.joinpath(sample), folder)
+    write_bytes(folder / "tariff.schema.json", tariff_schema().encode())
     return Sample(folder, sample, samples[sample]["period"])
+
+
+def tariff_schema() -> str:
+    """The JSON Schema of a tariff file, by which editors complete and check it."""
+    schema = {"$schema": "http://json-schema.org/draft-07/schema#"} | Tariff.model_json_schema()
+    return json.dumps(_for_draft_7(schema), indent=1, ensure_ascii=False) + "\n"
+
+
+def _for_draft_7(schema: Any) -> Any:
+    """TOML editors know no later draft, and this one calls the items of a pair by another name."""
+    if isinstance(schema, dict):
+        return {"items" if key == "prefixItems" else key: _for_draft_7(value) for key, value in schema.items()}
+    return [_for_draft_7(each) for each in schema] if isinstance(schema, list) else schema
 
 
 def _copy(source: Traversable, target: Path) -> None:

@@ -1,0 +1,145 @@
+"""`prices`."""
+
+import datetime
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from billing.law.figures import DAY
+from billing.ledger.database import Ledger
+from billing.pricing.periods import PriceBook, agreement_in, gross_price, has_price
+from billing.pricing.sheet import price_sheet
+from billing.settlement.settle import price_book
+from billing.workflows.files import write_bytes
+from billing.workflows.output import out_folder, write_table
+from billing.workflows.session import Folder, Session, day_of, usable_books
+from schemas.books import Books
+from schemas.frames import figures
+from schemas.numbers import to_micro
+from schemas.period import Period
+from schemas.prices import Derivation, PricePeriod
+
+_KEYS: dict[str, Any] = {"tariff": pl.String, "component": pl.String, "up_to": pl.Int64, "from": pl.Date, "to": pl.Date}
+_PRICES = _KEYS | {
+    **{"net": pl.Int64, "unit": pl.String, "vat_rate": pl.Int64, "gross": pl.Int64},
+    **{"provisional": pl.Boolean, "derivation": pl.String},
+}
+_MISSING = {name: dtype for name, dtype in _KEYS.items() if name != "up_to"} | {"message": pl.String}
+
+
+@dataclass(frozen=True)
+class Prices:
+    """Both frames are also in `out`, as CSV files of their names."""
+
+    prices: pl.DataFrame
+    missing: pl.DataFrame
+    """A row for each period that cannot be worked out, and each reason."""
+    sheets: tuple[Path, ...]
+    """A PDF for each tariff and each day of the period on which a price changes."""
+    out: Path
+
+
+@dataclass
+class _Rows:
+    prices: list[dict[str, Any]] = field(default_factory=list)
+    missing: list[dict[str, Any]] = field(default_factory=list)
+    _running: dict[tuple[Any, ...], dict[str, Any]] = field(default_factory=dict)
+
+    def add(self, tariff: str, component: str, unit: str, period: PricePeriod) -> None:
+        where = {"tariff": tariff, "component": component, "from": period.first_day, "to": period.last_day}
+        self.missing += [where | {"message": fault} for fault in period.price.faults]
+        for tier in period.price.tiers:
+            rate, up_to = period.vat_rate or 0, tier.up_to and to_micro(tier.up_to)
+            key = (tariff, component, up_to, tier.net, rate)
+            if (row := self._running.get(key)) and row["to"] + DAY == period.first_day:
+                row.update(to=period.last_day, provisional=row["provisional"] or period.price.provisional)
+                continue
+            self._running[key] = where | {
+                "up_to": up_to,
+                "net": to_micro(tier.net),
+                "unit": unit,
+                "vat_rate": to_micro(rate),
+                "gross": to_micro(gross_price(tier.net, Decimal(rate))),
+                "provisional": period.price.provisional,
+                "derivation": derivation_text(tier.derivation)
+                if tier.derivation
+                else "agreed"
+                if period.price.agreed
+                else "published",
+            }
+            self.prices.append(self._running[key])
+
+
+def prices(
+    books: Folder, period: str | int, *, out: Folder | None = None, contract: str | None = None, documents: bool = True
+) -> Prices:
+    """The price periods of every tariff with their derivation, or those of one contract with what it has agreed."""
+    asked, read = Period.parse(period), usable_books(books)
+    book, rows = price_book(read), _Rows()
+    for key, terms, first_day, last_day in _wanted(read, asked, contract):
+        tariff = read.tariffs[key]
+        for name, component in tariff.components.items():
+            if has_price(component, agreement := agreement_in(terms, name, tariff)):
+                for each in book.periods(key, name, first_day, last_day, agreement):
+                    rows.add(key, name, component.unit, each)
+    table = pl.DataFrame(rows.prices, schema=_PRICES)
+    table = table.sort(pl.int_range(pl.len()).min().over("tariff", "component"), "up_to", "from", nulls_last=True)
+    table = table.with_columns(figures(table[name]) for name in ("up_to", "net", "vat_rate", "gross"))
+    folder = out_folder(Path(books), out, f"prices-{asked.label}")
+    sheets = tuple(_write_sheets(book, read, table, folder)) if documents and contract is None else ()
+    result = Prices(table, pl.DataFrame(rows.missing, schema=_MISSING), sheets, folder)
+    write_table(folder, "prices", result.prices)
+    write_table(folder, "missing", result.missing)
+    return result
+
+
+def _wanted(
+    books: Books, period: Period, contract: str | None
+) -> Iterator[tuple[str, dict[str, Any], datetime.date, datetime.date]]:
+    """Each tariff with the terms and the days to price it for."""
+    if contract is None:
+        yield from ((key, {}, *period.days(books.supplier.billing.year_starts)) for key in books.tariffs)
+        return
+    own = Session(books, Ledger(None), day_of(None), [contract]).contracts
+    for terms in books.terms.join(own.select("contract", "year_starts", "end"), on="contract").iter_rows(named=True):
+        first_day, last_day = period.days(terms["year_starts"])
+        if terms["tariff"] in books.tariffs:
+            yield (
+                terms["tariff"],
+                terms,
+                max(first_day, terms["first_day"]),
+                min(last_day, terms["last_day"], terms["end"]),
+            )
+
+
+def _write_sheets(book: PriceBook, books: Books, table: pl.DataFrame, folder: Path) -> Iterator[Path]:
+    from invoices.price_sheet_pdf import render_price_sheet
+
+    for key, day in table.select("tariff", "from").unique().sort("tariff", "from").iter_rows():
+        if sheet := price_sheet(book, books.sender, key, day):
+            write_bytes(path := folder / "sheets" / f"{key}_{day}.pdf", render_price_sheet(sheet))
+            yield path
+
+
+def derivation_text(derivation: Derivation) -> str:
+    """The reckoning in one line, with a semicolon between its steps."""
+    steps = [
+        f"{derivation.formula} on {derivation.adjusted_on}",
+        *(f"{name} = {value}" for name, value in derivation.others),
+    ]
+    for use in derivation.indices:
+        values = ", ".join(f"{each.period} {each.value}{' provisional' * each.provisional}" for each in use.values)
+        step = f"{use.name} = {use.value} ({use.series}: {'mean of ' * (len(use.values) > 1)}{values})"
+        steps.append(step if use.base is None else f"{step} ÷ {use.base} = {use.quotient}")
+    if derivation.step_decimals is not None:
+        steps.append(
+            f"each step {'cut' if derivation.step_rounding == 'down' else 'rounded'} to {derivation.step_decimals} places"
+        )
+    steps.append(f"result {derivation.result.normalize():f}")
+    if derivation.fuel_share is not None:
+        steps.append(f"fuel's share of the change {derivation.fuel_share} %")
+    return "; ".join(steps)
