@@ -17,6 +17,11 @@ def number(value: Decimal, at_least_places: int = 0) -> str:
     return (f"{whole}.{decimals}" if decimals else whole).translate(_GERMAN)
 
 
+def as_given(value: Decimal) -> str:
+    """1,2040: with its trailing zeros."""
+    return number(value, places_of(value))
+
+
 def quantity(value: Decimal, unit: str) -> str:
     return f"{number(value)}{NBSP}{unit}"
 
@@ -31,7 +36,7 @@ def percent(value: Decimal) -> str:
 
 def price(value: Decimal, unit: str) -> str:
     """7,500 ct/kWh: with the decimals that the price sheet has, and at least two."""
-    unit = unit.replace("EUR", "€").replace("month", "Monat").replace("year", "Jahr")
+    unit = unit.replace("EUR", "€").replace("month", "Monat").replace("year", "Jahr").replace("m3", "m³")
     return f"{number(value, max(2, places_of(value)))}{NBSP}{unit}"
 
 

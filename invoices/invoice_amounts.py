@@ -7,6 +7,7 @@ from invoices.invoice_meters import explains_weights, weights_note
 from invoices.layout.blocks import Block, Cell, Column, Heading, KeepTogether, Paragraph, Row, Table
 from invoices.line_split import split_notes
 from invoices.line_wording import line_detail, line_sum
+from invoices.price_wording import tier_notes
 from schemas.invoice import Deduction, Invoice, Line
 
 _SUMMARY = (Column("", 4), Column("", 1, right=True))
@@ -46,8 +47,10 @@ def line_section(invoice: Invoice, *, with_balance: bool = False) -> list[Block]
             "Tage ÷ Jahresanteil aller Tage dazwischen. Gerundet wird so, dass die Teile zusammen das Ganze ergeben."
         )
         if not explains_weights(invoice):
-            text += f" {weights_note(invoice.sender.supplier.billing.weighting)}"
+            text += f" {weights_note(invoice)}"
         blocks.append(Paragraph(text, "note"))
+    if tiers := tier_notes(invoice.lines):
+        blocks.append(Paragraph(" ".join(tiers), "note"))
     return blocks
 
 
@@ -115,7 +118,7 @@ def _balance_rows(invoice: Invoice) -> list[Row]:
         elif invoice.settled > 0:
             label = "abzüglich bereits gezahlter oder verrechneter Beträge"
         else:
-            label = "zuzüglich bereits ausgezahlten oder verrechneten Guthabens"
+            label = "zuzüglich ausgezahlten oder mit anderen Forderungen verrechneten Guthabens"
         rows.append(Row((label, euros(-invoice.settled)), "sum"))
         rows.append(Row((_result(invoice), euros(invoice.payable)), "total"))
     return rows

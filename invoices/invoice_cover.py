@@ -40,7 +40,10 @@ def payment_box(invoice: Invoice) -> PaymentBox:
     if invoice.payable < 0:
         return _credit(invoice)
     if invoice.payable == 0:
-        return PaymentBox("Die Rechnung ist ausgeglichen", german.euros(invoice.payable), "Sie müssen nichts zahlen.")
+        text = "Sie müssen nichts zahlen."
+        if invoice.settled < 0:
+            text += " Ihr Guthaben ist ausgezahlt oder mit anderen Forderungen verrechnet worden."
+        return PaymentBox("Die Rechnung ist ausgeglichen", german.euros(invoice.payable), text)
     if invoice.customer.mandate_id and invoice.customer.iban:
         return _direct_debit(invoice, invoice.customer.mandate_id, invoice.customer.iban)
     return _transfer(invoice)

@@ -6,6 +6,7 @@ from invoices.invoice_cover import introduction, notices, payment_box
 from invoices.invoice_meters import meter_section
 from invoices.layout.blocks import Block, Facts, PageBreak
 from invoices.layout.letter import Letter, render_letter
+from invoices.price_derivation import derivation_section
 from schemas.invoice import Invoice
 
 _NAMES = {"periodic": "Rechnung", "final": "Schlussrechnung", "charges": "Rechnung", "cancellation": "Stornorechnung"}
@@ -44,6 +45,8 @@ def _body(invoice: Invoice) -> list[Block]:
         *meter_section(invoice),
         *line_section(invoice),
         *instalment_section(invoice),
+        # The invoice that a cancellation takes back has shown them.
+        *derivation_section(() if invoice.kind == "cancellation" else invoice.lines),
     ]
 
 

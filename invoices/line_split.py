@@ -1,10 +1,11 @@
-"""How an energy line's kWh follow from the readings, where a price or the VAT changed between two of them."""
+"""How a line's kWh or m³ follow from the readings, where a price or the VAT changed between two of them."""
 
 from collections.abc import Iterator
 from datetime import date, timedelta
 from decimal import Decimal
 
 from invoices.german import NBSP, percent, quantity
+from invoices.invoice_meters import used_words
 from schemas.invoice import Invoice, Line, MeterUse
 
 _DAY = timedelta(1)
@@ -12,39 +13,41 @@ _DAY = timedelta(1)
 
 def split_notes(invoice: Invoice) -> Iterator[str]:
     """A note for each line, mostly empty. Of several prices for the same kWh, only the first has it."""
-    told: set[tuple[date, date]] = set()
-    shares = _shares_up_to(invoice)
+    told: set[tuple[str, date, date]] = set()
+    shares = {kind: _shares_up_to(invoice, kind) for kind in ("energy", "water")}
     for line in invoice.lines:
-        days = line.first_day, line.last_day
-        wanted = line.kind == "energy" and line.tier != "zone" and invoice.kind != "cancellation" and days not in told
+        days = line.kind, line.first_day, line.last_day
+        wanted = line.kind in shares and line.tier != "zone" and invoice.kind != "cancellation" and days not in told
         if wanted:
             told.add(days)
-        yield _note(line, invoice.meters, shares) if wanted else ""
+        yield _note(line, invoice.meters, shares[line.kind]) if wanted else ""
 
 
 def _note(line: Line, meters: tuple[MeterUse, ...], shares: dict[date, Decimal]) -> str:
     terms, split = [], False
     for use in meters:
         first, last = max(use.first_day, line.first_day), min(use.last_day, line.last_day)
-        if use.water or first > last:
+        if use.water != (line.kind == "water") or first > last:
             continue
         if (first, last) == (use.first_day, use.last_day):
-            terms.append(quantity(use.used, "kWh"))
+            terms.append(used_words(use.used, use))
             continue
         if not use.interval_share or first - _DAY not in shares or last not in shares:
             return ""
         share = shares[last] - shares[first - _DAY]
-        terms.append(f"{quantity(use.interval_used, 'kWh')} × {percent(share)} ÷ {percent(use.interval_share)}")
+        terms.append(f"{used_words(use.interval_used, use)} × {percent(share)} ÷ {percent(use.interval_share)}")
         split = True
     if not split:
         return ""
-    return f"Verbrauch nach Jahresanteil: {' + '.join(terms)} ≈{NBSP}{quantity(line.quantity, 'kWh')}"
+    unit = "m³" if line.kind == "water" else "kWh"
+    return f"Verbrauch nach Jahresanteil: {' + '.join(terms)} ≈{NBSP}{quantity(line.quantity, unit)}"
 
 
-def _shares_up_to(invoice: Invoice) -> dict[date, Decimal]:
-    """The weight from the invoice's first day to each day on which a line or a meter's row ends."""
-    stretches: list[Line | MeterUse] = [*invoice.lines, *invoice.meters]
-    shares = {invoice.first_day - _DAY: Decimal(0)}
+def _shares_up_to(invoice: Invoice, kind: str) -> dict[date, Decimal]:
+    """The weight of heat or of water from its first day to each day on which a line or a meter's row ends."""
+    stretches: list[Line | MeterUse] = [line for line in invoice.lines if line.kind == kind]
+    stretches += [use for use in invoice.meters if use.water == (kind == "water")]
+    shares = {min((each.first_day for each in stretches), default=invoice.first_day) - _DAY: Decimal(0)}
     for stretch in sorted(stretches, key=lambda each: each.first_day):
         if stretch.share is not None and (before := shares.get(stretch.first_day - _DAY)) is not None:
             shares.setdefault(stretch.last_day, before + stretch.share)

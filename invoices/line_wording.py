@@ -3,25 +3,27 @@
 from calendar import monthrange
 from datetime import date
 
-from invoices.german import NBSP, euros, number, price, quantity
+from invoices.german import NBSP, euros, number, quantity
+from invoices.price_wording import counted_unit, in_unit, tier_words
 from schemas.invoice import Line
 
-_COUNTED = {"meters": "Zähler", "flow_m3h": "m³/h", "capacity_kw": "kW"}
+_MEASURED = {"energy": "kWh", "water": "m³", "time": "kW"}
 
 
 def line_sum(line: Line) -> str:
     """Such as "100 kW × 54,00 €/kW/Jahr × 273/365 Tage"."""
-    shows_quantity = line.kind != "time" or "/kW/" in line.unit
+    shows_quantity = line.kind != "time" or ("/kW/" in line.unit and not line.flat)
     if line.kind == "surcharge":
         text = f"{quantity(line.unit_price, '%')} von {euros(line.quantity)}"
     elif line.kind == "charge":
         text = f"{number(line.quantity)} × {euros(line.unit_price)}"
     else:
-        factors = [price(line.unit_price, line.unit)]
+        price = in_unit(line.unit_price, line)
+        factors = [f"({price})" if line.unit_price < 0 else price]
         if shows_quantity:
-            factors.insert(0, quantity(line.quantity, "kWh" if line.kind == "energy" else "kW"))
+            factors.insert(0, quantity(line.quantity, _MEASURED[line.kind]))
         if line.multiplier is not None:
-            factors.insert(0, quantity(line.multiplier, _COUNTED.get(line.per or "", "")).rstrip(NBSP))
+            factors.insert(0, quantity(line.multiplier, counted_unit(line)).rstrip(NBSP))
         if line.kind == "time":
             factors.append(_time(line))
         text = f" ×{NBSP}".join(factors) + (f" ÷{NBSP}1.000" if line.unit.endswith("/MWh") else "")
@@ -32,20 +34,12 @@ def line_sum(line: Line) -> str:
 
 def line_detail(line: Line) -> str:
     details = (
-        _tier(line),
+        tier_words(line),
+        "Nachlass" if line.unit_price < 0 and line.kind != "charge" else "",
         "vereinbarter Preis" if line.agreed else "",
         "vorläufiger Preis" if line.provisional else "",
     )
     return ", ".join(filter(None, details))
-
-
-def _tier(line: Line) -> str:
-    if not line.tier or (not line.above and line.up_to is None):
-        return ""
-    unit = "m³/h" if line.tier_by == "flow_m3h" else "kW"
-    above = f" über {number(line.above)}" if line.above else ""
-    up_to = f" bis {number(line.up_to)}" if line.up_to is not None else ""
-    return f"{'Zone' if line.tier == 'zone' else 'Stufe'}{above}{up_to}{NBSP}{unit}"
 
 
 def _time(line: Line) -> str:

@@ -16,7 +16,8 @@ class Heading:
 @dataclass(frozen=True)
 class Paragraph:
     text: str
-    style: Literal["body", "strong", "note"] = "body"
+    style: Literal["body", "strong", "note", "lead", "fine"] = "body"
+    """A "lead" opens a small part under a heading, and "fine" print follows it closely."""
 
 
 class Column(NamedTuple):

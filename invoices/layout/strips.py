@@ -37,7 +37,8 @@ from invoices.layout.theme import (
 )
 
 GUTTER = 7
-_PARAGRAPHS = {"body": BODY, "strong": STRONG, "note": NOTE}
+_PARAGRAPHS = {"body": BODY, "strong": STRONG, "note": NOTE, "lead": Style(BOLD, 9, 12), "fine": FINE}
+_SPACE_BEFORE = {"lead": 11, "fine": 1}
 
 
 def strips_of(blocks: Sequence[Block], colours: Palette) -> Iterator[Strip | PageBreak]:
@@ -85,10 +86,11 @@ def _heading(heading: Heading, colours: Palette) -> Strip:
 def _paragraph(paragraph: Paragraph) -> Iterator[Strip]:
     style = _PARAGRAPHS[paragraph.style]
     lines = wrap(paragraph.text, style.font, style.size, WIDTH)
+    space = _SPACE_BEFORE.get(paragraph.style, 6)
     for index, line in enumerate(lines):
         # Neither the first nor the last line stands alone on a page.
         kept = len(lines) > 1 and index in (0, len(lines) - 2)
-        strip = Strip(style.leading, space_before=0 if index else 6, keep_with_next=kept)
+        strip = Strip(style.leading, space_before=0 if index else space, keep_with_next=kept)
         strip.write(line, style, LEFT, 0, WIDTH + 1)
         yield strip
 
