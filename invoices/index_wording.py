@@ -1,14 +1,17 @@
 """A clause's formula and its indices in words."""
 
+import re
+
 from invoices.german import NBSP, as_given
 from schemas.prices import Derivation, IndexUse
 
-_SIGNS = str.maketrans({"*": " × ", "/": " ÷ ", "-": "−", ",": "; ", ".": ","})
+_SIGNS = str.maketrans({"*": " × ", "/": " ÷ ", "+": " + ", "-": "−", ",": "; ", ".": ","})
 
 
 def formula(text: str) -> str:
     """With German decimals, so that the arguments of min and max are parted by semicolons."""
-    return " ".join(text.translate(_SIGNS).split()).replace(" ÷ ", f"{NBSP}÷{NBSP}")
+    spaced = re.sub(r"(?<=[\w)])\s*-", " - ", text)
+    return " ".join(spaced.translate(_SIGNS).split()).replace(" ÷ ", f"{NBSP}÷{NBSP}")
 
 
 def window(use: IndexUse) -> str:

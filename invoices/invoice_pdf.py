@@ -44,9 +44,9 @@ def _body(invoice: Invoice) -> list[Block]:
         PageBreak(first_page_only=True),
         *meter_section(invoice),
         *line_section(invoice),
-        *instalment_section(invoice),
         # The invoice that a cancellation takes back has shown them.
         *derivation_section(() if invoice.kind == "cancellation" else invoice.lines),
+        *instalment_section(invoice),
     ]
 
 

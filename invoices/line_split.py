@@ -13,14 +13,22 @@ _DAY = timedelta(1)
 
 def split_notes(invoice: Invoice) -> Iterator[str]:
     """A note for each line, mostly empty. Of several prices for the same kWh, only the first has it."""
-    told: set[tuple[str, date, date]] = set()
+    told: set[tuple[str, bool, date, date]] = set()
     shares = {kind: _shares_up_to(invoice, kind) for kind in ("energy", "water")}
     for line in invoice.lines:
-        days = line.kind, line.first_day, line.last_day
-        wanted = line.kind in shares and line.tier != "zone" and invoice.kind != "cancellation" and days not in told
-        if wanted:
-            told.add(days)
-        yield _note(line, invoice.meters, shares[line.kind]) if wanted else ""
+        zone = line.tier == "zone"
+        days = line.kind, zone, line.first_day, line.last_day
+        if line.kind not in shares or invoice.kind == "cancellation" or days in told:
+            yield ""
+            continue
+        told.add(days)
+        yield _zone_note(line) if zone else _note(line, invoice.meters, shares[line.kind])
+
+
+def _zone_note(line: Line) -> str:
+    if line.share is None or line.share == 100:
+        return ""
+    return f"Jahresanteil dieser Tage, auch für die Grenzen der Zonen: {percent(line.share)}"
 
 
 def _note(line: Line, meters: tuple[MeterUse, ...], shares: dict[date, Decimal]) -> str:

@@ -35,7 +35,6 @@ def line_sum(line: Line) -> str:
 def line_detail(line: Line) -> str:
     details = (
         tier_words(line),
-        "Nachlass" if line.unit_price < 0 and line.kind != "charge" else "",
         "vereinbarter Preis" if line.agreed else "",
         "vorläufiger Preis" if line.provisional else "",
     )

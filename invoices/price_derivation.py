@@ -28,13 +28,12 @@ def derivation_section(items: Iterable[Priced], *, with_indices: bool = True) ->
     clauses = _by_clause(items)
     if not clauses:
         return []
-    parts = [KeepTogether(_clause(prices, with_indices)) for prices in clauses]
+    parts = [_clause(prices, with_indices) for prices in clauses]
     derivations = [each.derivation for prices in clauses for each in prices]
-    opening: list[Block] = [
-        Heading("So ergeben sich die Preise"),
-        Paragraph(_reading_aid(derivations, with_indices), "note"),
-    ]
-    return [KeepTogether([*opening, parts[0]]), *parts[1:]]
+    aid = Paragraph(_reading_aid(derivations, with_indices), "note")
+    parts[0].insert(0, Heading("So ergeben sich die Preise"))
+    parts[-1].append(aid)
+    return [KeepTogether(part) for part in parts]
 
 
 def _by_clause(items: Iterable[Priced]) -> list[list[_Adjusted]]:
@@ -56,7 +55,7 @@ def _reading_aid(derivations: Sequence[Derivation], with_indices: bool) -> str:
     if any(f"{use.name}0" in derivation.formula for derivation in derivations for use in derivation.indices):
         sentences.append("Eine 0 am Namen bezeichnet den Basiswert.")
     if any("_last" in derivation.formula for derivation in derivations):
-        sentences.append("„_last“ bezeichnet den Wert vor der Anpassung.")
+        sentences.append("„_last“ bezeichnet den Wert vor der Anpassung; er dient dann als Basiswert.")
     if uses and with_indices:
         sentences.append(
             "Zu jedem Index stehen Wert ÷ Basiswert, darunter der Quotient und die Monate, über die gemittelt ist."
@@ -119,7 +118,7 @@ def _tables(prices: Sequence[_Adjusted], shared: dict[str, str], with_indices: b
     names = [use.name for use in prices[0].derivation.indices] if with_indices else []
     tiered = len({each.item.up_to for each in prices}) > 1
     if names and len(names) <= _INDICES_ACROSS and not tiered:
-        columns = [_DAY, *(Column(name, 270 / len(names)) for name in names), *_result_columns(prices)]
+        columns = [_DAY, *(Column(name, 259 / len(names)) for name in names), *_result_columns(prices)]
         rows = [
             Row(
                 (day(each.derivation.adjusted_on), *map(_index_cell, each.derivation.indices), *_result(each)),
@@ -152,12 +151,12 @@ def _result_table(prices: Sequence[_Adjusted], shared: dict[str, str]) -> Table:
 
 def _result_columns(prices: Sequence[_Adjusted]) -> list[Column]:
     if _has_fuel(prices[0].derivation):
-        return [Column("Preis netto", 81, right=True), Column("Brennstoffanteil", 70, right=True)]
-    return [Column("Preis netto", 151, right=True)]
+        return [Column("Preis netto", 92, right=True), Column("Brennstoffanteil", 70, right=True)]
+    return [Column("Preis netto", 162, right=True)]
 
 
 def _result(each: _Adjusted) -> list[str | Cell]:
-    price = Cell(in_unit(each.net, each.item), f"aus {_exact(each)}")
+    price = Cell(in_unit(each.net, each.item), f"vor Rundung {_exact(each)}")
     return [price, _fuel_share(each.derivation)] if _has_fuel(each.derivation) else [price]
 
 

@@ -14,11 +14,11 @@ _MONTHS = ("Jan.", "Feb.", "März", "April", "Mai", "Juni", "Juli", "Aug.", "Sep
 _CAUSES = {FUEL: "Brennstoffkosten", REST: "Rundung und Zusammenwirken der Faktoren"}
 _AVERAGE = (Column("", 4), Column("", 1, right=True))
 _QUOTIENTS = (
-    Column("Preis oder Index", 165),
-    Column("Zeitraum", 80),
-    Column("Basiswert", 88, right=True),
-    Column("Aktueller Wert", 88, right=True),
-    Column("Quotient", 54, right=True),
+    Column("Preis oder Index", 190),
+    Column("Zeitraum", 73),
+    Column("Basiswert", 83, right=True),
+    Column("Aktueller Wert", 83, right=True),
+    Column("Quotient", 46, right=True),
 )
 
 
@@ -55,7 +55,7 @@ def average_section(average: AveragePrice | None) -> list[Block]:
     if average is None:
         return []
     basis = (
-        f"Netto, ohne Zu- und Abschläge, bei {quantity(average.capacity_kw, 'kW')} Anschlussleistung und einer "
+        f"Netto, ohne Zuschläge und Nachlässe, bei {quantity(average.capacity_kw, 'kW')} Anschlussleistung und einer "
         f"Ausnutzungsdauer von {quantity(average.hours, 'Stunden')} im Jahr."
     )
     rows = [Row((label, _per_mwh(part))) for label, part in average.parts]
@@ -74,10 +74,10 @@ def average_section(average: AveragePrice | None) -> list[Block]:
 
 
 def _price_row(each: SheetPrice, compared: bool) -> Row:
-    details = _per(each), _months(each.months or ()), "vorläufig" if each.provisional else ""
+    details = tier_words(each), _per(each), _months(each.months or ()), "vorläufig" if each.provisional else ""
     previous = "–" if each.previous_net is None else in_unit(each.previous_net, each)
     rate = percent(each.vat_rate) if each.vat_rate else "keine"
-    name = Cell(_name(each), ", ".join(filter(None, details)))
+    name = Cell(each.label, ", ".join(filter(None, details)))
     return Row((name, *([previous] if compared else []), in_unit(each.net, each), rate, in_unit(each.gross, each)))
 
 
