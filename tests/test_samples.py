@@ -28,10 +28,12 @@ def invoices_of(run, contract):
 @pytest.fixture(scope="module")
 def runs(tmp_path_factory):
     started = [billing.init(tmp_path_factory.mktemp(name), sample=name) for name in SAMPLES]
-    return {each.name: billing.bill(each.folder, each.period, date="2022-01-17") for each in started}
+    return {each.name: billing.bill(each.folder, each.period, date=f"{int(each.period) + 1}-01-17") for each in started}
 
 
-@pytest.mark.parametrize(("name", "count"), [("schaafheim", 11), ("emmendingen", 5), ("fhw", 6)])
+@pytest.mark.parametrize(
+    ("name", "count"), [("schaafheim", 11), ("emmendingen", 5), ("fhw", 6), ("quierschied", 20), ("muster", 2)]
+)
 def test_a_sample_bills_without_holds_or_warnings(runs, name, count):
     run = runs[name]
     assert (run.invoices.height, run.held.height, run.warnings.height) == (count, 0, 0)
@@ -88,3 +90,22 @@ def test_fhw_goes_on_into_the_year_of_the_vat_cut(tmp_path):
     [invoice] = invoices_of(run, "F-01")
     assert (invoice["gross"], invoice["paid"]) == (before + after, 11 * 1200)
     assert (run.held.height, run.warnings.height) == (0, 0)
+
+
+def test_quierschied_bills_a_quarter_at_its_adjusted_prices(runs):
+    # From October: 0.0943 × (0.2 + 0.2 × 21.19/20.71 + 0.4 × 261.8/102.5 + 0.2 × 113.8/92.6) = 0.15768,
+    # and 12.27 × (0.4 + 0.2 × 128.8/115.8 + 0.4 × 21.19/20.71) = 12.66.
+    expected = gross(51053 * D("0.15768"), 3 * D("12.66"), 51053 * D("0.00422"), rate=7)
+    assert invoices_of(runs["quierschied"], "Q-03")[-1]["gross"] == expected
+
+
+def test_muster_bills_started_kw_in_twelfths(runs):
+    lines = runs["muster"].lines.filter(contract_id="M-01", component="grundpreis")
+    assert lines["net"].to_list() == [cents(13 * D("41.75") * months / 12) for months in (9, 3)]
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_a_samples_tariff_names_the_schema_that_init_writes(tmp_path, name):
+    billing.init(tmp_path, sample=name)
+    assert (tmp_path / "tariffs" / f"{name}.toml").read_text("utf-8").startswith("#:schema ../tariff.schema.json\n")
+    assert (tmp_path / "tariff.schema.json").is_file()
