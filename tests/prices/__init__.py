@@ -1,0 +1,1 @@
+"""Price clauses, price sheets, their audit, and the shapes that prices take."""
