@@ -1,4 +1,4 @@
-"""The audit of `check`, `simulate` and `schema`."""
+"""The audit of `check`, and `prices`, `simulate` and `schema`."""
 
 from decimal import Decimal as D
 
@@ -82,3 +82,25 @@ def test_a_missing_value_holds_and_a_provisional_one_marks_the_invoice(books):
 def test_the_manuals_schema_is_current(books):
     printed = books.command("schema").output
     assert printed == (ROOT / "docs/tariff.schema.json").read_text("utf-8"), "heatbill schema > docs/tariff.schema.json"
+
+
+def test_prices_keep_the_tariffs_order(tmp_path):
+    table = billing.prices(ROOT / "sample_data/quierschied", 2022, out=tmp_path, documents=False).prices
+    assert table["component"].rle().struct.field("value").to_list() == [
+        "waermepreis",
+        "verrechnungspreis",
+        "emissionspreis",
+    ]
+
+
+def test_a_price_is_shown_with_all_its_decimals(books):
+    books.tariff("fhw", indexed(clause="decimals = 3"))
+    books.index("gas", {"2022": 110.11})
+    output = books.command("prices", books.folder, "--period", "2022-Q1", "--no-documents").output
+    assert "110.110 net, 131.031 with 19 % VAT" in output  # 110.110 × 1.19 = 131.0309
+
+
+def test_prices_writes_a_sheet_for_each_change(tmp_path):
+    sheets = billing.prices(ROOT / "sample_data/quierschied", 2022, out=tmp_path).sheets
+    assert [path.name for path in sheets] == [f"quierschied_2022-{month:02}-01.pdf" for month in (1, 4, 7, 10)]
+    assert all(path.read_bytes().startswith(b"%PDF") for path in sheets)
