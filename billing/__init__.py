@@ -9,17 +9,31 @@ if TYPE_CHECKING:
     from billing.workflows.billing_run import bill, preview
     from billing.workflows.checking import check
     from billing.workflows.output import Run
+    from billing.workflows.payments import reverse_payment
     from billing.workflows.price_list import Prices, prices
     from billing.workflows.simulation import Simulation, simulate
     from billing.workflows.starting import init
 
-__all__ = ["HeatbillError", "Prices", "Run", "Simulation", "bill", "check", "init", "preview", "prices", "simulate"]
+__all__ = [
+    "HeatbillError",
+    "Prices",
+    "Run",
+    "Simulation",
+    "bill",
+    "check",
+    "init",
+    "preview",
+    "prices",
+    "reverse_payment",
+    "simulate",
+]
 
 # Each is imported on first use, so that `heatbill --help` does not wait for Polars.
 _WORKFLOWS = {
     "billing_run": ("bill", "preview"),
     "checking": ("check",),
     "output": ("Run",),
+    "payments": ("reverse_payment",),
     "price_list": ("Prices", "prices"),
     "simulation": ("Simulation", "simulate"),
     "starting": ("init",),

@@ -75,7 +75,8 @@ class History:
         return replace(self, **{each.name: getattr(self, each.name).filter(kept) for each in fields(self)})
 
     def contracts_with_facts(self) -> pl.Series:
-        return pl.concat([getattr(self, each.name)["contract_id"] for each in fields(self)]).unique()
+        ids: list[pl.Series] = [getattr(self, each.name)["contract_id"] for each in fields(self)]
+        return pl.concat(ids).unique()
 
     def plus(self, **rows: pl.DataFrame) -> Self:
         """As it would be with more rows."""

@@ -76,7 +76,7 @@ def figures(micro: pl.Series) -> pl.Series:
     decimals = micro % 10**MICRO_PLACES
     decimals = decimals.filter(decimals != 0).unique()
     places = next(n for n in range(MICRO_PLACES + 1) if not (decimals % 10 ** (MICRO_PLACES - n) != 0).any())
-    return (micro // 10 ** (MICRO_PLACES - places)).to_frame().select(_decimal(pl.all(), places)).to_series()
+    return micro.to_frame().select(_decimal(pl.all() // 10 ** (MICRO_PLACES - places), places)).to_series()
 
 
 def figure_text(micro: Operand) -> pl.Expr:
@@ -89,7 +89,7 @@ def looked_up(table: pl.DataFrame, column: str, row: Operand) -> pl.Expr:
     return pl.lit(table[column]).gather(_expr(row))
 
 
-def streamed(frame: pl.DataFrame, *columns: Operand, **named: pl.Expr) -> pl.DataFrame:
+def streamed(frame: pl.DataFrame, /, *columns: Operand, **named: pl.Expr) -> pl.DataFrame:
     """`select` for long arithmetic on many rows: in slices that stay in the processor's cache."""
     return frame.lazy().select(*columns, **named).collect(engine="streaming")
 

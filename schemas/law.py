@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from schemas.model import Day, Figure, Model
+from schemas.model import Day, Figure, Model, Percent
 
 
 class DatedValue(Model):
@@ -10,11 +10,15 @@ class DatedValue(Model):
     value: Figure
 
 
+class DatedRate(DatedValue):
+    value: Percent
+
+
 class LawAdditions(Model):
     """An entry with the date of a shipped one takes its place."""
 
-    vat_heat: tuple[DatedValue, ...] = ()
-    vat_standard: tuple[DatedValue, ...] = ()
-    vat_reduced: tuple[DatedValue, ...] = ()
+    vat_heat: tuple[DatedRate, ...] = ()
+    vat_standard: tuple[DatedRate, ...] = ()
+    vat_reduced: tuple[DatedRate, ...] = ()
     base_rate: tuple[DatedValue, ...] = ()
     co2_price: tuple[DatedValue, ...] = ()

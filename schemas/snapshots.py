@@ -2,7 +2,7 @@
 
 import hashlib
 from functools import cache, lru_cache
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from pydantic import TypeAdapter
 
@@ -10,7 +10,7 @@ T = TypeVar("T")
 
 
 @cache
-def _adapter(kind: type) -> TypeAdapter[Any]:
+def _adapter(kind: Any) -> TypeAdapter[Any]:
     return TypeAdapter(kind)
 
 
@@ -18,13 +18,18 @@ def key_of(content: str) -> str:
     return hashlib.sha256(content.encode()).hexdigest()[:32]
 
 
-def to_json(record: Any, kind: Any = None) -> str:
-    return _adapter(kind or type(record)).dump_json(record, by_alias=True).decode()
+def to_json(record: object) -> str:
+    kind: Any = type(record)
+    return _adapter(kind).dump_json(record, by_alias=True).decode()
 
 
 @lru_cache(maxsize=4096)
+def _parsed(content: str, kind: Any) -> Any:
+    return _adapter(kind).validate_json(content)
+
+
 def from_json(content: str, kind: type[T]) -> T:
-    record: T = _adapter(kind).validate_json(content)
+    record: T = _parsed(content, cast("Any", kind))
     return record
 
 

@@ -73,7 +73,7 @@ def _reader(column: Column, text: pl.Expr) -> pl.Expr:
         period = text.str.to_uppercase().str.replace(r"^([0-9]{4})-([1-9])$", "${1}-0${2}")
         return pl.when(period.str.contains(r"^[0-9]{4}(-(Q[1-4]|H[12]|0[1-9]|1[0-2]))?$")).then(period)
     if column.kind == "date":
-        day = text.str.to_date("%Y-%m-%d", strict=False)
+        day = text.str.replace(r" 00:00:00(\.0+)?$", "").str.to_date("%Y-%m-%d", strict=False)
         # Other systems write 9999-12-31 for a contract without an end.
         day = day.clip(upper_bound=LATEST_DAY) if column.name == "end" else day
         return pl.when(day.is_between(EARLIEST_DAY, LATEST_DAY)).then(day)

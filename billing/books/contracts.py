@@ -72,8 +72,8 @@ def typed_changes(changes: pl.DataFrame, table: Table) -> tuple[dict[str, pl.Dat
         rows = rows.with_columns(value=parsed.values)
         clashing = rows.filter(pl.col.value.n_unique().over("contract", "from", "file") > 1)
         if field != "end":
-            message = pl.format("{} changes to two values on {}.", "field", "from")
-            found.append(findings(clashing, "error", column="value", message=message, remedy="Keep one of the rows."))
+            twice = pl.format("{} changes to two values on {}.", "field", "from")
+            found.append(findings(clashing, "error", column="value", message=twice, remedy="Keep one of the rows."))
         by_field[field] = rows.select("contract", "from", "value")
     return by_field, joined(found)
 

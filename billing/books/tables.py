@@ -32,7 +32,9 @@ def read_table(folder: Path, table: Table, pending: Mapping[str, bytes]) -> Rows
     paths = sorted({*files_of(folder, table), *(folder / name for name in pending if name.startswith(table.name))})
     if table.required and not paths:
         raise broken(f"{table.name}.csv", f"It is not in {folder}.", "Add it; `heatbill init DIR` writes an example.")
-    parts = [_typed(sheet, table) for path in paths for sheet in sheets_in(path, pending.get(path.name))]
+    parts = [
+        _typed(sheet, table) for path in paths for sheet in sheets_in(path.name, pending.get(path.name, path), table)
+    ]
     schema = {column.name: dtype_of(column) for column in table.columns}
     empty = pl.DataFrame(schema=schema | {"file": pl.String(), "row": pl.Int64(), "bad": pl.Boolean()})
     frame = pl.concat([empty, *(part.frame for part in parts)], how="diagonal")
@@ -42,7 +44,7 @@ def read_table(folder: Path, table: Table, pending: Mapping[str, bytes]) -> Rows
 def _typed(sheet: Sheet, table: Table) -> Rows:
     headers = _headers(sheet, table)
     cells = sheet.cells.select(pl.col(header).alias(column.name) for column, header in headers.items())
-    cells = cells.with_columns(row=pl.int_range(pl.len(), dtype=pl.Int64) + sheet.first_row)
+    cells = cells.with_columns(row=sheet.rows)
     if all(cells[column.name].has_nulls() for column in headers):
         cells = cells.filter(pl.any_horizontal(pl.exclude("row").is_not_null()))
     parsed = dict(zip(headers, in_threads(lambda column: parse(cells[column.name], column), headers), strict=True))

@@ -45,8 +45,9 @@ def _problems(errors: list[ErrorDetails], content: Any, name: str, model: type[B
         ):
             continue
         key = "".join(f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in path).lstrip(".")
+        missing = [str(at[-1]) for at, other in located if other["type"] == "missing" and at[:-1] == path[:-1]]
         found = None if isinstance(error["input"], dict | list) else str(error["input"])
-        yield Problem("fatal", *_wording(error, path, found, model), name, column=key or None, value=found)
+        yield Problem("fatal", *_wording(error, path, found, model, missing), name, column=key or None, value=found)
 
 
 def _path_in(content: Any, error: ErrorDetails) -> list[str | int]:
@@ -61,11 +62,15 @@ def _path_in(content: Any, error: ErrorDetails) -> list[str | int]:
     return [*path, error["loc"][-1]] if error["type"] == "missing" else path
 
 
-def _wording(error: ErrorDetails, path: list[str | int], found: str | None, model: type[BaseModel]) -> tuple[str, str]:
+def _wording(
+    error: ErrorDetails, path: list[str | int], found: str | None, model: type[BaseModel], missing: list[str]
+) -> tuple[str, str]:
     match error["type"]:
         case "extra_forbidden":
             known = _keys_at(model, path[:-1])
-            nearest = difflib.get_close_matches(str(path[-1]), known, n=1, cutoff=0.4)
+            nearest = difflib.get_close_matches(str(path[-1]), missing, 1) or difflib.get_close_matches(
+                str(path[-1]), known, 1, 0.4
+            )
             return "This key is unknown.", f"Did you mean '{nearest[0]}'?" if nearest else f"Use {', '.join(known)}."
         case "missing":
             return "It is missing.", "Add it."
@@ -73,6 +78,8 @@ def _wording(error: ErrorDetails, path: list[str | int], found: str | None, mode
             return error["msg"].removeprefix("Value error, "), ""
         case "date_type":
             return f"'{found}' is no date.", "Write it like 2021-04-01, without quotes."
+        case "string_type":
+            return f"{found} is no text.", f'Put it in quotes: "{found}".'
         case "string_pattern_mismatch":
             return f"'{found}' cannot be a name.", "Use letters, digits and underscores."
     remedy = error["msg"].replace("Input should", "It must").replace("Decimal input should", "It must")

@@ -26,3 +26,4 @@ Contracts = Annotated[
 Estimate = Annotated[bool, typer.Option("--estimate", help="Also estimate more than 31 days without a reading.")]
 NoDocuments = Annotated[bool, typer.Option("--no-documents", help="Write only the tables.")]
 DryRun = Annotated[bool, typer.Option("--dry-run", help="Show what would happen, and book nothing.")]
+Contract = Annotated[str, typer.Argument(metavar="CONTRACT", help="A contract's id.")]

@@ -25,9 +25,7 @@ def prices(
         explained = set()
         for row in rows.sort("from", maintain_order=True).iter_rows(named=True):
             band = f", up to {row['up_to'].normalize():f}" if row["up_to"] else ""
-            net, gross = (
-                f"{row[name]:.{max(2, -row[name].normalize().as_tuple().exponent)}f}" for name in ("net", "gross")
-            )
+            net, gross = (f"{row[name]:.{row['decimals']}f}" for name in ("net", "gross"))
             note = ", provisional" * row["provisional"]
             say(f"  {row['from']} to {row['to']}{band}: {net} net, {gross} with {row['vat_rate']} % VAT{note}")
             # The bands of one adjustment share all but P0 and the result.
@@ -37,7 +35,7 @@ def prices(
                 say("\n".join(f"      {step}" for step in steps))
     for tariff, message in result.missing.select("tariff", "message").unique(maintain_order=True).iter_rows():
         say(f"{tariff}: {message}", "error")
-    say(f"The tables{f' and {len(result.sheets)} price sheets' if result.sheets else ''} are in {result.out}")
+    say(f"The tables{' and price sheets' if result.sheets else ''} are in {result.out}")
     raise typer.Exit(PARTLY_DONE if result.missing.height else 0)
 
 

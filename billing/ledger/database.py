@@ -57,7 +57,7 @@ class Ledger:
         with self.connection.execute(query) as result:
             while rows := result.cursor.fetchmany(_BATCH_ROWS):
                 part = pl.DataFrame(rows, schema=plain, orient="row")
-                parts.append(part.with_columns(pl.col(dates).str.to_date("%Y-%m-%d")).cast(schema))  # type: ignore[arg-type]
+                parts.append(part.with_columns(pl.col(dates).str.to_date("%Y-%m-%d")).cast(schema))
         return pl.concat(parts, rechunk=True)
 
     def highest(self, column: sa.Column[int], *where: sa.ColumnElement[bool]) -> int:

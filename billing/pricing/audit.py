@@ -65,7 +65,11 @@ def _printed_gross(prices: PriceBook, key: str, name: str, component: Component)
 
 def _against_clause(prices: PriceBook, key: str, name: str, component: Component) -> Iterator[Problem]:
     for entry in component.entries:
-        if entry.from_ not in dict(adjustment_days(component, entry.from_)):
+        adjusted = dict(adjustment_days(component, entry.from_))
+        if entry.from_ not in adjusted:
+            if entry.provisional and adjusted:
+                message = f"The provisional price from {entry.from_} gives way to the adjustment of {max(adjusted)}."
+                yield _problem("warning", key, f"components.{name}.prices", message, "Date it on an adjustment day.")
             continue
         by_clause = prices.by_clause_alone(key, name, entry.from_)
         printed, computed = ([tier.net for tier in tiers] for tiers in (entry.tiers, by_clause.tiers))
@@ -110,10 +114,12 @@ def _base_years(prices: PriceBook, key: str) -> Iterator[Problem]:
         found = prices.series.base_years(window.series)
         named = sorted(year for year in found if year)
         wanted = {each.base_year for each in windows} | {index.base_year}
-        if window.base_year is None and len(named) > 1:
+        if not found:
+            message, remedy = f"No index file has the series {window.series}.", "Add its values, or correct its name."
+        elif window.base_year is None and len(named) > 1:
             message, remedy = f"The series {window.series} mixes the base years {named}.", "Set base_year."
         elif window.base_year and named and max(named) not in wanted and max(named) > window.base_year:
-            message = f"The base is of {window.base_year}, but the series {window.series} has values of base year {max(named)}."
+            message = f"The base is of {window.base_year}, but {window.series} has values of base year {max(named)}."
             remedy = "They are not used; add a rebase step with the chain factor."
         elif window.base_year and named and not wanted & found:
             message = (

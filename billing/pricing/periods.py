@@ -85,7 +85,7 @@ class PriceBook:
                 own_bases = dict.fromkeys(tariff.indices, OwnBase(in_force)) | own_bases
             adjustments = {day: clause for day, clause in adjustments.items() if day > agreement.since}
         days = sorted(day for day in {*entries, *adjustments} if day <= last_day)
-        if not any("P_last" in parse(clause.formula).names for clause in component.clauses):
+        if not any(clause.p0_from or "P_last" in parse(clause.formula).names for clause in component.clauses):
             needed_from = max((day for day in adjustments if day <= first_day), default=date.min)
             days = [day for day in days if day >= needed_from]
         steps = [(date.min, Price(faults=("The tariff has no price for these days. Add one to its prices.",)))]
@@ -93,8 +93,13 @@ class PriceBook:
         for day in days:
             if clause := adjustments.get(day):
                 p0 = entries.get(clause.p0_from or date.min) or next(iter(entries.values()), None)
+                bases = own_bases
+                if agreement.price is not None and clause.p0_from and clause.p0_from > agreement.since:
+                    # The new clause starts from where the agreed price had got to.
+                    p0 = replace(next(price for since, price in reversed(steps) if since < clause.p0_from), agreed=True)
+                    bases = dict(agreement.bases)
                 previous = max((each for each in adjustments if each < day), default=None)
-                adjustment = Adjustment(clause, day, previous, p0, steps[-1][1], own_bases)
+                adjustment = Adjustment(clause, day, previous, p0, steps[-1][1], bases)
                 by_clause = adjusted(tariff, self.series, adjustment)
             steps.append((day, _prevailing(None if day == overruled else entries.get(day), by_clause)))
         return steps

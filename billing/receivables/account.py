@@ -19,7 +19,6 @@ class PaymentFact:
     date: date
     amount: int
     purpose: str
-    reverses: int | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -117,11 +116,11 @@ class Account:
         share.counts_for = counts_for
 
     def _take_back(self, reversal: PaymentFact) -> None:
-        """The payment that it names; else the latest of that amount; else the latest ones."""
+        """The latest payment of that amount; else the latest ones."""
 
-        def likeness(payment: PaymentFact) -> tuple[bool, bool, bool, date, int]:
+        def likeness(payment: PaymentFact) -> tuple[bool, bool, date, int]:
             equal = sum(share.amount for share in self.purse.by_source[payment.id]) == -reversal.amount
-            return payment.id == reversal.reverses, equal, payment.purpose == reversal.purpose, payment.date, payment.id
+            return equal, payment.purpose == reversal.purpose, payment.date, payment.id
 
         candidates = sorted(self._payments, key=likeness, reverse=True)
         parts = self.purse.take(
@@ -177,9 +176,14 @@ class Account:
                 back += rest.amount
         for share in older_credits:
             purse.pay(share, claims, day)
-        self.payable[number] = sum(each.open for each in claims) - back
+        to_pay = sum(each.open for each in claims)
         self._close_instalments(invoice, day)
+        owed = self._owed()
         self.use_credits(day)
+        self.payable[number] = to_pay - max(0, back - (owed - self._owed()))
+
+    def _owed(self) -> int:
+        return sum(claim.open for claim in self.claims.values() if claim.kind != "instalment")
 
     def _close_instalments(self, invoice: InvoiceFact, day: date) -> None:
         first, last = self._reach(invoice)

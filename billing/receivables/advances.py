@@ -7,6 +7,7 @@ import polars as pl
 from billing.receivables.replay import accounts
 from schemas.billed import Drafts, History
 from schemas.books import Books
+from schemas.frames import ends_run, starts_run
 
 ADVANCES = pl.Schema(
     {
@@ -63,8 +64,8 @@ def with_drafts(history: History, drafts: Drafts) -> History:
 def with_settled(books: Books, drafts: Drafts, history: History, new: pl.DataFrame) -> pl.DataFrame:
     """The invoices with `settled`: what the account sets against each balance at once."""
     invoices = drafts.invoices
-    later_than_credit = invoices.filter(pl.col.balance.shift() < 0, pl.col.contract_id == pl.col.contract_id.shift())
-    touched = pl.concat([history.invoices["contract_id"], later_than_credit["contract_id"]])
+    credit_among_several = invoices.filter(pl.col.balance < 0, ~(starts_run("contract_id") & ends_run("contract_id")))
+    touched = pl.concat([history.invoices["contract_id"], credit_among_several["contract_id"]])
     chosen = invoices.filter(pl.col.contract_id.is_in(touched.implode()))
     if chosen.is_empty():
         return invoices.with_columns(settled=pl.lit(0, pl.Int64))

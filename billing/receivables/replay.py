@@ -49,9 +49,11 @@ def accounts(contracts: pl.DataFrame, history: History, as_of: date = LATEST_DAY
 
 
 def _payments(account: Account, rows: list[dict[str, Any]]) -> Iterator[Event]:
-    # On one day, money comes in before it is taken back.
+    # A payment that was confirmed as wrong was never made. On one day, money comes in before it is taken back.
+    wrong = {row["reverses"] for row in rows}
+    rows = [row for row in rows if row["reverses"] is None and row["id"] not in wrong]
     for row in sorted(rows, key=lambda row: row["amount"] < 0):
-        fact = PaymentFact(row["id"], row["date"], row["amount"], row["purpose"], row["reverses"])
+        fact = PaymentFact(row["id"], row["date"], row["amount"], row["purpose"])
         yield (row["date"], row["run"], _PAYMENT), partial(account.receive, fact)
 
 

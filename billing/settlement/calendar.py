@@ -67,7 +67,7 @@ def month_parts(first_day: Operand, last_day: Operand) -> pl.Expr:
 
 @dataclass(frozen=True)
 class Weights:
-    """Exact day weights as integers. Heat follows the seasons; hot water, where the column `water` says so, does not."""
+    """Exact day weights as integers. Heat follows the seasons; rows whose column `water` is true do not."""
 
     elapsed: pl.Series
     heat_year: int

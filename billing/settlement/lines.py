@@ -95,12 +95,12 @@ def join_prices(stretches: pl.DataFrame, rates: Rates) -> pl.DataFrame:
     zoned_kw = tiered.filter(pl.col.tier == "zone", "per_kw")["item"].implode()
     # Stretches that agree in their days and lie between the same limits take the same rates.
     classes = {}
-    for size in _SIZES:
-        of_size = tiered.filter(pl.col.tier_by == size)
+    for name in _SIZES:
+        of_size = tiered.filter(pl.col.tier_by == name)
         # Rounding up to a started kW crosses a limit as soon as the whole number below it is passed.
         limits = pl.concat([of_size["above"], of_size.filter(pl.col.item.is_in(zoned_kw))["above"] // MICRO * MICRO])
-        between = pl.lit(limits.unique().sort()).search_sorted(pl.col(size))
-        classes[f"{size}_class"] = pl.when(pl.col(size).is_not_null()).then(between)
+        between = pl.lit(limits.unique().sort()).search_sorted(pl.col(name))
+        classes[f"{name}_class"] = pl.when(pl.col(name).is_not_null()).then(between)
     keys = ["agreement", "first_day", "last_day", *classes]
     classed = stretches.select("agreement", "first_day", "last_day", *_SIZES, **classes).with_row_index("stretch")
     shapes = classed.unique(keys, keep="any").rename({"stretch": "shape"})

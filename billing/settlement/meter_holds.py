@@ -7,6 +7,7 @@ import polars as pl
 from billing.settlement.consumption import Consumption
 from billing.settlement.holds import hold
 from billing.settlement.intervals import with_meters
+from billing.settlement.meters import circuit_of
 from schemas.billed import Billed
 from schemas.books import Books
 from schemas.frames import days_between, figure_text, plus_days, wide
@@ -200,22 +201,30 @@ def _states_that_do_not_join(
             spans.select("contract", "point", at="last_day", side=pl.lit("opening")),
         ]
     )
-    states = with_meters(billed.states.join(pieces, left_on="number", right_on="resettles", how="anti"), books)
-    issued = states.join(borders, on=["point", "at", "side"]).select(
-        "contract", "number", "meter", "meter_id", "at", "side", issued="value"
+    states = billed.states.join(pieces, left_on="number", right_on="resettles", how="anti")
+    issued = (
+        states.join(books.contracts.select("supply_point", "point").unique("point"), on="supply_point")
+        .join(borders, on=["point", "at", "side"])
+        .select("contract", "number", "supply_point", "point", "meter_id", "at", "side", issued="value")
+        .with_row_index("state")
     )
-    timeline = consumption.timeline
-    intervals = issued.with_row_index("state").join(timeline.intervals, on="meter")
-    now = (
-        intervals.filter(pl.col.at.is_between("after", "until"))
-        .select("state", now=timeline.state_at("at")["value"])
-        .unique("state")
+    timeline, known = consumption.timeline, with_meters(issued.drop("point"), books)
+    # A meter that no file names any more was renamed, if another one counted on its invoice's side of the border.
+    renamed = (
+        issued.join(known, on="state", how="anti")
+        .with_columns(circuit=circuit_of(pl.lit(False)))
+        .join(timeline.intervals, on="circuit")
+        .filter(pl.when(pl.col.side == "closing").then(pl.col.after < pl.col.at).otherwise(pl.col.until > pl.col.at))
+    )
+    candidates = pl.concat([known.join(timeline.intervals, on="meter"), renamed], how="diagonal")
+    now = candidates.filter(pl.col.at.is_between("after", "until")).select(
+        "state", "issued", now=timeline.state_at("at")["value"]
     )
     differing = (
-        intervals.unique("state")
-        .join(now, on="state", how="left")
-        .filter(pl.col.now.ne_missing(pl.col.issued))
-        .sort("number", "meter")
+        issued.join(candidates, on="state", how="semi")
+        .join(now.filter(pl.col.now == pl.col.issued), on="state", how="anti")
+        .join(now.drop("issued").unique("state"), on="state", how="left")
+        .sort("number", "meter_id")
     )
     message = pl.format(
         "Invoice {} has {} as the {} state of meter {} at the end of {}; the files now give {}. "

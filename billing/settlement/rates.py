@@ -22,7 +22,7 @@ TIERS = pl.Enum(["band", "zone"])
 COUNTS = pl.Enum(["once", "months", "twelfths", "days"])
 VAT_CLASSES = pl.Enum(["heat", "standard", "reduced", "none"])
 
-_ITEMS = {
+_ITEMS: dict[str, Any] = {
     "tariff": pl.String,
     "tariff_name": pl.String,
     "component": pl.String,
@@ -40,7 +40,7 @@ _ITEMS = {
     "vat_class": VAT_CLASSES,
     "percent": pl.Int64,
 }
-_RATES = {
+_RATES: dict[str, Any] = {
     "item": pl.UInt32,
     "rate_first": pl.Date,
     "rate_last": pl.Date,
@@ -185,7 +185,9 @@ def _outside_validity(key: str, tariff: Tariff, first_day: date, last_day: date)
 
 def _tier_rows(period: PricePeriod, snapshots: dict[str, str]) -> Iterator[dict[str, Any]]:
     price = period.price
-    row = _unpriced(period.first_day, period.last_day, " ".join(price.faults) or None) | {"tier": price.tier}
+    row: dict[str, Any] = _unpriced(period.first_day, period.last_day, " ".join(price.faults) or None) | {
+        "tier": price.tier
+    }
     for zone, tier in enumerate(price.tiers):
         up_to = NO_LIMIT if tier.up_to is None else to_micro(tier.up_to)
         yield row | {

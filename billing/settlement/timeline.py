@@ -49,7 +49,7 @@ class Timeline:
         }
 
     def _in_lanes(self, spans: pl.DataFrame) -> pl.DataFrame:
-        """A row for each span and lane of its `circuit` with days in common: those `since` one day, `through` another."""
+        """A row for each span and lane of its `circuit` with days in common, `since` one `through` another."""
         return (
             spans.join(self.lanes, on="circuit", maintain_order="left_right")
             .with_columns(

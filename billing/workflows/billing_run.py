@@ -54,7 +54,7 @@ def bill(
     db: str | None = None,
     progress: Progress = quietly,
 ) -> Run:
-    """Issue what is unbilled in the period. The tables list all its standing invoices, so a second run gives the same."""
+    """Issue what is unbilled in the period. The tables list all its standing invoices, old and new."""
     asked = Period.parse(period)
     command = f"bill {asked.label}"
     delivery = Delivery(out_folder(Path(books), out, asked.label), documents, progress)

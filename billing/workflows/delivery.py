@@ -43,7 +43,7 @@ class Delivery:
         held: pl.DataFrame,
         warnings: pl.DataFrame,
     ) -> Run:
-        """`run` is the one that has just committed. `unfinished` are earlier ones whose files are written with its own."""
+        """`run` has just committed. `unfinished` are earlier runs whose files are written with its own."""
 
         def load(batch: pl.DataFrame) -> Drafts:
             with address.reading() as ledger:

@@ -71,8 +71,7 @@ def lines_table(drafts: Drafts) -> pl.DataFrame:
         vat_rate="vat_rate",
     ).collect()
     pieces = drafts.invoices["piece"]
-    place = pl.zeros(int(pieces.sort().last() or 0) + 1, pl.UInt32, eager=True)  # type: ignore[arg-type]
-    place = place.scatter(pieces, pl.int_range(pieces.len(), dtype=pl.UInt32, eager=True)).gather(lines["piece"])
+    place = pieces.search_sorted(lines["piece"])
     heads = drafts.invoices.select("number", "contract_id").gather(place)
     table = heads.hstack(lines.drop("piece")).with_columns(
         in_threads(figures, lines.select("kwh", "unit_price", "vat_rate"))

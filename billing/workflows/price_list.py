@@ -19,14 +19,14 @@ from billing.workflows.output import out_folder, write_table
 from billing.workflows.session import Folder, Session, day_of, usable_books
 from schemas.books import Books
 from schemas.frames import figures
-from schemas.numbers import to_micro
+from schemas.numbers import places_of, to_micro
 from schemas.period import Period
 from schemas.prices import Derivation, PricePeriod
 
 _KEYS: dict[str, Any] = {"tariff": pl.String, "component": pl.String, "up_to": pl.Int64, "from": pl.Date, "to": pl.Date}
 _PRICES = _KEYS | {
     **{"net": pl.Int64, "unit": pl.String, "vat_rate": pl.Int64, "gross": pl.Int64},
-    **{"provisional": pl.Boolean, "derivation": pl.String},
+    **{"provisional": pl.Boolean, "decimals": pl.Int64, "derivation": pl.String},
 }
 _MISSING = {name: dtype for name, dtype in _KEYS.items() if name != "up_to"} | {"message": pl.String}
 
@@ -65,6 +65,7 @@ class _Rows:
                 "vat_rate": to_micro(rate),
                 "gross": to_micro(gross_price(tier.net, Decimal(rate))),
                 "provisional": period.price.provisional,
+                "decimals": max(places_of(tier.net), 2),
                 "derivation": derivation_text(tier.derivation)
                 if tier.derivation
                 else "agreed"
@@ -87,7 +88,11 @@ def prices(
                 for each in book.periods(key, name, first_day, last_day, agreement):
                     rows.add(key, name, component.unit, each)
     table = pl.DataFrame(rows.prices, schema=_PRICES)
-    table = table.sort(pl.int_range(pl.len()).min().over("tariff", "component"), "up_to", "from", nulls_last=True)
+    table = (
+        table.with_row_index()
+        .sort(pl.col.index.min().over("tariff", "component"), "up_to", "from", nulls_last=True)
+        .drop("index")
+    )
     table = table.with_columns(figures(table[name]) for name in ("up_to", "net", "vat_rate", "gross"))
     folder = out_folder(Path(books), out, f"prices-{asked.label}")
     sheets = tuple(_write_sheets(book, read, table, folder)) if documents and contract is None else ()
@@ -136,9 +141,8 @@ def derivation_text(derivation: Derivation) -> str:
         step = f"{use.name} = {use.value} ({use.series}: {'mean of ' * (len(use.values) > 1)}{values})"
         steps.append(step if use.base is None else f"{step} ÷ {use.base} = {use.quotient}")
     if derivation.step_decimals is not None:
-        steps.append(
-            f"each step {'cut' if derivation.step_rounding == 'down' else 'rounded'} to {derivation.step_decimals} places"
-        )
+        how = "cut" if derivation.step_rounding == "down" else "rounded"
+        steps.append(f"each step {how} to {derivation.step_decimals} places")
     steps.append(f"result {derivation.result.normalize():f}")
     if derivation.fuel_share is not None:
         steps.append(f"fuel's share of the change {derivation.fuel_share} %")

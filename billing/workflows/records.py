@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import fields
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
@@ -76,9 +77,9 @@ def customer_of(row: Row) -> Customer:
 
 
 def _by_tariff_in_time(lines: list[Row]) -> list[Row]:
-    starts: dict[str, Any] = {}
+    starts: dict[str, date] = {}
     for line in lines:
-        starts[line["tariff"]] = min(line["first_day"], starts.get(line["tariff"], line["first_day"]))
+        starts[line["tariff"]] = min(starts.get(line["tariff"], date.max), line["first_day"])
     return sorted(lines, key=lambda line: (line["kind"] == "charge", starts[line["tariff"]]))
 
 

@@ -115,8 +115,11 @@ class Session:
 
     @cached_property
     def booking(self) -> Booking:
-        first_id = self.ledger.highest(table_of(Payment).c.id) + 1
-        return book_payments(self.books, self.history, self.day, first_id, self.run)
+        return book_payments(self.books, self.history, self.day, self.next_payment, self.run)
+
+    @property
+    def next_payment(self) -> int:
+        return self.ledger.highest(table_of(Payment).c.id) + 1
 
     @cached_property
     def findings(self) -> pl.DataFrame:

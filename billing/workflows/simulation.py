@@ -72,7 +72,8 @@ def simulate(
 def _other_books(folder: Folder, books: Books, tariffs: Mapping[str, Folder], indices: Folder | None) -> Books:
     if unknown := [key for key in tariffs if key not in books.tariffs]:
         raise WrongCallError(
-            f"There is no tariff '{unknown[0]}' to stand in for. Write --tariff ID=FILE with one of {', '.join(books.tariffs)}."
+            f"There is no tariff '{unknown[0]}' to stand in for. "
+            f"Write --tariff ID=FILE with one of {', '.join(books.tariffs)}."
         )
     files = {f"tariffs/{key}.toml": Path(file) for key, file in tariffs.items()}
     name = f"indices, simulated from {Path(indices).name}" if indices else ""

@@ -1,11 +1,14 @@
 """The rules of a clause. With the plain formula P0 × G ÷ G0, the price equals the index value."""
 
+from datetime import date
+from decimal import Decimal
 from decimal import Decimal as D
 
 import pytest
 
 import billing
 from billing.pricing.formula import FormulaError, parse
+from billing.pricing.periods import Agreement
 from tests.prices.tariffs import book_of, decimals, indexed, net_on, price_on
 
 REBASED = "base_year = 2015\nrebase = [{ from = 2023-01-01, year = 2021, factor = 0.8004 }]"
@@ -210,3 +213,13 @@ def test_a_division_by_zero_costs_only_its_period(books):
     book = book_of(books, indexed("P0 / (G - 110)"))
     assert "divides by zero" in price_on(book, "2022-01-01").faults[0]
     assert net_on(book, "2023-01-01") == 50
+
+
+def test_an_agreed_price_keeps_its_escalation_under_a_new_clause(books):
+    books.index("gas", {"2022": 150})
+    books.index("wages", {"2023": 100, "2024": 110})
+    new = '[[components.heat.clause]]\nfrom = 2023-01-01\nmonths = [1]\nformula = "P0 * L / L0"\np0_from = 2023-01-01'
+    wages = '[indices.L]\nseries = "wages"\nwindow = [0, 0]\nbase = 100'
+    book = book_of(books, indexed(clause=new, entries="{ from = 2023-01-01, net = 150 }", more=wages))
+    periods = book.periods("fhw", "heat", date(2023, 1, 1), date(2024, 1, 1), Agreement(Decimal(50), date(2021, 6, 1)))
+    assert [period.price.tiers[0].net for period in periods] == [75, Decimal("82.50")]  # 50 × 1.5, then × 1.1

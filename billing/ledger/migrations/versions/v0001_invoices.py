@@ -8,17 +8,9 @@ from billing.ledger.guards import append_only, refusal
 revision = "0001"
 down_revision = None
 
-TABLES = (
-    "run",
-    "delivery",
-    "snapshot",
-    "payment",
-    "invoice",
-    "invoice_line",
-    "invoice_vat",
-    "invoice_meter",
-    "invoice_deduction",
-)
+KEYS = {"run": ["id"], "delivery": ["run"], "snapshot": ["key"], "payment": ["id"], "invoice": ["id"]} | {
+    f"invoice_{detail}": ["invoice", "position"] for detail in ("line", "vat", "meter", "deduction")
+}
 OUT_OF_TURN = """
     NEW.count <> 1 + COALESCE((SELECT MAX(count) FROM invoice WHERE year = NEW.year), 0)
     OR NEW.id <> 1 + COALESCE((SELECT MAX(id) FROM invoice), 0)
@@ -207,7 +199,7 @@ def upgrade() -> None:
         postgresql_where=cancellations,
     )
     for statement in (
-        *(statement for table in TABLES for statement in append_only(table)),
+        *(statement for table, key in KEYS.items() for statement in append_only(table, *key)),
         *refusal("numbers_are_gapless", "invoice", "INSERT", "invoice numbers must follow without a gap", OUT_OF_TURN),
         *refusal(
             "days_are_billed_once", "invoice", "INSERT", "a standing invoice already covers these days", ALREADY_BILLED
