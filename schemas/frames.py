@@ -73,9 +73,9 @@ def figure(micro: Operand) -> pl.Expr:
 
 def figures(micro: pl.Series) -> pl.Series:
     """As decimals with no more places than the column needs: 19, not 19.000000."""
-    decimals = micro % 10**MICRO_PLACES
-    decimals = decimals.filter(decimals != 0).unique()
-    places = next(n for n in range(MICRO_PLACES + 1) if not (decimals % 10 ** (MICRO_PLACES - n) != 0).any())
+    places, rest = 0, micro
+    while (rest := rest.filter(rest % 10 ** (MICRO_PLACES - places) != 0)).len():
+        places, rest = places + 1, rest.unique()
     return micro.to_frame().select(_decimal(pl.all() // 10 ** (MICRO_PLACES - places), places)).to_series()
 
 
@@ -104,3 +104,9 @@ def in_order(frame: pl.DataFrame, key: pl.Expr) -> pl.DataFrame:
     """`sort` for rows that often are in order already."""
     keys = frame.select(key).to_series()
     return frame if keys.is_sorted() else frame.sort(keys, maintain_order=True)
+
+
+def run_sums(amounts: pl.Expr, *columns: str) -> pl.Expr:
+    """The sum of each run of rows that agree in the columns: far cheaper than grouping."""
+    so_far = amounts.cum_sum().filter(ends_run(*columns))
+    return so_far - so_far.shift(fill_value=0)

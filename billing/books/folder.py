@@ -16,6 +16,7 @@ from billing.books.tables import Rows, read_table
 from billing.books.toml_files import read_model
 from schemas.books import Books
 from schemas.findings import as_problems, joined
+from schemas.frames import in_threads
 from schemas.invoice import Sender
 from schemas.law import LawAdditions
 from schemas.problems import BrokenBooksError, Problem
@@ -54,14 +55,14 @@ def read_books(folder: Path, pending: Mapping[str, bytes] | None = None) -> Book
         )
     }
     contracts_table = contract_rows.contracts_table(tariffs)
-    tables = {
-        table.name: rows
-        for table in (contracts_table, *(table for table in TABLES if table is not CONTRACTS))
-        if (rows := attempt(partial(read_table, folder, table, pending)))
-    }
+    layouts = [contracts_table, *(table for table in TABLES if table is not CONTRACTS)]
+    read = in_threads(lambda table: attempt(partial(read_table, folder, table, pending)), layouts)
+    tables = {table.name: rows for table, rows in zip(layouts, read, strict=True) if rows}
     if fatal or sender is None or law is None:
         others = joined(rows.findings for rows in tables.values())
-        raise BrokenBooksError([*fatal, *as_problems(others.head(1000))])
+        raise BrokenBooksError(
+            [*sorted(fatal, key=lambda problem: problem.file or ""), *as_problems(others.head(1000))]
+        )
     return _assembled(sender, tariffs, law, tables, contracts_table)
 
 
@@ -93,8 +94,8 @@ def _assembled(
     contracts = listed.filter(pl.col.start.is_not_null() & pl.col.supply_point.is_not_null())
     contracts = contract_rows.with_entered_ends(contracts, changes.get("end"))
     terms = contract_rows.terms_of(contracts, changes)
-    readings, reading_found = meter_readings(tables["readings"], tables["meters"], listed)
-    payments, payment_found = of_contracts(tables["payments"], listed)
+    large = (partial(meter_readings, tables["readings"], tables["meters"]), partial(of_contracts, tables["payments"]))
+    (readings, reading_found), (payments, payment_found) = in_threads(lambda place: place(listed), large)
     charges, charge_found = of_contracts(tables["charges"], listed)
     placed = (
         pl.col.contract.is_in(contracts["contract"].implode()) if contracts.height < listed.height else pl.lit(True)

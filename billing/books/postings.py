@@ -27,7 +27,7 @@ def of_contracts(rows: Rows, contracts: pl.DataFrame) -> tuple[pl.DataFrame, pl.
         message=pl.format("There is no contract '{}', so this row is not used.", "contract_id"),
         remedy="Correct the id, or add the contract.",
     )
-    return good.filter(pl.col.contract.is_not_null()), joined([rows.findings, stray])
+    return good.drop_nulls("contract") if stray.height else good, joined([rows.findings, stray])
 
 
 def once_across_files(rows: pl.DataFrame, identity: tuple[str, ...]) -> pl.DataFrame:

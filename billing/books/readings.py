@@ -12,7 +12,7 @@ def meter_readings(rows: Rows, meters: Rows, contracts: pl.DataFrame) -> tuple[p
     """See `Books.readings`; and the findings."""
     readings, meter_findings = _from_meters_table(rows.frame, meters)
     found = [_at_points(rows.findings, readings), meter_findings]
-    readings = readings.filter(~pl.col.bad).drop("bad")
+    readings = Rows(readings, rows.findings).good
     points = contracts.select("supply_point", "point").unique("point")
     readings = readings.join(points, on="supply_point", how="left", maintain_order="left")
     stray = readings.filter(pl.col.point.is_null())

@@ -10,7 +10,6 @@ import polars as pl
 from billing.books.cells import dtype_of, parse
 from billing.books.sources import Sheet, broken, files_of, sheets_in
 from schemas.findings import as_findings, findings, joined
-from schemas.frames import in_threads
 from schemas.problems import BrokenBooksError, Problem
 from schemas.tables import Column, Table
 
@@ -24,7 +23,7 @@ class Rows:
 
     @property
     def good(self) -> pl.DataFrame:
-        return self.frame.filter(~pl.col.bad).drop("bad")
+        return (self.frame.filter(~pl.col.bad) if self.findings.height else self.frame).drop("bad")
 
 
 def read_table(folder: Path, table: Table, pending: Mapping[str, bytes]) -> Rows:
@@ -47,7 +46,7 @@ def _typed(sheet: Sheet, table: Table) -> Rows:
     cells = cells.with_columns(row=sheet.rows)
     if all(cells[column.name].has_nulls() for column in headers):
         cells = cells.filter(pl.any_horizontal(pl.exclude("row").is_not_null()))
-    parsed = dict(zip(headers, in_threads(lambda column: parse(cells[column.name], column), headers), strict=True))
+    parsed = {column: parse(cells[column.name], column) for column in headers}
     frame = pl.DataFrame([each.values for each in parsed.values()]).with_columns(
         *(pl.lit(c.default, dtype_of(c)).alias(c.name) for c in table.columns if c not in headers),
         file=pl.lit(sheet.name),

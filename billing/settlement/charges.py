@@ -17,6 +17,8 @@ _IDENTITY = ("contract_id", "date", "fee")
 def with_invoice_numbers(charges: pl.DataFrame, billed: Billed) -> pl.DataFrame:
     """Add the `number` of the standing invoice that each charge is on, if there is one."""
     charges = charges.sort(*_IDENTITY, "amount").with_row_index("charge").with_columns(number=pl.lit(None, pl.String))
+    if billed.charges.is_empty():
+        return charges
     unmatched = billed.charges.sort(*_IDENTITY, "amount", "number").with_row_index("billed")
     # A charge whose amount was edited is still the one that was billed, and is left to `correct`.
     for key in ([*_IDENTITY, "amount"], [*_IDENTITY]):

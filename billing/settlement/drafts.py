@@ -7,7 +7,7 @@ import polars as pl
 from billing.settlement.calendar import Weights
 from billing.settlement.rates import NO_LIMIT, Rates
 from schemas.books import Books
-from schemas.frames import in_order, looked_up, plus_days
+from schemas.frames import looked_up, plus_days
 from schemas.invoice import CUSTOMER_TERMS
 
 
@@ -31,8 +31,7 @@ def described(lines: pl.DataFrame, rates: Rates, weights: Weights) -> pl.LazyFra
 
     tiered = rate("tier").is_not_null()
     return (
-        in_order(lines, pl.col.piece)
-        .lazy()
+        lines.lazy()
         .with_columns(water=item("kind") == "water")
         .select(
             *("piece", "first_day", "last_day", "quantity", "multiplier", "vat_rate", "net", "year_days", "entered"),

@@ -63,6 +63,9 @@ def with_estimates(intervals: pl.DataFrame, books: Books, weights: Weights) -> p
     unmeasured = intervals.filter(pl.col.method != "measured").select(
         "interval", "contract", "lane", "meter", "circuit", "water", "after", "until", "used", "open_offset", "method"
     )
+    if unmeasured.is_empty():
+        nothing = {"yearly": pl.lit(None, pl.Int64), "yearly_from": pl.lit(None, pl.String), "fresh": pl.lit(False)}
+        return intervals.drop("interval", "contract").with_columns(**nothing)
     present = books.contracts.select("point", "start", "end", present="contract")
     first_tenant = (
         unmeasured.filter(pl.col.contract.is_null())

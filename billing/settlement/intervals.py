@@ -111,6 +111,8 @@ def with_meters(states: pl.DataFrame, books: Books) -> pl.DataFrame:
 
 
 def _uncontradicted(stand_ins: pl.DataFrame, readings: pl.DataFrame, meters: pl.DataFrame) -> pl.DataFrame:
+    if stand_ins.is_empty():
+        return stand_ins
     lives = meters.select("meter", "lane", "fate", "first_at", "last_at", "next_at")
     in_service = ((pl.col.at > pl.col.first_at) | (pl.col.lane == pl.col.meter)) & (
         (pl.col.at < pl.col.last_at)

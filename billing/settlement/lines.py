@@ -231,6 +231,9 @@ def with_quantities(lines: pl.DataFrame, stretches: pl.DataFrame, rates: Rates, 
     )
     metered = metered.with_columns(used=timeline.use(metered))
     zoned = metered.filter(looked_up(rates.rates, "tier", "rate") == "zone")
+    quantities = lines["quantity"].clone().scatter(metered["line"], metered["used"])
+    if zoned.is_empty():
+        return lines.with_columns(quantity=quantities)
     zoned = zoned.hstack(stretches.select("kwh", "piece_weight", "year_weight").gather(zoned["stretch"]))
 
     def share_up_to(limit: str) -> pl.Expr:
@@ -241,8 +244,7 @@ def with_quantities(lines: pl.DataFrame, stretches: pl.DataFrame, rates: Rates, 
         return pl.when(scaled >= pl.col.kwh).then("used").otherwise(pl.min_horizontal(part, "used"))
 
     in_zones = zoned.select(share_up_to("up_to") - share_up_to("above")).to_series()
-    quantities = lines["quantity"].clone().scatter(metered["line"], metered["used"]).scatter(zoned["line"], in_zones)
-    return lines.with_columns(quantity=quantities)
+    return lines.with_columns(quantity=quantities.scatter(zoned["line"], in_zones))
 
 
 def with_amounts(lines: pl.DataFrame, rates: Rates) -> pl.DataFrame:

@@ -23,7 +23,8 @@ def meter_holds(
     yield from _uncovered_days(books, stretches, consumption)
     yield from _estimates_not_allowed(books, consumption)
     yield implausible_intervals(books, consumption)
-    yield _states_that_do_not_join(books, billed, pieces, consumption)
+    if billed.states.height:
+        yield _states_that_do_not_join(books, billed, pieces, consumption)
 
 
 def _reading(books: Books, source: str | pl.Expr) -> pl.Expr:
@@ -44,6 +45,8 @@ def _with_readings(slices: pl.DataFrame, consumption: Consumption) -> pl.DataFra
 
 def faulty_intervals(books: Books, consumption: Consumption) -> Iterator[pl.DataFrame]:
     faulty = _with_readings(consumption.slices.filter(pl.col.fault.is_not_null()), consumption)
+    if faulty.is_empty():
+        return
     one = pl.coalesce("rival", "open_rival", "open_source")
     other = pl.when(pl.col.rival.is_null() & pl.col.open_rival.is_not_null()).then("open_source").otherwise("source")
     messages = {
@@ -109,6 +112,8 @@ def _uncovered_days(books: Books, stretches: pl.DataFrame, consumption: Consumpt
         )
         .join(books.contracts.select("contract", "supply_point"), on="contract", maintain_order="left")
     )
+    if short.is_empty():
+        return
     unread = pl.col.first_at.is_null() | (pl.col.first_at >= pl.col.day)
     yield hold(
         short.filter(unread),

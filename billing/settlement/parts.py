@@ -14,7 +14,7 @@ Part = tuple[Books, Billed, pl.DataFrame, pl.DataFrame]
 
 # A part has a fixed cost of a few hundred small Polars calls, which smaller ones would not earn back.
 SMALLEST_PART = 10_000
-LARGEST_PART = 60_000
+LARGEST_PART = 75_000
 
 
 def split(books: Books, billed: Billed, pieces: pl.DataFrame, advances: pl.DataFrame) -> list[Callable[[], Part]]:

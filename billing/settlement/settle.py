@@ -22,7 +22,7 @@ from billing.settlement.surcharges import surcharge_lines
 from billing.settlement.totals import deductions_from, vat_totals, with_totals
 from schemas.billed import Billed, Drafts
 from schemas.books import Books
-from schemas.frames import in_threads
+from schemas.frames import in_order, in_threads
 from schemas.period import Period
 from schemas.snapshots import keep
 
@@ -98,6 +98,7 @@ def _settle_part(
         ]
     ).join(pieces, on="contract", how="semi", maintain_order="left")
 
+    lines = in_order(lines, pl.col.piece)
     by_rate = vat_totals(lines)
     deductions = deductions_from(advances, supplied, books.law)
     snapshots = dict(rates.snapshots)
@@ -118,7 +119,7 @@ def _settle_part(
     drafts = Drafts(
         invoices=invoices,
         lines=described(lines, rates, consumption.timeline.weights),
-        vat_totals=by_rate.lazy().drop("provisional").sort("piece", "vat_rate", descending=[False, True]),
+        vat_totals=by_rate.lazy().drop("doubts"),
         meter_uses=uses,
         deductions=deductions.lazy().sort("piece", "received_on", "amount", maintain_order=True),
         snapshots=snapshots,

@@ -4,7 +4,7 @@ import polars as pl
 
 from billing.law.figures import vat_table
 from billing.settlement.pieces import opens_on
-from schemas.frames import day_key, divide, ends_run, looked_up, starts_run, streamed, wide
+from schemas.frames import day_key, divide, ends_run, in_order, looked_up, run_sums, starts_run, streamed, wide
 from schemas.law import LawAdditions
 from schemas.model import EARLIEST_DAY, LATEST_DAY
 from schemas.numbers import MICRO
@@ -21,13 +21,22 @@ def vat_in(gross: str, rate: str) -> pl.Expr:
     return pl.col(gross) - divide(wide(gross) * _HUNDRED_PERCENT, pl.col(rate) + _HUNDRED_PERCENT)
 
 
+def _by_piece(rows: pl.DataFrame, **amounts: pl.Expr) -> pl.DataFrame:
+    sums = {name: run_sums(amount, "piece") for name, amount in amounts.items()}
+    return in_order(rows, pl.col.piece).select(pl.col.piece.filter(ends_run("piece")), **sums)
+
+
 def vat_totals(lines: pl.DataFrame) -> pl.DataFrame:
     """A row for each piece and VAT rate. VAT is worked out once, on the sum."""
-    return (
-        lines.group_by("piece", "vat_rate")
-        .agg(pl.col.net.sum(), pl.col.provisional.any())
-        .with_columns(vat=vat_on("net", "vat_rate"))
+    lines = lines.select("piece", "vat_rate", "net", doubts=pl.col.provisional.fill_null(False).cast(pl.Int64))
+    at_each_rate = (
+        _by_piece(lines.filter(pl.col.vat_rate == rate), net=pl.col.net, doubts=pl.col.doubts).with_columns(
+            vat_rate=pl.lit(rate, pl.Int64)
+        )
+        for rate in lines["vat_rate"].drop_nulls().unique().sort(descending=True)
     )
+    by_rate = pl.concat([lines.clear(), *at_each_rate], how="diagonal")
+    return in_order(by_rate, pl.col.piece).with_columns(vat=vat_on("net", "vat_rate"))
 
 
 def deductions_from(advances: pl.DataFrame, pieces: pl.DataFrame, law: LawAdditions) -> pl.DataFrame:
@@ -49,18 +58,20 @@ def deductions_from(advances: pl.DataFrame, pieces: pl.DataFrame, law: LawAdditi
     )
     # The parts of a payment that covered several instalments follow each other. Its VAT is rounded once.
     origin = ("piece", "payment", "credit_of", "received_on")
-    so_far = parts.select(pl.col.amount.cum_sum().filter(ends_run(*origin))).to_series()
+    amounts = parts.select(run_sums(pl.col.amount, *origin)).to_series()
     return (
         parts.filter(starts_run(*origin))
-        .select(*origin, "counts_for", amount=so_far - so_far.shift(fill_value=0))
+        .select(*origin, "counts_for", amount=amounts)
         .with_columns(vat_rate=vat_table("heat", law).lookup(pl.col.received_on).fill_null(0))
         .pipe(streamed, pl.all(), vat=vat_in("amount", "vat_rate"))
     )
 
 
 def with_totals(pieces: pl.DataFrame, by_rate: pl.DataFrame, deductions: pl.DataFrame) -> pl.DataFrame:
-    amounts = by_rate.group_by("piece").agg(pl.col("net", "vat").sum(), pl.col.provisional.any())
-    paid = deductions.group_by("piece").agg(paid=pl.col.amount.sum(), paid_vat=pl.col.vat.sum())
+    amounts = _by_piece(by_rate, net=pl.col.net, vat=pl.col.vat, provisional=pl.col.doubts).cast(
+        {"provisional": pl.Boolean}
+    )
+    paid = _by_piece(deductions, paid=pl.col.amount, paid_vat=pl.col.vat)
     return (
         pieces.join(amounts, on="piece", how="left", maintain_order="left")
         .join(paid, on="piece", how="left", maintain_order="left")

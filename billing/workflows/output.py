@@ -84,6 +84,5 @@ def write_table(folder: Path, name: str, table: pl.DataFrame) -> None:
 
 
 def write_run(run: Run) -> Run:
-    for name in ("lines", "held", "warnings", "invoices"):
-        write_table(run.out, name, getattr(run, name))
+    in_threads(lambda name: write_table(run.out, name, getattr(run, name)), ("lines", "invoices", "held", "warnings"))
     return run
