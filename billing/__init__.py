@@ -6,8 +6,11 @@ from typing import TYPE_CHECKING, Any
 from schemas.problems import HeatbillError
 
 if TYPE_CHECKING:
+    from billing.workflows.auditing import Audit, explain, reprint, verify
     from billing.workflows.billing_run import bill, preview
     from billing.workflows.checking import check
+    from billing.workflows.corrections import cancel, correct
+    from billing.workflows.moving_out import Address, Successor, move_out
     from billing.workflows.output import Run
     from billing.workflows.payments import reverse_payment
     from billing.workflows.price_list import Prices, prices
@@ -15,23 +18,35 @@ if TYPE_CHECKING:
     from billing.workflows.starting import init
 
 __all__ = [
+    "Address",
+    "Audit",
     "HeatbillError",
     "Prices",
     "Run",
     "Simulation",
+    "Successor",
     "bill",
+    "cancel",
     "check",
+    "correct",
+    "explain",
     "init",
+    "move_out",
     "preview",
     "prices",
+    "reprint",
     "reverse_payment",
     "simulate",
+    "verify",
 ]
 
 # Each is imported on first use, so that `heatbill --help` does not wait for Polars.
 _WORKFLOWS = {
+    "auditing": ("Audit", "explain", "reprint", "verify"),
     "billing_run": ("bill", "preview"),
     "checking": ("check",),
+    "corrections": ("cancel", "correct"),
+    "moving_out": ("Address", "Successor", "move_out"),
     "output": ("Run",),
     "payments": ("reverse_payment",),
     "price_list": ("Prices", "prices"),

@@ -49,6 +49,29 @@ class Drafts:
             **{name: pl.concat((getattr(part, name) for part in parts), how="diagonal_relaxed") for name in DETAILS},
         )
 
+    @classmethod
+    def merged(cls, parts: Sequence[Self]) -> Self:
+        """Drafts from several settlements, by contract and period; an earlier part's come first within those."""
+        heads = pl.concat(
+            part.invoices.select(
+                "contract_id", "first_day", "last_day", "replaces", piece=pl.col.piece.cast(pl.Int64), part=at
+            )
+            for at, part in enumerate(parts)
+        )
+        # A replacement follows its cancellation, even if it starts later or ends earlier.
+        days = (
+            pl.when(pl.col.replaces.is_not_null()).then(pl.col(day).first().over("replaces")).otherwise(day)
+            for day in ("first_day", "last_day")
+        )
+        order = heads.sort("contract_id", *days, "part").with_row_index("new")
+        renumbered = []
+        for at, part in enumerate(parts):
+            places = order.filter(part=at)
+            piece = pl.col.piece.cast(pl.Int64).replace_strict(places["piece"], places["new"], return_dtype=pl.UInt32)
+            details = {name: getattr(part, name).collect().with_columns(piece).lazy() for name in DETAILS}
+            renumbered.append(replace(part, invoices=part.invoices.with_columns(piece), **details))
+        return cls.joined(renumbered)
+
     def only(self, invoices: pl.DataFrame) -> Self:
         """With these invoices, and the details of no others."""
         kept = pl.col.piece.is_in(invoices["piece"].implode())

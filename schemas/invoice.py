@@ -7,6 +7,7 @@ from typing import Literal
 
 from pydantic import ConfigDict
 
+from schemas.corrections import Changes
 from schemas.prices import Derivation
 from schemas.supplier import Supplier
 
@@ -98,6 +99,8 @@ class MeterState:
     """In the meter's own unit. A computed state can have up to six decimals."""
     kind: StateKind
     read_on: date | None = None
+    source: str | None = None
+    """File and row of the reading at this end of the interval."""
 
 
 @dataclass(frozen=True)
@@ -149,6 +152,8 @@ class Deduction:
     vat_rate: Decimal
     credit_of: str | None = None
     """The invoice whose credit was set off as this instalment."""
+    source: str | None = None
+    """File and row of the payment."""
 
 
 @dataclass(frozen=True)
@@ -185,3 +190,6 @@ class Invoice:
     payable: Decimal
     """Balance less settled: what the customer is to pay, or gets back if negative."""
     replaces: str | None = None
+    reason: str | None = None
+    """On a cancellation: why, as the user put it. None if a correction or a move-out cancelled it."""
+    changes: Changes | None = None

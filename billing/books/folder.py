@@ -9,6 +9,7 @@ from typing import TypeVar
 import polars as pl
 
 from billing.books import contracts as contract_rows
+from billing.books.entering import unfinished
 from billing.books.postings import of_contracts, once_across_files, priced_charges
 from billing.books.readings import meter_readings
 from billing.books.sources import files_of
@@ -33,7 +34,7 @@ def read_books(folder: Path, pending: Mapping[str, bytes] | None = None) -> Book
     if not folder.is_dir():
         raise BrokenBooksError([Problem("fatal", f"{folder} is no folder.", "`heatbill init DIR` starts one.")])
     fatal: list[Problem] = []
-    pending = pending or {}
+    pending = {**unfinished(folder), **(pending or {})}
 
     def attempt(read: Callable[[], T]) -> T | None:
         try:

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 SHOWN = 20
 PARTLY_DONE = 3
-_STYLES = {"fatal": "bold red", "error": "red", "warning": "yellow", "held": "red"}
+_STYLES = {"fatal": "bold red", "error": "red", "warning": "yellow", "held": "red", "vacant": "yellow"}
 # A cell may hold anything, and a terminal would obey its control characters.
 _CONTROLS = dict.fromkeys([*range(10), *range(11, 32), *range(127, 160)], " ")
 
@@ -71,6 +71,11 @@ def say_run(run: "Run", noun: str) -> None:
     """The summary of a run; it ends the command with status 3 if a contract was held."""
     say_findings(run.warnings)
     say_held(run.held)
+    for point, first_day, last_day, read_until, kwh in run.vacant.head(SHOWN).iter_rows():
+        counted = "not read since" if kwh is None else f"{kwh} kWh{f' up to {read_until}' * (read_until < last_day)}"
+        say(f"{point} has no contract from {first_day} to {last_day}: {counted}.", "vacant")
+    if run.vacant.height > SHOWN:
+        say(f"… and {run.vacant.height - SHOWN:,} more: see vacant.csv.")
     invoices = run.invoices
     earlier = invoices.height - int(invoices["new"].sum())
     say_table(

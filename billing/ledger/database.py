@@ -56,14 +56,25 @@ class Ledger:
         dates = [name for name, dtype in schema.items() if dtype == pl.Date]
         with self.connection.execute(query) as result:
             while rows := result.cursor.fetchmany(_BATCH_ROWS):
-                part = pl.DataFrame(rows, schema=plain, orient="row")
-                parts.append(part.with_columns(pl.col(dates).str.to_date("%Y-%m-%d")).cast(schema))
+                try:
+                    part = pl.DataFrame(rows, schema=plain, orient="row")
+                    parts.append(part.with_columns(pl.col(dates).str.to_date("%Y-%m-%d")).cast(schema))
+                except (pl.exceptions.PolarsError, TypeError) as error:
+                    reason = str(error).partition("\n")[0]
+                    raise LedgerError(
+                        f"The ledger holds a value that heatbill did not write: {reason}. Restore it from a backup."
+                    ) from error
         return pl.concat(parts, rechunk=True)
 
     def highest(self, column: sa.Column[int], *where: sa.ColumnElement[bool]) -> int:
         if self.connection is None:
             return 0
         return self.connection.execute(sa.select(sa.func.max(column)).where(*where)).scalar() or 0
+
+    def commit(self) -> None:
+        """Before the end of the block, for a caller that has something to undo if it fails. Nothing may follow."""
+        if self.connection is not None:
+            self.connection.commit()
 
     def add(self, model: type[LedgerRow], rows: pl.DataFrame) -> None:
         if rows.is_empty():

@@ -2,6 +2,10 @@
 
 from collections.abc import Iterator
 
+from sqlalchemy import Connection
+
+from schemas.ledger import LedgerRow
+
 
 def refusal(name: str, table: str, event: str, message: str, when: str = "1 = 1") -> Iterator[str]:
     """The statements that make the database refuse an INSERT, UPDATE or DELETE under a condition."""
@@ -14,3 +18,11 @@ def append_only(table: str, *key: str) -> Iterator[str]:
     yield from refusal(f"{table}_no_replace", table, "INSERT", f"the ledger is append-only: {table}", taken)
     for event in ("UPDATE", "DELETE"):
         yield from refusal(f"{table}_no_{event.lower()}", table, event, f"the ledger is append-only: {table}")
+
+
+def missing_guards(connection: Connection | None) -> list[str]:
+    if connection is None:
+        return []
+    present = connection.exec_driver_sql("SELECT name FROM sqlite_master WHERE type = 'trigger'").scalars()
+    tables = (f"{table}_no_{event}" for table in LedgerRow.metadata.tables for event in ("update", "delete", "replace"))
+    return sorted({"numbers_are_gapless", "days_are_billed_once", *tables} - set(present))

@@ -20,12 +20,15 @@ from schemas.ledger import (
     Run,
     Snapshot,
 )
+from schemas.problems import HeatbillError
 
 INVOICE = table_of(IssuedInvoice)
 _CANCELLATION = INVOICE.alias("cancellation")
-STANDS = (INVOICE.c.kind != "cancellation") & ~sa.exists().where(
-    _CANCELLATION.c.kind == sa.literal_column("'cancellation'"), _CANCELLATION.c.replaces == INVOICE.c.number
+# A literal, since SQLite uses a partial index only for a condition that it can see.
+_CANCELS = (_CANCELLATION.c.kind == sa.literal_column("'cancellation'")) & (
+    _CANCELLATION.c.replaces == INVOICE.c.number
 )
+STANDS = (INVOICE.c.kind != "cancellation") & ~sa.exists().where(_CANCELS)
 _KEYS_AT_ONCE = 10_000
 
 # Some contracts with their supply points, or None for all.
@@ -54,7 +57,9 @@ def standing_invoices(ledger: Ledger, scope: Scope, *columns: str) -> pl.DataFra
     query = sa.select(*_columns(INVOICE, "id", *columns)).where(STANDS)
     found = of_contracts(ledger, query, INVOICE, scope)
     if scope is not None:
-        at_points = read_among(ledger, query, INVOICE.c.supply_point, scope["supply_point"].unique().to_list())
+        at_points = read_among(
+            ledger, query, INVOICE.c.supply_point, scope["supply_point"].drop_nulls().unique().to_list()
+        )
         found = pl.concat([found, at_points]).unique("id")
     return found.sort("id")
 
@@ -127,6 +132,10 @@ def stored(ledger: Ledger, ids: Sequence[int], details: Sequence[str] = tuple(DE
     """Issued invoices in the order of their ids, with the details named; `piece` is their id."""
     invoices = read_among(ledger, sa.select(INVOICE), INVOICE.c.id, ids).sort("id").with_columns(piece="id")
     rows = {name: stored_details(ledger, name, ids if name in details else []) for name in DETAIL_TABLES}
+    payment = table_of(Payment)
+    deducted = rows["deductions"]["payment"].drop_nulls().to_list()
+    sources = read_among(ledger, sa.select(payment.c.id.label("payment"), payment.c.source), payment.c.id, deducted)
+    rows["deductions"] = rows["deductions"].join(sources.unique(), on="payment", how="left", maintain_order="left")
     keys = {*invoices["sender"].unique(), *invoices["changes"].unique(), *rows["lines"]["derivation"].unique()}
     return Drafts(
         invoices=invoices,
@@ -135,8 +144,14 @@ def stored(ledger: Ledger, ids: Sequence[int], details: Sequence[str] = tuple(DE
     )
 
 
-def ids_by_number(ledger: Ledger, numbers: Sequence[str]) -> dict[str, int]:
-    return dict(read_among(ledger, sa.select(INVOICE.c.number, INVOICE.c.id), INVOICE.c.number, numbers).iter_rows())
+def invoice_named(ledger: Ledger, number: str) -> dict[str, Any]:
+    """Its `id`, `contract_id` and `kind`, and the number that it is `cancelled_by`."""
+    cancelled_by = sa.select(_CANCELLATION.c.number).where(_CANCELS).scalar_subquery().label("cancelled_by")
+    query = sa.select(*_columns(INVOICE, "id", "contract_id", "kind"), cancelled_by)
+    found = ledger.read(query.where(INVOICE.c.number == number.strip()))
+    if found.is_empty():
+        raise HeatbillError(f"The ledger has no invoice {number}. A number is written like 2023-000001.")
+    return found.row(0, named=True)
 
 
 def undelivered_runs(ledger: Ledger, command: str) -> list[int]:

@@ -68,7 +68,7 @@ class Account:
         if invoice.kind == "charges":
             return LATEST_DAY, EARLIEST_DAY
         first = EARLIEST_DAY if invoice.first_day <= self.opens_on else invoice.first_day
-        return first, LATEST_DAY if invoice.kind == "final" or invoice.last_day == self.end else invoice.last_day
+        return first, LATEST_DAY if invoice.last_day >= self.end else invoice.last_day
 
     def receive(self, payment: PaymentFact) -> None:
         if payment.amount < 0:

@@ -42,7 +42,10 @@ def price_book(books: Books) -> PriceBook:
 def pieces_due(books: Books, contracts: pl.DataFrame, billed: Billed, period: Period, estimate: bool) -> pl.DataFrame:
     """What a run for the period has to settle, for these contracts."""
     supplied = unbilled_pieces(books, contracts, billed, period)
-    charged = charge_pieces(books, contracts, billed, supplied, period)
+    return as_pieces(supplied, charge_pieces(books, contracts, billed, supplied, period), estimate)
+
+
+def as_pieces(supplied: pl.DataFrame, charged: pl.DataFrame, estimate: bool) -> pl.DataFrame:
     return pl.concat([supplied.with_columns(charges_only=False), charged.with_columns(charges_only=True)]).with_columns(
         may_estimate=estimate, resettles=pl.lit(None, pl.String)
     )

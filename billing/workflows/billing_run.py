@@ -6,16 +6,16 @@ from pathlib import Path
 
 import polars as pl
 
-from billing.ledger.issue import issue
-from billing.ledger.queries import undelivered_runs
 from billing.settlement.pieces import in_period, skipped_stretches
 from billing.settlement.settle import pieces_due
+from billing.settlement.vacancy import vacancies
 from billing.workflows.delivery import Delivery
 from billing.workflows.drafting import Drafted, drafted
-from billing.workflows.files import ensure_writable
+from billing.workflows.issuing import Issuing
 from billing.workflows.output import Run, out_folder
 from billing.workflows.rendering import Progress, quietly
-from billing.workflows.session import Day, Folder, Session, ledger_of, session
+from billing.workflows.revising import out_of_date_warnings
+from billing.workflows.session import Day, Folder, Session, session
 from schemas.findings import findings, joined
 from schemas.period import Period
 
@@ -35,11 +35,7 @@ def preview(
     """Draft the invoices that `bill` would issue. Nothing is booked."""
     asked = Period.parse(period)
     delivery = Delivery(out_folder(Path(books), out, f"preview-{asked.label}"), documents, progress)
-    progress("Settling", 0, 1)
-    with session(books, db, date, writes=False, contracts=contracts) as current:
-        result = _drafted_for(current, asked, estimate)
-    progress("Settling", 1, 1)
-    return delivery.of_drafts(result.drafts, result.held, result.warnings)
+    return _run(books, asked, Issuing("preview", delivery, dry_run=True), date, contracts, estimate, db)
 
 
 def bill(
@@ -56,19 +52,25 @@ def bill(
 ) -> Run:
     """Issue what is unbilled in the period. The tables list all its standing invoices, old and new."""
     asked = Period.parse(period)
-    command = f"bill {asked.label}"
     delivery = Delivery(out_folder(Path(books), out, asked.label), documents, progress)
-    progress("Settling", 0, 1)
-    with session(books, db, date, writes=True, contracts=contracts) as current:
-        ensure_writable(delivery.out)
-        result = _drafted_for(current, asked, estimate)
-        ids = [*standing_in(current, asked)["id"], *result.drafts.invoices["id"]]
-        unfinished = undelivered_runs(current.ledger, command)
-        current.book_payments()
-        issue(current.ledger, result.drafts)
-        current.record(command)
-    progress("Settling", 1, 1)
-    return delivery.of_issued(ledger_of(books, db), ids, current.run, unfinished, result.held, result.warnings)
+    return _run(books, asked, Issuing(f"bill {asked.label}", delivery, dry_run=False), date, contracts, estimate, db)
+
+
+def _run(
+    books: Folder,
+    period: Period,
+    issuing: Issuing,
+    date: Day,
+    contracts: Iterable[str] | None,
+    estimate: bool,
+    db: str | None,
+) -> Run:
+    issuing.delivery.progress("Settling", 0, 1)
+    with session(books, db, date, writes=not issuing.dry_run, contracts=contracts) as current:
+        standing = standing_in(current, period)
+        issuing.issue(current, _drafted_for(current, period, standing, estimate), standing["id"])
+    issuing.delivery.progress("Settling", 1, 1)
+    return issuing.deliver()
 
 
 def standing_in(current: Session, period: Period) -> pl.DataFrame:
@@ -85,7 +87,7 @@ def standing_in(current: Session, period: Period) -> pl.DataFrame:
     return invoices.filter(pl.col.last_day.is_between("period_first", "period_last") | (pl.col.period == period.label))
 
 
-def _drafted_for(current: Session, period: Period, estimate: bool) -> Drafted:
+def _drafted_for(current: Session, period: Period, standing: pl.DataFrame, estimate: bool) -> Drafted:
     pieces = pieces_due(current.books, current.contracts, current.billed, period, estimate)
     result = drafted(current, pieces)
     invoices = result.drafts.invoices.with_columns(period=pl.lit(period.label))
@@ -96,4 +98,9 @@ def _drafted_for(current: Session, period: Period, estimate: bool) -> Drafted:
         remedy="Check --period and --date.",
     )
     skipped = skipped_stretches(current.books, pieces.filter(~pl.col.charges_only), current.billed)
-    return Drafted(replace(result.drafts, invoices=invoices), result.held, joined([result.warnings, early, skipped]))
+    notes = replace(
+        result.notes,
+        warnings=joined([out_of_date_warnings(current, standing), result.notes.warnings, early, skipped]),
+        vacant=vacancies(current.books, current.billed, *period.days(current.books.supplier.billing.year_starts)),
+    )
+    return Drafted(replace(result.drafts, invoices=invoices), notes)

@@ -22,8 +22,8 @@ def check(books: Folder, *, db: str | None = None) -> pl.DataFrame:
     if fatal := stoppers(read):
         return joined([as_findings(fatal), read.findings])
     audited = as_findings(problem for key in read.tariffs for problem in audit(price_book(read), key))
-    with ledger_of(books, db).reading() as ledger:
-        current = Session(read, ledger, day_of(None))
+    with (address := ledger_of(books, db)).reading() as ledger:
+        current = Session(read, address, ledger, day_of(None))
         holds = pl.concat([review(read, current.contracts, current.billed), current.booking.holds])
         found = current.findings
     named = holds.join(read.contracts.select("contract", "contract_id"), on="contract").sort(

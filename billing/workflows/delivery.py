@@ -10,7 +10,7 @@ from billing.ledger.database import LedgerAddress
 from billing.ledger.issue import record_delivery
 from billing.ledger.queries import stored
 from billing.workflows.files import sweep
-from billing.workflows.output import Run, invoices_table, lines_table, with_files, write_run
+from billing.workflows.output import Notes, Run, with_files, write_run
 from billing.workflows.records import invoice_records
 from billing.workflows.rendering import BATCH, Progress, draw_all
 from schemas.billed import DETAILS, Drafts
@@ -24,7 +24,7 @@ class Delivery:
     documents: bool
     progress: Progress
 
-    def of_drafts(self, drafts: Drafts, held: pl.DataFrame, warnings: pl.DataFrame) -> Run:
+    def of_drafts(self, drafts: Drafts, notes: Notes) -> Run:
         invoices = self._with_files(drafts.invoices.with_columns(number=pl.lit(None, pl.String), new=True))
         drafts = replace(drafts, invoices=invoices)
         for stale in self.out.glob("drafts/draft-*.pdf"):
@@ -32,7 +32,7 @@ class Delivery:
         if self.documents:
             whole = replace(drafts, **{name: getattr(drafts, name).collect().lazy() for name in DETAILS})
             self._draw(invoices, whole.only)
-        return write_run(Run(invoices_table(invoices), lines_table(drafts), held, warnings, self.out))
+        return write_run(drafts, notes, self.out)
 
     def of_issued(
         self,
@@ -40,8 +40,7 @@ class Delivery:
         ids: list[int],
         run: int,
         unfinished: list[int],
-        held: pl.DataFrame,
-        warnings: pl.DataFrame,
+        notes: Notes,
     ) -> Run:
         """`run` has just committed. `unfinished` are earlier runs whose files are written with its own."""
 
@@ -56,7 +55,7 @@ class Delivery:
             if self.documents:
                 absent = pl.Series([not (self.out / file).exists() for file in invoices["file"]], dtype=pl.Boolean)
                 self._draw(invoices.filter(pl.col.run.is_in([run, *unfinished]) | absent), load)
-            result = write_run(Run(invoices_table(invoices), lines_table(issued), held, warnings, self.out))
+            result = write_run(replace(issued, invoices=invoices), notes, self.out)
         except OutputError as error:
             raise OutputError(f"The invoices are issued and safe in the ledger, but {error}") from None
         sweep(self.out)

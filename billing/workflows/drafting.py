@@ -6,7 +6,8 @@ import polars as pl
 
 from billing.ledger.issue import with_numbers
 from billing.receivables.advances import advances_of, with_settled
-from billing.settlement.settle import Settlement, settle
+from billing.settlement.settle import settle
+from billing.workflows.output import Notes
 from billing.workflows.session import Session
 from schemas.billed import Drafts, History
 from schemas.findings import joined
@@ -15,15 +16,7 @@ from schemas.findings import joined
 @dataclass(frozen=True)
 class Drafted:
     drafts: Drafts
-    held: pl.DataFrame
-    """`contract_id`, `reason`, `message`."""
-    warnings: pl.DataFrame
-
-
-def settled(session: Session, pieces: pl.DataFrame, history: History) -> Settlement:
-    contracts = session.books.contracts.join(pieces, on="contract", how="semi", maintain_order="left")
-    advances = advances_of(contracts, history, session.booking.new, session.day)
-    return settle(session.books, session.billed, pieces, advances, session.booking.holds, session.day)
+    notes: Notes
 
 
 def named_holds(session: Session, holds: pl.DataFrame) -> pl.DataFrame:
@@ -46,13 +39,18 @@ def numbered(session: Session, drafts: Drafts) -> Drafts:
 
 
 def drafted(session: Session, pieces: pl.DataFrame) -> Drafted:
-    settlement = settled(session, pieces, session.history)
-    invoices = _with_replaced(settlement.drafts.invoices, session.history)
+    books, booking = session.books, session.booking
+    contracts = books.contracts.join(pieces, on="contract", how="semi", maintain_order="left")
+    advances = advances_of(contracts, session.history, booking.new, session.day)
+    settlement = settle(books, session.billed, pieces, advances, booking.holds, session.day)
+    invoices = with_replaced(settlement.drafts.invoices, session.history)
     drafts = numbered(session, replace(settlement.drafts, invoices=invoices))
-    return Drafted(drafts, named_holds(session, settlement.held), joined([session.findings, settlement.warnings]))
+    return Drafted(
+        drafts, Notes(named_holds(session, settlement.held), joined([session.findings, settlement.warnings]))
+    )
 
 
-def _with_replaced(invoices: pl.DataFrame, history: History) -> pl.DataFrame:
+def with_replaced(invoices: pl.DataFrame, history: History) -> pl.DataFrame:
     """Add `replaces`: the cancelled invoice whose days this one bills again, and whose payments pass to it."""
     cancels = pl.col.kind == "cancellation"
     cancelled = (

@@ -1,13 +1,33 @@
 """The tables that a run returns and writes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import polars as pl
 
+from billing.settlement.vacancy import VACANT
 from billing.workflows.files import write_whole
 from schemas.billed import Drafts
+from schemas.findings import FINDINGS
 from schemas.frames import euros, figures, in_order, in_threads
+
+HELD = pl.Schema({"contract_id": pl.String, "reason": pl.String, "message": pl.String})
+CHANGES = pl.Schema(
+    {"number": pl.String(), "contract_id": pl.String()}
+    | dict.fromkeys(("old_kwh", "new_kwh"), pl.Decimal(38, 6))
+    | dict.fromkeys(("old_gross", "new_gross"), pl.Decimal(38, 2))
+    | {"cause": pl.String()}
+)
+
+
+@dataclass(frozen=True)
+class Notes:
+    """What a run has to say beside its invoices."""
+
+    held: pl.DataFrame = field(default_factory=HELD.to_frame)
+    warnings: pl.DataFrame = field(default_factory=FINDINGS.to_frame)
+    changes: pl.DataFrame = field(default_factory=CHANGES.to_frame)
+    vacant: pl.DataFrame = field(default_factory=VACANT.to_frame)
 
 
 @dataclass(frozen=True)
@@ -18,6 +38,10 @@ class Run:
     lines: pl.DataFrame
     held: pl.DataFrame
     warnings: pl.DataFrame
+    changes: pl.DataFrame
+    """A row for each invoice that was corrected: old, new and the cause."""
+    vacant: pl.DataFrame
+    """Days that no contract covers, with their kWh."""
     out: Path
 
 
@@ -28,6 +52,11 @@ def out_folder(books: Path, out: object, name: str) -> Path:
 def file_part(text: str) -> pl.Expr:
     """Users' text as part of a file name that no system takes for anything else."""
     return pl.col(text).str.replace_all(r"[^A-Za-z0-9_-]", "_").str.head(60)
+
+
+def safe_name(text: str) -> str:
+    name: str = pl.DataFrame({"text": [text]}).select(file_part("text")).item()
+    return name
 
 
 def with_files(invoices: pl.DataFrame) -> pl.DataFrame:
@@ -83,6 +112,11 @@ def write_table(folder: Path, name: str, table: pl.DataFrame) -> None:
     write_whole(folder / f"{name}.csv", table.write_csv)
 
 
-def write_run(run: Run) -> Run:
-    in_threads(lambda name: write_table(run.out, name, getattr(run, name)), ("lines", "invoices", "held", "warnings"))
+def write_run(drafts: Drafts, notes: Notes, out: Path) -> Run:
+    vacant = notes.vacant.with_columns(figures(notes.vacant["kwh"])).rename({"first_day": "from", "last_day": "to"})
+    run = Run(
+        invoices_table(drafts.invoices), lines_table(drafts), notes.held, notes.warnings, notes.changes, vacant, out
+    )
+    tables = ("lines", "invoices", "held", "warnings", "changes", "vacant")
+    in_threads(lambda name: write_table(out, name, getattr(run, name)), tables)
     return run

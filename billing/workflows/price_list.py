@@ -10,18 +10,18 @@ from typing import Any
 import polars as pl
 
 from billing.law.figures import DAY
-from billing.ledger.database import Ledger
+from billing.pricing.derivation import derivation_steps
 from billing.pricing.periods import PriceBook, agreement_in, gross_price, has_price
 from billing.pricing.sheet import price_sheet
 from billing.settlement.settle import price_book
 from billing.workflows.files import write_bytes
 from billing.workflows.output import out_folder, write_table
-from billing.workflows.session import Folder, Session, day_of, usable_books
+from billing.workflows.session import Folder, known_contracts, usable_books
 from schemas.books import Books
 from schemas.frames import figures
 from schemas.numbers import places_of, to_micro
 from schemas.period import Period
-from schemas.prices import Derivation, PricePeriod
+from schemas.prices import PricePeriod
 
 _KEYS: dict[str, Any] = {"tariff": pl.String, "component": pl.String, "up_to": pl.Int64, "from": pl.Date, "to": pl.Date}
 _PRICES = _KEYS | {
@@ -66,7 +66,7 @@ class _Rows:
                 "gross": to_micro(gross_price(tier.net, Decimal(rate))),
                 "provisional": period.price.provisional,
                 "decimals": max(places_of(tier.net), 2),
-                "derivation": derivation_text(tier.derivation)
+                "derivation": "; ".join(derivation_steps(tier.derivation))
                 if tier.derivation
                 else "agreed"
                 if period.price.agreed
@@ -109,7 +109,7 @@ def _wanted(
     if contract is None:
         yield from ((key, {}, *period.days(books.supplier.billing.year_starts)) for key in books.tariffs)
         return
-    own = Session(books, Ledger(None), day_of(None), [contract]).contracts
+    own = books.contracts.filter(pl.col.contract_id.is_in(known_contracts(books, [contract]) or []))
     for terms in books.terms.join(own.select("contract", "year_starts", "end"), on="contract").iter_rows(named=True):
         first_day, last_day = period.days(terms["year_starts"])
         if terms["tariff"] in books.tariffs:
@@ -128,22 +128,3 @@ def _write_sheets(book: PriceBook, books: Books, table: pl.DataFrame, folder: Pa
         if sheet := price_sheet(book, books.sender, key, day):
             write_bytes(path := folder / "sheets" / f"{key}_{day}.pdf", render_price_sheet(sheet))
             yield path
-
-
-def derivation_text(derivation: Derivation) -> str:
-    """The reckoning in one line, with a semicolon between its steps."""
-    steps = [
-        f"{derivation.formula} on {derivation.adjusted_on}",
-        *(f"{name} = {value}" for name, value in derivation.others),
-    ]
-    for use in derivation.indices:
-        values = ", ".join(f"{each.period} {each.value}{' provisional' * each.provisional}" for each in use.values)
-        step = f"{use.name} = {use.value} ({use.series}: {'mean of ' * (len(use.values) > 1)}{values})"
-        steps.append(step if use.base is None else f"{step} ÷ {use.base} = {use.quotient}")
-    if derivation.step_decimals is not None:
-        how = "cut" if derivation.step_rounding == "down" else "rounded"
-        steps.append(f"each step {how} to {derivation.step_decimals} places")
-    steps.append(f"result {derivation.result.normalize():f}")
-    if derivation.fuel_share is not None:
-        steps.append(f"fuel's share of the change {derivation.fuel_share} %")
-    return "; ".join(steps)

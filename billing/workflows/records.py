@@ -10,6 +10,7 @@ from typing import Any
 import polars as pl
 
 from schemas.billed import Drafts
+from schemas.corrections import Changes
 from schemas.invoice import Customer, Deduction, Invoice, Line, MeterState, MeterUse, Sender, VatTotal
 from schemas.numbers import from_cents, from_micro
 from schemas.prices import Derivation
@@ -62,6 +63,8 @@ def invoice_records(drafts: Drafts) -> Iterator[Invoice]:
             **_amounts(row, "net", "vat", "gross", "paid", "paid_vat", "balance", "settled"),
             payable=from_cents(row["balance"] - row["settled"]),
             sender=from_json(drafts.snapshots[row["sender"]], Sender),
+            reason=row.get("reason"),
+            changes=from_json(drafts.snapshots[row["changes"]], Changes) if row.get("changes") else None,
             customer=customer_of(row),
             tariff_names=tuple(dict.fromkeys(line["tariff_name"] for line in in_order)),
             meters=tuple(map(_meter_use, uses[piece])),
@@ -97,7 +100,7 @@ def _line(row: Row, snapshots: Mapping[str, str]) -> Line:
 
 def _meter_use(row: Row) -> MeterUse:
     opening, closing = (
-        MeterState(from_micro(row[f"{side}_value"]), row[f"{side}_kind"], row[f"{side}_read_on"])
+        MeterState(from_micro(row[f"{side}_value"]), row[f"{side}_kind"], row[f"{side}_read_on"], row[f"{side}_source"])
         for side in ("opening", "closing")
     )
     return MeterUse(
@@ -114,6 +117,7 @@ def _deductions(rows: list[Row]) -> tuple[Deduction, ...]:
         Deduction(
             **_plain(row, "received_on", "credit_of"),
             **_amounts(row, "amount", "vat"),
+            source=row.get("source"),
             net=from_cents(row["amount"] - row["vat"]),
             vat_rate=from_micro(row["vat_rate"]),
         )

@@ -5,12 +5,14 @@ import difflib
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
+from typing import Self
 
 import polars as pl
 
+from billing.books.entering import finish
 from billing.books.folder import fingerprint, read_books
 from billing.ledger import queries
 from billing.ledger.database import Ledger, LedgerAddress, table_of
@@ -68,41 +70,55 @@ def stoppers(books: Books) -> list[Problem]:
     return problems
 
 
+def known_contracts(books: Books, contract_ids: Iterable[str] | None) -> list[str] | None:
+    chosen = [contract_ids] if isinstance(contract_ids, str) else list(contract_ids or ())
+    known = pl.concat([books.contracts["contract_id"], books.bad_rows["contract_id"]])
+    for missing in sorted(set(chosen) - set(known.filter(known.is_in(chosen)))):
+        near = difflib.get_close_matches(missing, known.drop_nulls().head(10_000), 1)
+        remedy = f"Did you mean '{near[0]}'?" if near else "Check the id."
+        raise HeatbillError(f"There is no contract '{missing}'. {remedy}")
+    return chosen or None
+
+
 @dataclass
 class Session:
-    """`books` may be narrowed to the supply points of the `chosen` contracts."""
+    """With contracts `chosen`, `books` holds only their supply points."""
 
     books: Books
+    address: LedgerAddress
     ledger: Ledger
     day: datetime.date
     chosen: list[str] | None = None
 
     def __post_init__(self) -> None:
         self.run = next_run(self.ledger)
-        if self.chosen is None:
-            return
-        known = pl.concat([self.books.contracts["contract_id"], self.books.bad_rows["contract_id"]])
-        for missing in set(self.chosen) - set(known.filter(known.is_in(self.chosen))):
-            near = difflib.get_close_matches(missing, known.drop_nulls().head(10_000), 1)
-            raise HeatbillError(
-                f"There is no contract '{missing}'. " + (f"Did you mean '{near[0]}'?" if near else "Check the id.")
-            )
-        self.books = self.books.at_points_of(self.chosen)
+        if self.chosen is not None:
+            self.books = self.books.at_points_of(self.chosen)
+
+    def narrowed(self, contract_ids: list[str]) -> Self:
+        """To contracts that the ledger names, which the files may no longer have."""
+        return replace(self, chosen=contract_ids)
 
     @property
     def scope(self) -> queries.Scope:
-        return None if self.chosen is None else self.books.contracts
+        if self.chosen is None:
+            return None
+        named = pl.DataFrame({"contract_id": self.chosen}, schema={"contract_id": pl.String})
+        return named.join(self.books.contracts, on="contract_id", how="full", coalesce=True).unique("contract_id")
 
     def among_chosen(self, rows: pl.DataFrame) -> pl.DataFrame:
         return rows if self.chosen is None else rows.filter(pl.col.contract_id.is_in(self.chosen))
 
     @cached_property
-    def contracts(self) -> pl.DataFrame:
-        """Those that the command is about, and whose own rows could be read."""
+    def readable(self) -> pl.DataFrame:
+        """The contracts whose own rows could be read."""
         unreadable = self.books.bad_rows.filter("own_row")
-        return self.among_chosen(self.books.contracts).join(
-            unreadable, on="contract_id", how="anti", maintain_order="left"
-        )
+        return self.books.contracts.join(unreadable, on="contract_id", how="anti", maintain_order="left")
+
+    @cached_property
+    def contracts(self) -> pl.DataFrame:
+        """Those of them that the command is about."""
+        return self.among_chosen(self.readable)
 
     @cached_property
     def billed(self) -> Billed:
@@ -144,13 +160,14 @@ def session(
     folder: Folder, db: str | None, day: Day, *, writes: bool, contracts: Iterable[str] | None = None
 ) -> Iterator[Session]:
     address, dated = ledger_of(folder, db), day_of(day)
-    chosen = [contracts] if isinstance(contracts, str) else list(contracts or ()) or None
     state = fingerprint(Path(folder))
     # Before the ledger is touched, so that a broken file leaves nothing behind.
     books = usable_books(folder)
-    Session(books, Ledger(None), dated, chosen)
+    chosen = known_contracts(books, contracts)
     with address.writing() if writes else address.reading() as ledger:
+        if writes:
+            finish(Path(folder))
         if fingerprint(Path(folder)) != state:
             # The run that we waited for may have entered a move-out.
             books = usable_books(folder)
-        yield Session(books, ledger, dated, chosen)
+        yield Session(books, address, ledger, dated, chosen)

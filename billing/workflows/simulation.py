@@ -8,6 +8,7 @@ import polars as pl
 
 from billing.receivables.advances import ADVANCES
 from billing.settlement.holds import HOLDS, first_holds
+from billing.settlement.resettling import without_borders
 from billing.settlement.settle import Settlement, pieces_due, settle
 from billing.workflows.drafting import named_holds
 from billing.workflows.output import out_folder, write_table
@@ -45,9 +46,7 @@ def simulate(
     if not tariffs and not indices:
         raise WrongCallError("There is nothing to compare with. Name a file with --tariff or --indices.")
     with session(books, db, None, writes=False, contracts=contracts) as current:
-        other = Session(
-            _other_books(books, current.books, tariffs or {}, indices), current.ledger, current.day, current.chosen
-        )
+        other = replace(current, books=_other_books(books, current.books, tariffs or {}, indices))
         before, after = (_settled_afresh(each, asked, estimate) for each in (current, other))
         held = named_holds(current, first_holds([before.held, after.held]))
     sums = [
@@ -108,10 +107,6 @@ _MONTHS = (
 def _settled_afresh(current: Session, period: Period, estimate: bool) -> Settlement:
     """As if nothing had been billed, but from the states that were projected when it was."""
     books = replace(current.books, charges=current.books.charges.clear())
-    billed = replace(
-        current.billed,
-        invoices=current.billed.invoices.clear(),
-        states=current.billed.states.with_columns(side=pl.lit("")),
-    )
+    billed = replace(without_borders(current.billed), invoices=current.billed.invoices.clear())
     pieces = pieces_due(books, current.contracts, billed, period, estimate)
     return settle(books, billed, pieces, ADVANCES.to_frame(), HOLDS.to_frame(), current.day)

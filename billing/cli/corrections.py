@@ -1,0 +1,152 @@
+"""Commands for move-outs, corrections and the audit."""
+
+import re
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import billing
+from billing.cli.app import Books, Contract, Contracts, Date, Db, DryRun, Estimate, NoDocuments, Out, app
+from billing.cli.screen import SHOWN, progress_bar, say, say_run
+from schemas.problems import WrongCallError
+
+if TYPE_CHECKING:
+    from billing import Address, Run
+
+Number = Annotated[str, typer.Argument(metavar="NUMBER", help="An invoice number, like 2023-000001.")]
+_ADDRESS = 'Like "Musterweg 1, 12345 Musterhausen".'
+
+
+def _address(text: str | None) -> "Address | None":
+    if text is None:
+        return None
+    if not (match := re.fullmatch(r"\s*(.*\S)\s*,\s*([A-Z]{0,2}-?\d{4,5})\s+(.*\S)\s*", text)):
+        raise WrongCallError(f"'{text}' is no address. {_ADDRESS}")
+    return billing.Address(*match.groups())
+
+
+def _say_issued(run: "Run", dry_run: bool) -> None:
+    for number, contract_id, old_kwh, new_kwh, old, new, cause in run.changes.head(10 * SHOWN).iter_rows():
+        say(f"{number} ({contract_id}): {old_kwh.normalize():f} → {new_kwh.normalize():f} kWh, gross {old} → {new} €")
+        say("\n".join(f"    {each}" for each in cause.split("; ")))
+    if run.changes.height > 10 * SHOWN:
+        say("… and more: see changes.csv.")
+    for row in run.invoices.filter(kind="final").head(SHOWN).iter_rows(named=True):
+        outcome = f"{-row['payable']} € to refund" if row["payable"] < 0 else f"{row['payable']} € due on {row['due']}"
+        say(f"Final invoice {row['number'] or '(draft)'} for {row['contract_id']}: {outcome}")
+    say_run(run, "Drafts" if dry_run else "Invoices")
+
+
+@app.command()
+def move_out(
+    books: Books,
+    contract: Contract,
+    on: Annotated[str | None, typer.Option(metavar="DAY", help="The last day. Default: the contract's end.")] = None,
+    reading: Annotated[
+        list[str] | None, typer.Option(metavar="[METER=]VALUE", help="The handover reading; one for each meter.")
+    ] = None,
+    forward_to: Annotated[str | None, typer.Option(metavar="ADDRESS", help=f"The new address. {_ADDRESS}")] = None,
+    successor: Annotated[str | None, typer.Option(metavar="ID", help="Start this contract on the next day.")] = None,
+    successor_name: Annotated[str | None, typer.Option(metavar="NAME", help="Its customer.")] = None,
+    successor_address: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Default: the supply point's.")
+    ] = None,
+    estimate: Estimate = False,
+    date: Date = None,
+    out: Out = None,
+    dry_run: DryRun = False,
+    no_documents: NoDocuments = False,
+    db: Db = None,
+) -> None:
+    """Record a move-out, and issue the final invoice."""
+    by_meter = {meter: value for meter, _, value in (each.rpartition("=") for each in reading or ())}
+    if len(by_meter) != len(reading or ()) or ("" in by_meter and len(by_meter) > 1):
+        raise WrongCallError("With several readings, name each meter once: --reading METER=VALUE.")
+    if bool(successor) != bool(successor_name) or (successor_address and not successor):
+        raise WrongCallError("A successor needs both --successor and --successor-name.")
+    run = billing.move_out(
+        books,
+        contract,
+        on=on,
+        reading=by_meter.get("", by_meter or None),
+        forward_to=_address(forward_to),
+        successor=billing.Successor(successor, successor_name or "", _address(successor_address))
+        if successor
+        else None,
+        estimate=estimate,
+        date=date,
+        out=out,
+        dry_run=dry_run,
+        documents=not no_documents,
+        db=db,
+    )
+    _say_issued(run, dry_run)
+
+
+@app.command()
+def correct(
+    books: Books,
+    numbers: Annotated[list[str] | None, typer.Argument(metavar="[NUMBER]...", help="Only these, however old.")] = None,
+    contracts: Contracts = None,
+    estimate: Estimate = False,
+    date: Date = None,
+    out: Out = None,
+    dry_run: DryRun = False,
+    no_documents: NoDocuments = False,
+    db: Db = None,
+) -> None:
+    """Cancel and issue anew every invoice that today's files would change."""
+    with progress_bar() as progress:
+        run = billing.correct(
+            books,
+            invoices=numbers,
+            contracts=contracts,
+            date=date,
+            out=out,
+            estimate=estimate,
+            dry_run=dry_run,
+            documents=not no_documents,
+            db=db,
+            progress=progress,
+        )
+    _say_issued(run, dry_run)
+
+
+@app.command()
+def cancel(
+    books: Books,
+    number: Number,
+    reason: Annotated[str, typer.Option(metavar="TEXT", help="Printed on the cancellation.")],
+    date: Date = None,
+    out: Out = None,
+    dry_run: DryRun = False,
+    no_documents: NoDocuments = False,
+    db: Db = None,
+) -> None:
+    """Cancel an invoice. Its days can then be billed again."""
+    run = billing.cancel(books, number, reason, date=date, out=out, dry_run=dry_run, documents=not no_documents, db=db)
+    _say_issued(run, dry_run)
+
+
+@app.command()
+def explain(books: Books, number: Number, db: Db = None) -> None:
+    """Trace every cent of an invoice, from the ledger alone."""
+    say(billing.explain(books, number, db=db))
+
+
+@app.command()
+def reprint(books: Books, number: Number, out: Out = None, db: Db = None) -> None:
+    """Write an invoice's document again, whatever has changed in the files."""
+    say(str(billing.reprint(books, number, out=out, db=db)))
+
+
+@app.command()
+def verify(books: Books, db: Db = None) -> None:
+    """Audit the ledger."""
+    audit = billing.verify(books, db=db)
+    for number, check, message in audit.faults.iter_rows():
+        say(f"{number or 'The ledger'} ({check}): {message}", "error")
+    if audit.faults.height:
+        say("The ledger fails its audit. Restore it from a backup that passes.")
+        raise typer.Exit(1)
+    say(f"The ledger is sound. Invoices: {audit.invoices:,}.{f' Seal: {audit.seal}' if audit.seal else ''}")

@@ -1,0 +1,161 @@
+"""The audit of the ledger. It trusts nothing but the rows."""
+
+from collections.abc import Iterator
+
+import polars as pl
+import sqlalchemy as sa
+
+from billing.ledger.chain import contents, link
+from billing.ledger.database import Ledger, table_of
+from billing.ledger.guards import missing_guards
+from billing.ledger.queries import INVOICE, STANDS, billed, history, snapshots_by_key, stored_details
+from schemas.frames import days_between, divide, euros, figure_text, wide
+from schemas.ledger import DETAIL_TABLES, Run
+from schemas.numbers import MICRO
+from schemas.snapshots import key_of
+
+FAULTS = pl.Schema({"number": pl.String, "check": pl.String, "message": pl.String})
+_BATCH = 10_000
+_TOTALS = ("kwh", "net", "vat", "gross", "paid", "paid_vat", "balance")
+
+
+def _faults(rows: pl.DataFrame, check: str, message: pl.Expr | str) -> pl.DataFrame:
+    return rows.select("number").with_columns(
+        check=pl.lit(check), message=rows.with_columns(_=pl.lit(message) if isinstance(message, str) else message)["_"]
+    )
+
+
+def _general(check: str, message: str) -> pl.DataFrame:
+    return pl.DataFrame([(None, check, message)], schema=FAULTS, orient="row")
+
+
+def faults_in(ledger: Ledger) -> pl.DataFrame:
+    heads = ledger.read(sa.select(INVOICE, STANDS.label("stands")).order_by(INVOICE.c.id))
+    found = [
+        *_numbers(ledger, heads),
+        *_records(ledger, heads.drop("stands")),
+        _cancellations(heads),
+        *_days(heads.filter("stands", pl.col.kind != "charges")),
+        _states(ledger, heads),
+        _deducted_once(ledger, heads),
+        *(_general("guards", f"The database has lost its guard {name}.") for name in missing_guards(ledger.connection)),
+    ]
+    return pl.concat([FAULTS.to_frame(), *found]).unique(maintain_order=True).sort("number", maintain_order=True)
+
+
+def _numbers(ledger: Ledger, heads: pl.DataFrame) -> Iterator[pl.DataFrame]:
+    expected = pl.format(
+        "{}-{}",
+        pl.col.issued_on.dt.year(),
+        (pl.col("count").shift(fill_value=0).over("year") + 1).cast(pl.String).str.zfill(6),
+    )
+    wrong = heads.with_columns(expected=expected).filter(pl.col.number != pl.col.expected)
+    yield _faults(wrong, "numbers", pl.format("It stands where {} should be.", "expected"))
+    if (issued := ledger.highest(table_of(Run).c.invoices)) != heads.height:
+        yield _general("numbers", f"The runs issued {issued} invoices, but the ledger holds {heads.height}.")
+
+
+def _records(ledger: Ledger, heads: pl.DataFrame) -> Iterator[pl.DataFrame]:
+    intact = [key for key, content in snapshots_by_key(ledger, None).items() if key_of(content) == key]
+    # Each is checked against the stored hash before it, so only the invoices that were touched are named.
+    for batch in heads.with_columns(before=pl.col.hash.shift(fill_value="")).iter_slices(_BATCH):
+        details = {name: stored_details(ledger, name, batch["id"].to_list()) for name in DETAIL_TABLES}
+        hashes = [link(*pair) for pair in zip(batch["before"], contents(batch.drop("before"), details), strict=True)]
+        altered = batch.filter(pl.col.hash != pl.Series(hashes))
+        yield _faults(altered, "hash", "It was altered after it was issued, or the one before it was removed.")
+        derived = details["lines"].filter(~pl.col.derivation.is_in(intact))["invoice"].implode()
+        shared = batch.filter(~pl.col.sender.is_in(intact) | ~pl.col.changes.is_in(intact) | pl.col.id.is_in(derived))
+        yield _faults(shared, "hash", "Its sender or the derivation of a price was altered after it was issued.")
+        yield from _sums(batch, details)
+
+
+def _sums(heads: pl.DataFrame, details: dict[str, pl.DataFrame]) -> Iterator[pl.DataFrame]:
+    def against(name: str, column: str, total: str, rows: pl.DataFrame | None = None) -> pl.DataFrame:
+        sums = (details[name] if rows is None else rows).group_by(id="invoice").agg(sum=pl.col(column).sum())
+        return (
+            heads.join(sums, on="id", how="left")
+            .with_columns(pl.col.sum.fill_null(0))
+            .filter(pl.col.sum != pl.col(total))
+        )
+
+    for name, column, total in (
+        ("lines", "net", "net"),
+        ("vat_totals", "vat", "vat"),
+        ("deductions", "amount", "paid"),
+        ("deductions", "vat", "paid_vat"),
+    ):
+        message = pl.format(
+            f"Its {name.replace('_', ' ')} add up to {{}}, but its {total} is {{}}.", euros("sum"), euros(total)
+        )
+        yield _faults(against(name, column, total), "sums", message)
+    counted = against("meter_uses", "used", "kwh", details["meter_uses"].filter(~pl.col.water)).filter(
+        pl.col.kind != "cancellation"
+    )
+    yield _faults(
+        counted,
+        "sums",
+        pl.format("Its meters counted {} kWh, but it bills {}.", figure_text("sum"), figure_text("kwh")),
+    )
+    by_rate = details["lines"].group_by("invoice", "vat_rate").agg(sum=pl.col.net.sum())
+    wrong = by_rate.join(details["vat_totals"], on=["invoice", "vat_rate"], how="full", coalesce=True).filter(
+        pl.col.sum.ne_missing(pl.col.net) | pl.col.vat.ne_missing(divide(wide("sum") * pl.col.vat_rate, 100 * MICRO))
+    )
+    yield _faults(
+        heads.join(wrong, left_on="id", right_on="invoice", how="semi"),
+        "sums",
+        "Its VAT does not follow from its lines.",
+    )
+    broken = heads.filter((pl.col.gross != pl.col.net + pl.col.vat) | (pl.col.balance != pl.col.gross - pl.col.paid))
+    yield _faults(broken, "sums", "Its gross or its balance does not follow from its other totals.")
+
+
+def _cancellations(heads: pl.DataFrame) -> pl.DataFrame:
+    pairs = heads.filter(kind="cancellation").join(heads.select(*_TOTALS, replaces="number"), on="replaces", how="left")
+    wrong = pairs.filter(pl.any_horizontal((-pl.col(name)).ne_missing(pl.col(f"{name}_right")) for name in _TOTALS))
+    return _faults(wrong, "cancellations", pl.format("It is not the exact negative of {}.", "replaces"))
+
+
+def _days(standing: pl.DataFrame) -> Iterator[pl.DataFrame]:
+    for owner in ("supply_point", "contract_id"):
+        in_turn = standing.sort(owner, "first_day").with_columns(
+            covered=pl.col.last_day.cum_max().shift().over(owner), other=pl.col.number.shift()
+        )
+        message = pl.format("It bills days from {} that {} bills too.", "first_day", "other")
+        yield _faults(in_turn.filter(pl.col.first_day <= pl.col.covered), "days", message)
+
+
+def _states(ledger: Ledger, heads: pl.DataFrame) -> pl.DataFrame:
+    """Where a meter serves across the border of two invoices, they must agree on its state."""
+    about = heads.select(
+        "number", "first_day", "last_day", "issued_on", corrects=pl.col.changes.is_not_null(), in_run="run"
+    )
+    states = billed(ledger, None).states.join(about, on="number")
+    closing = states.filter(pl.col.side == "closing", pl.col.at == pl.col.last_day)
+    opening = states.filter(pl.col.side == "opening", days_between("at", "first_day") == 1)
+    pairs = opening.join(closing, on=["supply_point", "meter_id", "at"], suffix="_before")
+    # § 21 AVBFernwärmeV: an invoice may be corrected although its neighbour was too old for it.
+    left_alone = (pl.col.issued_on_before.dt.offset_by("2y") < pl.col.issued_on) & pl.col.in_run.is_in(
+        heads.filter(pl.col.changes.is_not_null())["run"].implode()
+    )
+    message = pl.format(
+        "It opens meter {} at {}, but {} closed it at {}.",
+        "meter_id",
+        figure_text("value"),
+        "number_before",
+        figure_text("value_before"),
+    )
+    return _faults(pairs.filter(pl.col.value != pl.col.value_before, ~left_alone), "meters", message)
+
+
+def _deducted_once(ledger: Ledger, heads: pl.DataFrame) -> pl.DataFrame:
+    facts = history(ledger, None)
+    deducted = facts.deductions.join(heads.filter("stands"), on="number", how="semi").drop_nulls("payment")
+    beyond = (
+        deducted.with_columns(deducted=pl.col.amount.sum().over("payment"))
+        .join(facts.payments.select("date", payment="id", received="amount"), on="payment", how="left")
+        .filter(pl.col.deducted > pl.col.received.fill_null(0))
+    )
+    message = pl.format(
+        "Standing invoices deduct {} of a payment of {}.", euros("deducted"), euros(pl.col.received.fill_null(0))
+    )
+    return _faults(beyond, "payments", message)

@@ -1,0 +1,57 @@
+"""The two halves of every command that issues invoices: commit first, write the files afterwards."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import polars as pl
+
+from billing.ledger.issue import issue
+from billing.ledger.queries import ids_of_runs, undelivered_runs
+from billing.workflows.delivery import Delivery
+from billing.workflows.drafting import Drafted
+from billing.workflows.files import ensure_writable
+from billing.workflows.output import Run
+from billing.workflows.session import Session
+from schemas.problems import HeatbillError
+
+
+@dataclass
+class Issuing:
+    command: str
+    """A later run with the same command writes the files that this one could not."""
+    delivery: Delivery
+    dry_run: bool
+
+    def issue(self, current: Session, result: Drafted, also_listed: Iterable[int] | None = None) -> None:
+        """Within the session. Unless told which, the tables also list the invoices of unfinished runs."""
+        self._current, self._result = current, result
+        _refuse_earlier_date(current, result.drafts.invoices)
+        if self.dry_run:
+            return
+        ensure_writable(self.delivery.out)
+        self._unfinished = undelivered_runs(current.ledger, self.command)
+        earlier = ids_of_runs(current.ledger, self._unfinished) if also_listed is None else also_listed
+        self._ids = sorted({*earlier, *result.drafts.invoices["id"]})
+        current.book_payments()
+        issue(current.ledger, result.drafts)
+        current.record(self.command)
+
+    def deliver(self) -> Run:
+        """After the session has committed."""
+        if self.dry_run:
+            return self.delivery.of_drafts(self._result.drafts, self._result.notes)
+        current = self._current
+        return self.delivery.of_issued(current.address, self._ids, current.run, self._unfinished, self._result.notes)
+
+
+def _refuse_earlier_date(current: Session, invoices: pl.DataFrame) -> None:
+    if invoices["replaces"].null_count() == invoices.height:
+        return
+    later = current.history.invoices.filter(
+        pl.col.number.is_in(invoices["replaces"].implode()), pl.col.issued_on > current.day
+    )
+    if later.height:
+        number, dated = later.select("number", "issued_on").row(0)
+        raise HeatbillError(
+            f"{number} is dated {dated}, and cannot be cancelled or replaced on {current.day}. Check --date."
+        )
