@@ -2,12 +2,14 @@
 
 from invoices import german
 from invoices.girocode import girocode_payload
+from invoices.invoice_changes import change_sentence
 from invoices.layout.blocks import Paragraph, PaymentBox
 from schemas.invoice import Invoice
 
 
 def introduction(invoice: Invoice) -> list[Paragraph]:
-    return [Paragraph("Sehr geehrte Damen und Herren,"), Paragraph(_occasion(invoice))]
+    reason = [Paragraph(f"Grund: {invoice.reason}")] if invoice.reason else []
+    return [Paragraph("Sehr geehrte Damen und Herren,"), Paragraph(_occasion(invoice)), *reason]
 
 
 def notices(invoice: Invoice) -> list[Paragraph]:
@@ -74,6 +76,8 @@ def _occasion(invoice: Invoice) -> str:
         text = f"vielen Dank für Ihr Vertrauen. In diesem Zeitraum haben wir Ihnen {used}."
     if invoice.replaces:
         text += f" Diese Rechnung ersetzt die stornierte Rechnung {invoice.replaces}."
+    if invoice.changes:
+        text += f" {change_sentence(invoice.changes)}"
     return text
 
 

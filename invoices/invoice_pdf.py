@@ -2,6 +2,7 @@
 
 from invoices import german
 from invoices.invoice_amounts import instalment_section, line_section, summary_table
+from invoices.invoice_changes import change_section
 from invoices.invoice_cover import introduction, notices, payment_box
 from invoices.invoice_meters import meter_section
 from invoices.layout.blocks import Block, Facts, PageBreak
@@ -34,7 +35,7 @@ def _body(invoice: Invoice) -> list[Block]:
     if invoice.kind == "charges" and not invoice.deductions:
         # So short that a summary would only repeat the lines.
         lines = line_section(invoice, with_balance=True)
-        return [*introduction(invoice), payment_box(invoice), *lines, *notices(invoice)]
+        return [*introduction(invoice), payment_box(invoice), *lines, *change_section(invoice), *notices(invoice)]
     return [
         *introduction(invoice),
         # Ahead of the summary, so that it is on page 1 however long that gets.
@@ -42,6 +43,7 @@ def _body(invoice: Invoice) -> list[Block]:
         summary_table(invoice),
         *notices(invoice),
         PageBreak(first_page_only=True),
+        *change_section(invoice),
         *meter_section(invoice),
         *line_section(invoice),
         # The invoice that a cancellation takes back has shown them.
