@@ -5,14 +5,18 @@ import io
 import json
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from uuid import uuid4
 
 from billing.books.sources import broken
+from schemas.problems import HeatbillError
 from schemas.tables import Table
 
 # Once this file is in place its entries count, even if the process dies before it has copied them out.
 _JOURNAL = ".entering.json"
+# The journal that would restore the files, written beforehand.
+_UNDO = ".entering.undo."
 
 Entries = Mapping[Table, Sequence[Mapping[str, object]]]
 
@@ -28,8 +32,18 @@ def unfinished(folder: Path) -> dict[str, bytes]:
 
 def finish(folder: Path) -> None:
     """Call it with the ledger locked."""
+    # What the caller is about to read can no longer be taken back.
+    for leftover in [*folder.glob(f"{_UNDO}*"), *folder.glob(f".{_JOURNAL}.part"), *folder.glob(".*.entered.csv.part")]:
+        leftover.unlink(missing_ok=True)
+    _copy_out(folder)
+
+
+def _copy_out(folder: Path) -> None:
     for name, content in unfinished(folder).items():
-        _replace(folder / name, content)
+        if content.strip().count(b"\n"):
+            _replace(folder / name, content)
+        else:
+            (folder / name).unlink(missing_ok=True)
     (folder / _JOURNAL).unlink(missing_ok=True)
 
 
@@ -50,7 +64,7 @@ def with_entries(folder: Path, entries: Entries) -> dict[str, bytes]:
 
 
 def _rows_in(folder: Path, name: str, table: Table) -> list[dict[str, str]]:
-    content = unfinished(folder).get(name) or ((folder / name).read_bytes() if (folder / name).exists() else b"")
+    content = unfinished(folder).get(name) or _content(folder / name)
     rows = list(csv.DictReader(io.StringIO(content.decode("utf-8-sig", "replace"), newline="")))
     required = {column.name for column in table.columns if column.required}
     if any(None in row or not required <= row.keys() for row in rows) or "\ufffd" in str(rows):
@@ -65,28 +79,58 @@ def entered(folder: Path, files: Mapping[str, bytes]) -> Iterator[None]:
     if not files:
         yield
         return
-    before = {name: (folder / name).read_bytes() if (folder / name).exists() else None for name in files}
+    undo = folder / f"{_UNDO}{uuid4().hex}"
     try:
-        _replace(folder / _JOURNAL, json.dumps({name: content.decode() for name, content in files.items()}).encode())
-        finish(folder)
-        yield
-    except BaseException:
-        for name, content in before.items():
-            if content is None:
-                (folder / name).unlink(missing_ok=True)
-            elif (folder / name).read_bytes() != content:
-                _replace(folder / name, content)
-        (folder / _JOURNAL).unlink(missing_ok=True)
-        raise
+        try:
+            # A header alone stands for a file that is not there.
+            before = {name: _content(folder / name) or new.partition(b"\n")[0] + b"\n" for name, new in files.items()}
+            _write(undo, _journal(before))
+            _replace(folder / _JOURNAL, _journal(files))
+        except BaseException:
+            undo.unlink(missing_ok=True)
+            (folder / _JOURNAL).unlink(missing_ok=True)
+            raise
+        try:
+            _copy_out(folder)
+            yield
+        except BaseException:
+            # One rename takes all of it back, and needs no space. The next run copies out what this one cannot.
+            undo.replace(folder / _JOURNAL)
+            with suppress(OSError):
+                _copy_out(folder)
+            raise
+    except OSError as error:
+        if error.filename == str(undo) and isinstance(error, FileNotFoundError):
+            raise HeatbillError(
+                "The entries stand, since another run has read them, but nothing was booked. "
+                "Check the disk space, then run the same command again."
+            ) from error
+        raise HeatbillError(
+            f"Nothing was entered, since {folder} cannot be written: {error.strerror or error}. "
+            "Free some space or close the file, then run the same command again."
+        ) from None
+    undo.unlink(missing_ok=True)
+
+
+def _content(path: Path) -> bytes:
+    return path.read_bytes() if path.exists() else b""
+
+
+def _journal(files: Mapping[str, bytes]) -> bytes:
+    return json.dumps({name: content.decode() for name, content in files.items()}).encode()
+
+
+def _write(path: Path, content: bytes) -> None:
+    with path.open("wb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())
 
 
 def _replace(path: Path, content: bytes) -> None:
     partial = path.with_name(f".{path.name}.part")
     try:
-        with partial.open("wb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
+        _write(partial, content)
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)

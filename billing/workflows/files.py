@@ -8,6 +8,7 @@ from pathlib import Path
 from schemas.problems import OutputError
 
 _PARTIAL = ".part"
+_PROBE = ".probe."
 
 
 @contextmanager
@@ -42,15 +43,17 @@ def write_bytes(path: Path, content: bytes) -> None:
 
 
 def ensure_writable(folder: Path) -> None:
-    probe = folder / f".probe.{os.getpid()}"
+    probe = folder / f"{_PROBE}{os.getpid()}"
     with output_errors(folder):
         folder.mkdir(parents=True, exist_ok=True)
         probe.touch()
-        probe.unlink()
+        probe.unlink(missing_ok=True)
 
 
 def sweep(folder: Path) -> None:
     """Remove what a killed run left of the files that are now whole."""
+    for probe in folder.glob(f"{_PROBE}*"):
+        probe.unlink(missing_ok=True)
     for partial in folder.rglob(f".*{_PARTIAL}"):
         if partial.with_name(partial.name[1:].rsplit(".", 2)[0]).exists():
             partial.unlink(missing_ok=True)
