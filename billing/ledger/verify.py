@@ -53,6 +53,25 @@ def _numbers(ledger: Ledger, heads: pl.DataFrame) -> Iterator[pl.DataFrame]:
     yield _faults(wrong, "numbers", pl.format("It stands where {} should be.", "expected"))
     if (issued := ledger.highest(table_of(Run).c.invoices)) != heads.height:
         yield _general("numbers", f"The runs issued {issued} invoices, but the ledger holds {heads.height}.")
+    yield _faults(
+        _issued_by_runs(ledger).join(heads, on="id", how="anti"),
+        "numbers",
+        pl.format("`{}` issued it on {}, but it is no longer in the ledger.", "command", "dated"),
+    )
+
+
+def _issued_by_runs(ledger: Ledger) -> pl.DataFrame:
+    """The id and number of every invoice, as they follow from the runs' dates and counts alone."""
+    run = table_of(Run)
+    runs = ledger.read(sa.select(run.c.command, run.c.dated, run.c.invoices).order_by(run.c.id))
+    before, year = pl.col.invoices.shift(fill_value=0), pl.col.dated.dt.year()
+    count = pl.int_range(1, pl.len() + 1).over(year)
+    return (
+        runs.with_columns(id=pl.int_ranges(before + 1, pl.col.invoices + 1))
+        .filter(pl.col.invoices > before)
+        .explode("id")
+        .with_columns(number=pl.format("{}-{}", year, count.cast(pl.String).str.zfill(6)))
+    )
 
 
 def _records(ledger: Ledger, heads: pl.DataFrame) -> Iterator[pl.DataFrame]:
