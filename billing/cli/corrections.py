@@ -31,6 +31,9 @@ def _say_issued(run: "Run", dry_run: bool) -> None:
         say("\n".join(f"    {each}" for each in cause.split("; ")))
     if run.changes.height > 10 * SHOWN:
         say("… and more: see changes.csv.")
+    for row in run.invoices.filter(kind="cancellation").head(SHOWN).iter_rows(named=True):
+        if row["number"]:
+            say(f"{row['number']} cancels {row['replaces']}.")
     for row in run.invoices.filter(kind="final").head(SHOWN).iter_rows(named=True):
         outcome = f"{-row['payable']} € to refund" if row["payable"] < 0 else f"{row['payable']} € due on {row['due']}"
         say(f"Final invoice {row['number'] or '(draft)'} for {row['contract_id']}: {outcome}")
@@ -109,6 +112,8 @@ def correct(
             db=db,
             progress=progress,
         )
+    if run.invoices.is_empty():
+        say("No invoice was corrected.")
     _say_issued(run, dry_run)
 
 
