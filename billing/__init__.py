@@ -6,50 +6,68 @@ from typing import TYPE_CHECKING, Any
 from schemas.problems import HeatbillError
 
 if TYPE_CHECKING:
+    from billing.workflows.accounting import Accounts, accounts, pay_out, write_off
     from billing.workflows.auditing import Audit, explain, reprint, verify
     from billing.workflows.billing_run import bill, preview
+    from billing.workflows.charging import charge
     from billing.workflows.checking import check
     from billing.workflows.corrections import cancel, correct
     from billing.workflows.moving_out import Address, Successor, move_out
     from billing.workflows.output import Run
     from billing.workflows.payments import reverse_payment
+    from billing.workflows.planning import Plans, instalments
     from billing.workflows.price_list import Prices, prices
+    from billing.workflows.reminding import Dunning, block, dun
     from billing.workflows.simulation import Simulation, simulate
     from billing.workflows.starting import init
 
 __all__ = [
+    "Accounts",
     "Address",
     "Audit",
+    "Dunning",
     "HeatbillError",
+    "Plans",
     "Prices",
     "Run",
     "Simulation",
     "Successor",
+    "accounts",
     "bill",
+    "block",
     "cancel",
+    "charge",
     "check",
     "correct",
+    "dun",
     "explain",
     "init",
+    "instalments",
     "move_out",
+    "pay_out",
     "preview",
     "prices",
     "reprint",
     "reverse_payment",
     "simulate",
     "verify",
+    "write_off",
 ]
 
 # Each is imported on first use, so that `heatbill --help` does not wait for Polars.
 _WORKFLOWS = {
+    "accounting": ("Accounts", "accounts", "pay_out", "write_off"),
     "auditing": ("Audit", "explain", "reprint", "verify"),
     "billing_run": ("bill", "preview"),
+    "charging": ("charge",),
     "checking": ("check",),
     "corrections": ("cancel", "correct"),
     "moving_out": ("Address", "Successor", "move_out"),
     "output": ("Run",),
     "payments": ("reverse_payment",),
+    "planning": ("Plans", "instalments"),
     "price_list": ("Prices", "prices"),
+    "reminding": ("Dunning", "block", "dun"),
     "simulation": ("Simulation", "simulate"),
     "starting": ("init",),
 }

@@ -92,6 +92,9 @@ class History:
     """Cancelled ones and cancellations too."""
     deductions: pl.DataFrame
     """`number`, `amount`, `counts_for`, and the `payment` or the invoice `credit_of` that it came from."""
+    instalments: pl.DataFrame
+    reminders: pl.DataFrame
+    entries: pl.DataFrame
 
     def of(self, contract_ids: pl.Series) -> Self:
         kept = pl.col.contract_id.is_in(contract_ids.implode())

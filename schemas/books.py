@@ -31,6 +31,8 @@ class Books:
     """Sorted by meter and date, each with its meter's unit, factor, digits and medium."""
     payments: pl.DataFrame
     charges: pl.DataFrame
+    opening_balances: pl.DataFrame
+    dunning_blocks: pl.DataFrame
     indices: pl.DataFrame
     """With the rows that are `bad`, so that no other value is taken in their place."""
     bad_rows: pl.DataFrame
@@ -58,6 +60,7 @@ class Books:
             readings=self.readings.filter(chosen),
             payments=self.payments.filter(kept),
             charges=self.charges.filter(kept),
+            opening_balances=self.opening_balances.filter(kept),
         )
 
     def with_terms(self, rows: pl.DataFrame, day: pl.Expr, *columns: str) -> pl.DataFrame:

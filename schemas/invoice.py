@@ -8,6 +8,7 @@ from typing import Literal
 from pydantic import ConfigDict
 
 from schemas.corrections import Changes
+from schemas.plan import Plan
 from schemas.prices import Derivation
 from schemas.supplier import Supplier
 
@@ -193,3 +194,5 @@ class Invoice:
     reason: str | None = None
     """On a cancellation: why, as the user put it. None if a correction or a move-out cancelled it."""
     changes: Changes | None = None
+    plan: Plan | None = None
+    """The next year's instalments."""

@@ -120,6 +120,8 @@ class IssuedInvoice(LedgerRow, table=True):
     """Why it was cancelled, as the user put it."""
     changes: str | None
     """The key of a snapshot: what differs from the invoice that it replaces."""
+    plan: str | None
+    """The key of a snapshot: the next instalment plan, if the invoice prints it."""
     hash: str
     """Of this invoice with all its details, and of the hash before it."""
 

@@ -146,4 +146,24 @@ INDICES = Table(
     ),
 )
 
-TABLES = (CONTRACTS, READINGS, METERS, CHANGES, PAYMENTS, CHARGES, INDICES)
+OPENING_BALANCES = Table(
+    "opening_balances",
+    (
+        Column("contract_id", "id", required=True),
+        Column("date", "date", required=True),
+        Column("amount", "money", required=True),
+        Column("due", "date"),
+    ),
+)
+
+DUNNING_BLOCKS = Table(
+    "dunning_blocks",
+    (
+        Column("contract_id", "id", required=True),
+        Column("reason", "text", required=True),
+        Column("until", "date"),
+        Column("claim", "id"),
+    ),
+)
+
+TABLES = (CONTRACTS, READINGS, METERS, CHANGES, PAYMENTS, CHARGES, INDICES, OPENING_BALANCES, DUNNING_BLOCKS)

@@ -98,6 +98,8 @@ def _assembled(
     large = (partial(meter_readings, tables["readings"], tables["meters"]), partial(of_contracts, tables["payments"]))
     (readings, reading_found), (payments, payment_found) = in_threads(lambda place: place(listed), large)
     charges, charge_found = of_contracts(tables["charges"], listed)
+    openings, opening_found = of_contracts(tables["opening_balances"], listed)
+    blocks, block_found = of_contracts(tables["dunning_blocks"], listed)
     placed = (
         pl.col.contract.is_in(contracts["contract"].implode()) if contracts.height < listed.height else pl.lit(True)
     )
@@ -121,6 +123,8 @@ def _assembled(
         readings=readings,
         payments=once_across_files(payments.filter(placed), PAYMENT_IDENTITY),
         charges=once_across_files(charges.filter(placed), ("contract", "date", "fee", "amount")),
+        opening_balances=once_across_files(openings.filter(placed), ("contract", "date", "amount", "due")),
+        dunning_blocks=blocks,
         indices=tables["indices"].frame,
         bad_rows=pl.DataFrame(),
         findings=pl.DataFrame(),
@@ -128,7 +132,18 @@ def _assembled(
     charges, fee_found = priced_charges(books.with_terms(books.charges, pl.col.date, "tariff"), tariffs)
     dates_found, *terms_found = contract_rows.contract_findings(contracts, terms, tariffs)
     own = joined([listing_found, change_found, value_found, dates_found])
-    others = joined([*terms_found, reading_found, payment_found, charge_found, fee_found, tables["indices"].findings])
+    others = joined(
+        [
+            *terms_found,
+            reading_found,
+            payment_found,
+            charge_found,
+            fee_found,
+            opening_found,
+            block_found,
+            tables["indices"].findings,
+        ]
+    )
     return replace(books, charges=charges, bad_rows=_bad_rows(own, others, listed), findings=joined([own, others]))
 
 

@@ -9,6 +9,8 @@ import billing
 from billing.cli.app import Books, Contracts, Date, Db, Estimate, NoDocuments, Out, Period, app
 from billing.cli.screen import PARTLY_DONE, progress_bar, say, say_findings, say_run
 
+Plan = Annotated[bool, typer.Option("--plan", help="An annual invoice also makes and prints the next plan.")]
+
 
 @app.command()
 def init(
@@ -41,6 +43,7 @@ def preview(
     out: Out = None,
     contracts: Contracts = None,
     estimate: Estimate = False,
+    plan: Plan = False,
     no_documents: NoDocuments = False,
     db: Db = None,
 ) -> None:
@@ -53,6 +56,7 @@ def preview(
             out=out,
             contracts=contracts,
             estimate=estimate,
+            plan=plan,
             documents=not no_documents,
             db=db,
             progress=progress,
@@ -68,6 +72,7 @@ def bill(
     out: Out = None,
     contracts: Contracts = None,
     estimate: Estimate = False,
+    plan: Plan = False,
     no_documents: NoDocuments = False,
     db: Db = None,
 ) -> None:
@@ -80,6 +85,7 @@ def bill(
             out=out,
             contracts=contracts,
             estimate=estimate,
+            plan=plan,
             documents=not no_documents,
             db=db,
             progress=progress,

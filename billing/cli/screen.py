@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import typer
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
 
 SHOWN = 20
 PARTLY_DONE = 3
-_STYLES = {"fatal": "bold red", "error": "red", "warning": "yellow", "held": "red", "vacant": "yellow"}
+_STYLES = {"fatal": "bold red", "error": "red", "warning": "yellow", "held": "red", "vacant": "yellow", "decide": "red"}
 # A cell may hold anything, and a terminal would obey its control characters.
 _CONTROLS = dict.fromkeys([*range(10), *range(11, 32), *range(127, 160)], " ")
 
@@ -68,9 +69,6 @@ def say_table(header: Sequence[str], rows: Iterable[Sequence[object]], right: Se
 
 
 def say_run(run: "Run", noun: str) -> None:
-    """The summary of a run; it ends the command with status 3 if a contract was held."""
-    say_findings(run.warnings)
-    say_held(run.held)
     for point, first_day, last_day, read_until, kwh in run.vacant.head(SHOWN).iter_rows():
         counted = "not read since" if kwh is None else f"{kwh} kWh{f' up to {read_until}' * (read_until < last_day)}"
         say(f"{point} has no contract from {first_day} to {last_day}: {counted}.", "vacant")
@@ -78,18 +76,21 @@ def say_run(run: "Run", noun: str) -> None:
         say(f"… and {run.vacant.height - SHOWN:,} more: see vacant.csv.")
     invoices = run.invoices
     earlier = invoices.height - int(invoices["new"].sum())
-    say_table(
-        (),
-        [
-            (noun, f"{invoices.height:,}", f"{earlier:,} of them issued earlier" if earlier else ""),
-            ("Heat", f"{invoices['kwh'].sum():,}", "kWh"),
-            *((name, f"{invoices[name.lower()].sum():,.2f}", "€") for name in ("Net", "VAT", "Gross")),
-            ("Held", f"{run.held.height:,}", ""),
-        ],
-        right=[1],
-    )
-    say(f"The files are in {run.out}")
-    if run.held.height:
+    rows = [
+        (noun, f"{invoices.height:,}", f"{earlier:,} of them issued earlier" if earlier else ""),
+        ("Heat", f"{invoices['kwh'].sum():,}", "kWh"),
+        *((name, f"{invoices[name.lower()].sum():,.2f}", "€") for name in ("Net", "VAT", "Gross")),
+    ]
+    say_outcome(run.warnings, run.held, rows, run.out)
+
+
+def say_outcome(warnings: "pl.DataFrame", held: "pl.DataFrame", rows: Sequence[Sequence[str]], out: Path) -> None:
+    """A command's summary; it ends the command with status 3 if a contract was held."""
+    say_findings(warnings)
+    say_held(held)
+    say_table((), [*rows, ("Held", f"{held.height:,}", "")], right=[1])
+    say(f"The files are in {out}")
+    if held.height:
         raise typer.Exit(PARTLY_DONE)
 
 

@@ -64,7 +64,12 @@ def issue(ledger: Ledger, drafts: Drafts) -> None:
     invoices = shaped(drafts.invoices.with_columns(hash=pl.lit("")), IssuedInvoice)
     before = ledger.read(sa.select(INVOICE.c.hash).order_by(INVOICE.c.id.desc()).limit(1))["hash"]
     hashes = pl.Series(list(chained(before[0] if before.len() else "", contents(invoices, details))))
-    used = {*invoices["sender"].unique(), *invoices["changes"].unique(), *details["lines"]["derivation"].unique()}
+    used = {
+        *invoices["sender"].unique(),
+        *invoices["changes"].unique(),
+        *invoices["plan"].unique(),
+        *details["lines"]["derivation"].unique(),
+    }
     add_snapshots(ledger, {key: content for key, content in drafts.snapshots.items() if key in used})
     ledger.add(IssuedInvoice, invoices.with_columns(hash=hashes))
     for name, model in DETAIL_TABLES.items():

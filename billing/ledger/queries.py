@@ -7,6 +7,7 @@ import polars as pl
 import sqlalchemy as sa
 
 from billing.ledger.database import Ledger, table_of
+from schemas.account_tables import Allocation, Entry, Instalment, OnAccount, Reminded, SentLetter
 from schemas.billed import Billed, Drafts, History
 from schemas.frames import plus_days
 from schemas.ledger import (
@@ -115,6 +116,26 @@ def history(ledger: Ledger, scope: Scope) -> History:
             "id"
         ),
         deductions=of_contracts(ledger, deductions, INVOICE, scope),
+        instalments=_all_of(ledger, Instalment, scope),
+        reminders=_all_of(ledger, Reminded, scope),
+        entries=_all_of(ledger, Entry, scope),
+    )
+
+
+def _all_of(ledger: Ledger, model: type[OnAccount], scope: Scope, *where: sa.ColumnElement[bool]) -> pl.DataFrame:
+    return of_contracts(ledger, sa.select(table_of(model)).where(*where), table_of(model), scope).sort("id")
+
+
+def letters_of(ledger: Ledger, scope: Scope, kind: str, runs: Sequence[int] | None = None) -> pl.DataFrame:
+    letter = table_of(SentLetter).c
+    return _all_of(ledger, SentLetter, scope, letter.kind == kind, sa.true() if runs is None else letter.run.in_(runs))
+
+
+def allocation_sums(ledger: Ledger, scope: Scope) -> pl.DataFrame:
+    table = table_of(Allocation)
+    key = _columns(table, "contract_id", "source", "target")
+    return of_contracts(
+        ledger, sa.select(*key, sa.func.sum(table.c.amount).label("amount")).group_by(*key), table, scope
     )
 
 
@@ -136,7 +157,12 @@ def stored(ledger: Ledger, ids: Sequence[int], details: Sequence[str] = tuple(DE
     deducted = rows["deductions"]["payment"].drop_nulls().to_list()
     sources = read_among(ledger, sa.select(payment.c.id.label("payment"), payment.c.source), payment.c.id, deducted)
     rows["deductions"] = rows["deductions"].join(sources.unique(), on="payment", how="left", maintain_order="left")
-    keys = {*invoices["sender"].unique(), *invoices["changes"].unique(), *rows["lines"]["derivation"].unique()}
+    keys = {
+        *invoices["sender"].unique(),
+        *invoices["changes"].unique(),
+        *invoices["plan"].unique(),
+        *rows["lines"]["derivation"].unique(),
+    }
     return Drafts(
         invoices=invoices,
         snapshots=snapshots_by_key(ledger, sorted(keys - {None})),

@@ -83,7 +83,12 @@ def _records(ledger: Ledger, heads: pl.DataFrame) -> Iterator[pl.DataFrame]:
         altered = batch.filter(pl.col.hash != pl.Series(hashes))
         yield _faults(altered, "hash", "It was altered after it was issued, or the one before it was removed.")
         derived = details["lines"].filter(~pl.col.derivation.is_in(intact))["invoice"].implode()
-        shared = batch.filter(~pl.col.sender.is_in(intact) | ~pl.col.changes.is_in(intact) | pl.col.id.is_in(derived))
+        shared = batch.filter(
+            ~pl.col.sender.is_in(intact)
+            | ~pl.col.changes.is_in(intact)
+            | ~pl.col.plan.is_in(intact)
+            | pl.col.id.is_in(derived)
+        )
         yield _faults(shared, "hash", "Its sender or the derivation of a price was altered after it was issued.")
         yield from _sums(batch, details)
 

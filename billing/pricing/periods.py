@@ -167,3 +167,13 @@ def has_price(component: Component, agreement: Agreement) -> bool:
         return True
     own_formula = any("P0" not in parse(clause.formula).names for clause in component.clauses)
     return not component.optional and (bool(component.prices) or own_formula)
+
+
+def all_year(book: PriceBook) -> PriceBook:
+    """With seasonal components priced in every month."""
+
+    def unlimited(tariff: Tariff) -> Tariff:
+        components = {name: each.model_copy(update={"months": None}) for name, each in tariff.components.items()}
+        return tariff.model_copy(update={"components": components})
+
+    return replace(book, tariffs={key: unlimited(tariff) for key, tariff in book.tariffs.items()})

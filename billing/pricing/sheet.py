@@ -9,7 +9,7 @@ from billing.law.figures import DAY, vat_table
 from billing.pricing.average import average_price
 from billing.pricing.clause import base_on, index_named, index_use, quotient, window_on
 from billing.pricing.formula import parse
-from billing.pricing.periods import LIST_PRICES, PriceBook, gross_price, has_price
+from billing.pricing.periods import LIST_PRICES, PriceBook, all_year, gross_price, has_price
 from billing.pricing.series import UnknownPriceError
 from schemas.invoice import Sender
 from schemas.numbers import rounded
@@ -51,12 +51,10 @@ def price_sheet(book: PriceBook, sender: Sender, key: str, day: date) -> PriceSh
 
 def _prices_on(book: PriceBook, key: str, day: date) -> dict[str, PricePeriod]:
     # A seasonal price belongs on the sheet in every month.
-    tariff = book.tariffs[key]
-    all_year = {name: component.model_copy(update={"months": None}) for name, component in tariff.components.items()}
-    book = PriceBook({key: tariff.model_copy(update={"components": all_year})}, book.series, book.law)
+    book = all_year(book)
     return {
         name: period
-        for name, component in all_year.items()
+        for name, component in book.tariffs[key].components.items()
         if has_price(component, LIST_PRICES) and (period := book.on(key, name, day))
     }
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
 from billing.law.figures import DAY
 from billing.receivables.money import Claim, Purse, Share, Source
@@ -43,10 +44,23 @@ class Account:
         self.claims: dict[str, Claim] = {}
         self.payable: dict[str, int] = {}
         """For each invoice, what was left to pay, or to get back, when it was issued."""
+        self.movements: list[tuple[date, Any, str, int]] = []
+        """Day, kind, reference and amount of all that changes the balance."""
+        self.taken_back: dict[str, int] = {}
+        """By how much the balance differs from a fee, interest or write-off as it was booked."""
+        self.last_letter: date | None = None
         self._numbers = numbers
         self._payments: list[PaymentFact] = []
         self._standing: dict[str, InvoiceFact] = {}
         self._replacement: dict[str, str] = {}
+
+    @property
+    def balance(self) -> int:
+        return sum(amount for *_, amount in self.movements)
+
+    def moved(self, day: date, kind: str, reference: str, amount: int) -> None:
+        if amount:
+            self.movements.append((day, kind, reference, amount))
 
     def claim(self, claim: Claim) -> Claim:
         self.claims[claim.key] = claim
@@ -71,6 +85,8 @@ class Account:
         return first, LATEST_DAY if invoice.last_day >= self.end else invoice.last_day
 
     def receive(self, payment: PaymentFact) -> None:
+        named_invoice = payment.purpose if payment.purpose in self._numbers else ""
+        self.moved(payment.date, "returned" if payment.amount < 0 else "payment", named_invoice, -payment.amount)
         if payment.amount < 0:
             self._take_back(payment)
             return
@@ -127,12 +143,14 @@ class Account:
             (s for each in candidates for s in reversed(self.purse.by_source[each.id])), -reversal.amount
         )
         reopened = [part.claim for part in parts if part.claim and part.role == "deducted"]
+        # What was refunded of it, the customer has now had twice.
+        lacking = -reversal.amount - sum(part.amount for part in parts if part.role != "refunded")
         for part in parts:
             self.purse.remove(part)
         for claim in reopened:
             for own_credit in self.purse.take(self._unspent(claim.key), claim.open):
                 self.purse.move(own_credit, "paid", claim, reversal.date)
-        self.owe(f"payment {reversal.id}", -reversal.amount - sum(part.amount for part in parts), reversal.date)
+        self.owe(f"payment {reversal.id}", lacking, reversal.date)
 
     def owe(self, key: str, amount: int, day: date) -> None:
         """Money went back to the customer that the account did not hold."""
@@ -151,6 +169,7 @@ class Account:
         number, purse = invoice.number, self.purse
         claim = self.claim(Claim(number, "invoice", day, invoice.due, invoice.gross))
         self._standing[number] = invoice
+        self.moved(day, "invoice", number, invoice.gross)
         first, last = self._reach(invoice)
         for source, counts_for, amount in invoice.deductions:
             free = [share for share in purse.by_source.get(source, ()) if share.role in _ROLE_ORDER]
@@ -201,6 +220,8 @@ class Account:
     def cancel(self, number: str, day: date) -> None:
         invoice, claim, purse = self._standing.pop(number), self.claims[number], self.purse
         claim.closed = True
+        self.moved(day, "cancellation", number, -invoice.gross)
+        self.moved(day, "write_off", number, claim.written_off)
         first, last = self._reach(invoice)
         for instalment in self._planned(first, last):
             instalment.closed = False

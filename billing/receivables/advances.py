@@ -65,7 +65,14 @@ def with_settled(books: Books, drafts: Drafts, history: History, new: pl.DataFra
     """The invoices with `settled`: what the account sets against each balance at once."""
     invoices = drafts.invoices
     credit_among_several = invoices.filter(pl.col.balance < 0, ~(starts_run("contract_id") & ends_run("contract_id")))
-    touched = pl.concat([history.invoices["contract_id"], credit_among_several["contract_id"]])
+    touched = pl.concat(
+        [
+            history.invoices["contract_id"],
+            history.entries["contract_id"],
+            history.reminders["contract_id"],
+            credit_among_several["contract_id"],
+        ]
+    )
     chosen = invoices.filter(pl.col.contract_id.is_in(touched.implode()))
     if chosen.is_empty():
         return invoices.with_columns(settled=pl.lit(0, pl.Int64))

@@ -134,3 +134,18 @@ def _unknown_invoices(new: pl.DataFrame, history: History) -> pl.DataFrame:
         ),
         remedy="Check the number and the contract.",
     )
+
+
+def new_openings(books: Books, booked: pl.DataFrame, up_to: date) -> pl.DataFrame:
+    """Entries for opening balances. An edited amount books the difference; a row that is gone stays booked."""
+    before = booked.filter(kind="opening").group_by("contract_id", "date").agg(booked=pl.col.amount.sum())
+    return (
+        books.opening_balances.filter(pl.col.date <= up_to)
+        .join(books.bad_rows, on="contract_id", how="anti")
+        .group_by("contract_id", "date")
+        .agg(pl.col.amount.sum(), pl.col.due.min(), note=source().min())
+        .join(before, on=["contract_id", "date"], how="left")
+        .with_columns(pl.col.amount - pl.col.booked.fill_null(0), kind=pl.lit("opening"))
+        .filter(pl.col.amount != 0)
+        .sort("contract_id", "date")
+    )

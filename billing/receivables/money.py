@@ -29,8 +29,6 @@ class Claim:
     written_off: int = 0
     level: int = 0
     interest_booked: int = 0
-    of: "Claim | None" = None
-    """For interest: the claim that bears it."""
     shares: list["Share"] = field(default_factory=list)
 
     @property

@@ -86,12 +86,23 @@ class Weights:
         return pl.when(pl.col.water).then(pl.lit(365, pl.Int64)).otherwise(pl.lit(self.heat_year, pl.Int64))
 
 
+def _shares(weighting: Weighting) -> tuple[Fraction, ...]:
+    if weighting == "days":
+        return tuple(map(Fraction, (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)))
+    return degree_day_shares() if isinstance(weighting, str) else tuple(map(Fraction, weighting))
+
+
+def share_of_months(weighting: Weighting, months: set[int]) -> Fraction:
+    shares = _shares(weighting)
+    return Fraction(sum(shares[month - 1] for month in months)) / sum(shares)
+
+
 @cache
 def weights_of(weighting: Weighting) -> Weights:
     evenly = pl.int_range(_days().height, dtype=pl.Int64, eager=True)
     if weighting == "days":
         return Weights(pl.concat([evenly, evenly], rechunk=True), 365)
-    shares = degree_day_shares() if isinstance(weighting, str) else tuple(map(Fraction, weighting))
+    shares = _shares(weighting)
     whole = pl.Series([int(share * lcm(*(each.denominator for each in shares))) for share in shares])
     seasonal = (whole.gather(_days()["month"] % 12) * _days()["parts"]).cum_sum()
     return Weights(pl.concat([seasonal, evenly], rechunk=True), int(whole.sum()) * MONTH_PARTS)

@@ -68,7 +68,7 @@ def cancellations(issued: Drafts) -> Drafts:
     return replace(
         issued,
         invoices=invoices.drop(
-            "id", "run", "year", "count", "number", "hash", "changes", "reason", "period", "settled"
+            "id", "run", "year", "count", "number", "hash", "changes", "plan", "reason", "period", "settled"
         ),
         lines=issued.lines.with_columns(negated("quantity", "net", "entered")),
         vat_totals=issued.vat_totals.with_columns(negated("net", "vat")),

@@ -13,6 +13,7 @@ from billing.workflows.delivery import Delivery
 from billing.workflows.drafting import Drafted, drafted
 from billing.workflows.issuing import Issuing
 from billing.workflows.output import Run, out_folder
+from billing.workflows.planning import with_next_plans
 from billing.workflows.rendering import Progress, quietly
 from billing.workflows.revising import out_of_date_warnings
 from billing.workflows.session import Day, Folder, Session, session
@@ -28,6 +29,7 @@ def preview(
     out: Folder | None = None,
     contracts: Iterable[str] | None = None,
     estimate: bool = False,
+    plan: bool = False,
     documents: bool = True,
     db: str | None = None,
     progress: Progress = quietly,
@@ -35,7 +37,7 @@ def preview(
     """Draft the invoices that `bill` would issue. Nothing is booked."""
     asked = Period.parse(period)
     delivery = Delivery(out_folder(Path(books), out, f"preview-{asked.label}"), documents, progress)
-    return _run(books, asked, Issuing("preview", delivery, dry_run=True), date, contracts, estimate, db)
+    return _run(books, asked, Issuing("preview", delivery, dry_run=True), date, contracts, estimate, plan, db)
 
 
 def bill(
@@ -46,6 +48,7 @@ def bill(
     out: Folder | None = None,
     contracts: Iterable[str] | None = None,
     estimate: bool = False,
+    plan: bool = False,
     documents: bool = True,
     db: str | None = None,
     progress: Progress = quietly,
@@ -53,7 +56,9 @@ def bill(
     """Issue what is unbilled in the period. The tables list all its standing invoices, old and new."""
     asked = Period.parse(period)
     delivery = Delivery(out_folder(Path(books), out, asked.label), documents, progress)
-    return _run(books, asked, Issuing(f"bill {asked.label}", delivery, dry_run=False), date, contracts, estimate, db)
+    return _run(
+        books, asked, Issuing(f"bill {asked.label}", delivery, dry_run=False), date, contracts, estimate, plan, db
+    )
 
 
 def _run(
@@ -63,12 +68,14 @@ def _run(
     date: Day,
     contracts: Iterable[str] | None,
     estimate: bool,
+    plan: bool,
     db: str | None,
 ) -> Run:
     issuing.delivery.progress("Settling", 0, 1)
     with session(books, db, date, writes=not issuing.dry_run, contracts=contracts) as current:
         standing = standing_in(current, period)
-        issuing.issue(current, _drafted_for(current, period, standing, estimate), standing["id"])
+        result = _drafted_for(current, period, standing, estimate)
+        issuing.issue(current, with_next_plans(current, result, issuing.dry_run) if plan else result, standing["id"])
     issuing.delivery.progress("Settling", 1, 1)
     return issuing.deliver()
 

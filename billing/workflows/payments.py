@@ -24,7 +24,7 @@ def reverse_payment(
             )
         if not dry_run:
             reversals = vanished.with_columns(
-                id=pl.int_range(pl.len()) + current.next_payment,
+                id=pl.int_range(pl.len()) + current.next_id(Payment),
                 run=current.run,
                 amount=-pl.col.amount,
                 reverses="id",

@@ -13,6 +13,7 @@ from schemas.billed import Drafts
 from schemas.corrections import Changes
 from schemas.invoice import Customer, Deduction, Invoice, Line, MeterState, MeterUse, Sender, VatTotal
 from schemas.numbers import from_cents, from_micro
+from schemas.plan import Plan
 from schemas.prices import Derivation
 from schemas.snapshots import from_json
 
@@ -65,6 +66,7 @@ def invoice_records(drafts: Drafts) -> Iterator[Invoice]:
             sender=from_json(drafts.snapshots[row["sender"]], Sender),
             reason=row.get("reason"),
             changes=from_json(drafts.snapshots[row["changes"]], Changes) if row.get("changes") else None,
+            plan=from_json(drafts.snapshots[row["plan"]], Plan) if row.get("plan") else None,
             customer=customer_of(row),
             tariff_names=tuple(dict.fromkeys(line["tariff_name"] for line in in_order)),
             meters=tuple(map(_meter_use, uses[piece])),

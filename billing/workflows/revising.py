@@ -90,6 +90,7 @@ def out_of_date_warnings(current: Session, standing: pl.DataFrame) -> pl.DataFra
             findings(
                 unknown, "warning", message=unchecked, remedy=pl.format("{} Then run `heatbill correct`.", "message")
             ),
+            found.warnings,
         ]
     )
 

@@ -3,9 +3,11 @@
 import datetime
 import difflib
 import os
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from functools import cached_property
 from pathlib import Path
 from typing import Self
@@ -15,13 +17,14 @@ import polars as pl
 from billing.books.entering import finish
 from billing.books.folder import fingerprint, read_books
 from billing.ledger import queries
-from billing.ledger.database import Ledger, LedgerAddress, table_of
+from billing.ledger.database import Ledger, LedgerAddress, shaped, table_of
 from billing.ledger.issue import next_run, record_run
 from billing.pricing.audit import formula_problems
-from billing.receivables.booking import Booking, book_payments
+from billing.receivables.booking import Booking, book_payments, new_openings
+from schemas.account_tables import Entry, OnAccount
 from schemas.billed import Billed, History
 from schemas.books import Books
-from schemas.ledger import Payment
+from schemas.ledger import LedgerRow, Payment
 from schemas.model import EARLIEST_DAY, LATEST_DAY
 from schemas.problems import BrokenBooksError, HeatbillError, Problem, WrongCallError
 
@@ -39,6 +42,13 @@ def day_of(day: Day) -> datetime.date:
     if not EARLIEST_DAY < plain < LATEST_DAY.replace(year=LATEST_DAY.year - 1):
         raise WrongCallError(f"{plain} is too far away. Check the year.")
     return plain
+
+
+def number_of(value: Decimal | int | str, noun: str, example: str) -> Decimal:
+    """A float is refused, since it may not be the number that was meant."""
+    if isinstance(value, float) or not re.fullmatch(r"[+-]?\d{1,12}(\.\d{1,6})?", text := str(value).strip()):
+        raise WrongCallError(f"'{value}' is no {noun}. Write it like {example}.")
+    return Decimal(text)
 
 
 def ledger_of(folder: Folder, db: str | None) -> LedgerAddress:
@@ -126,16 +136,29 @@ class Session:
 
     @cached_property
     def history(self) -> History:
-        """Without the payments that this session is about to book."""
-        return queries.history(self.ledger, self.scope)
+        """With the opening balances, but without the payments, that this session is about to book."""
+        booked = queries.history(self.ledger, self.scope)
+        if self.books.opening_balances.is_empty():
+            return booked
+        return booked.plus(entries=self.stamped(Entry, new_openings(self.books, booked.entries, self.day)))
+
+    @cached_property
+    def facts(self) -> History:
+        """With those payments too."""
+        return self.history.plus(payments=self.booking.rows)
+
+    def next_id(self, model: type[LedgerRow]) -> int:
+        return self.ledger.highest(table_of(model).c.id) + 1
+
+    def stamped(self, model: type[OnAccount], rows: pl.DataFrame, after: pl.DataFrame | None = None) -> pl.DataFrame:
+        """As rows of this run, with ids that follow the ledger's and those of rows that are not in it yet."""
+        first = max([self.next_id(model), *(() if after is None else after["id"].tail(1) + 1)])
+        dated = rows if "date" in rows else rows.with_columns(date=self.day)
+        return shaped(dated.with_columns(id=pl.int_range(pl.len()) + first, run=self.run), model)
 
     @cached_property
     def booking(self) -> Booking:
-        return book_payments(self.books, self.history, self.day, self.next_payment, self.run)
-
-    @property
-    def next_payment(self) -> int:
-        return self.ledger.highest(table_of(Payment).c.id) + 1
+        return book_payments(self.books, self.history, self.day, self.next_id(Payment), self.run)
 
     @cached_property
     def findings(self) -> pl.DataFrame:
@@ -150,6 +173,7 @@ class Session:
 
     def book_payments(self) -> None:
         self.ledger.add(Payment, self.booking.rows)
+        self.ledger.add(Entry, self.history.entries.filter(run=self.run))
 
     def record(self, command: str) -> None:
         record_run(self.ledger, self.run, command, self.day)

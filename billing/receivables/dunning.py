@@ -1,0 +1,117 @@
+"""Whether an account gets a reminder, and what it says."""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+
+from billing.law.figures import DAY, table, vat_table
+from billing.law.working_days import due_date
+from billing.receivables.account import Account
+from billing.receivables.events import calls_for_letter, overdue_principal, unpaid
+from billing.receivables.interest import Rates, days_overdue, interest_on, interest_periods
+from billing.receivables.money import Claim
+from billing.receivables.statement import item_of
+from schemas.law import LawAdditions
+from schemas.letters import OverdueItem, Reminder
+from schemas.numbers import from_cents, to_cents
+from schemas.problems import HeatbillError
+from schemas.supplier import DunningSettings
+from schemas.tariff import Tariff
+
+LAST_LEVEL = 3
+# § 288 (1) and (2) BGB
+POINTS_OVER_BASE = {"consumer": Decimal(5), "business": Decimal(9), "public": Decimal(9)}
+# § 33 (2) AVBFernwärmeV
+_THREAT_DAYS = 14
+
+
+@dataclass(frozen=True)
+class Dunned:
+    reminder: Reminder
+    rates: Rates
+    interest: dict[str, int]
+    """What this letter adds, by the key of each claim."""
+
+
+def claims_to_dun(account: Account, day: date, settings: DunningSettings, blocked: set[str]) -> list[Claim]:
+    """All overdue claims if a letter is called for, else none. `blocked` holds invoice numbers and due dates."""
+    claims = [
+        claim for claim in overdue_principal(account, day) if claim.key.removeprefix("instalment ") not in blocked
+    ]
+    rested = account.last_letter is None or (day - account.last_letter).days >= settings.interval_days
+    return (
+        claims
+        if rested and calls_for_letter(account, claims, day, settings.grace_days, to_cents(settings.minimum))
+        else []
+    )
+
+
+def next_level(claims: list[Claim]) -> int:
+    return 1 + max(claim.level for claim in claims)
+
+
+@dataclass(frozen=True)
+class Terms:
+    tariff: Tariff
+    customer_type: str
+    settings: DunningSettings
+    law: LawAdditions
+    may_threaten: bool
+
+
+def reminder_for(account: Account, claims: list[Claim], day: date, terms: Terms) -> Dunned:
+    fixed = terms.tariff.dunning.interest_percent
+    points = POINTS_OVER_BASE[terms.customer_type] if fixed is None else None
+    first = day - DAY * (max(days_overdue(claim, day) for claim in claims) - 1)
+    rates = {first: fixed or Decimal(0)} if points is None else _statutory_rates(first, day, points, terms.law)
+    owed = {claim.key: interest_on(claim, day, rates) for claim in claims}
+    added = {claim.key: max(0, owed[claim.key] - claim.interest_booked) for claim in claims}
+    label, fee, fee_vat = _fee(terms.tariff, day, terms.law)
+    parts = (sum(claim.open for claim in claims), unpaid(account, "fee"), unpaid(account, "interest"))
+    threatens = terms.may_threaten and next_level(claims) == LAST_LEVEL
+    reminder = Reminder(
+        next_level(claims),
+        due_date(day, max(terms.settings.interval_days, _THREAT_DAYS * threatens)),
+        tuple(
+            OverdueItem(
+                item_of(c),
+                tuple(interest_periods(c, day, rates)),
+                from_cents(owed[c.key]),
+                from_cents(owed[c.key] - added[c.key]),
+            )
+            for c in claims
+        ),
+        principal=from_cents(parts[0]),
+        earlier_fees=from_cents(parts[1]),
+        earlier_interest=from_cents(parts[2]),
+        fee_label=label,
+        fee=from_cents(fee),
+        fee_vat=from_cents(fee_vat),
+        new_interest=from_cents(sum(added.values())),
+        total=from_cents(sum(parts) + fee + sum(added.values())),
+        points_over_base=points,
+        threatens=threatens,
+    )
+    return Dunned(reminder, rates, added)
+
+
+def _statutory_rates(first: date, last: date, points: Decimal, law: LawAdditions) -> Rates:
+    base, rates = table("base_rate", law), {}
+    for start, _, value in base.runs(first, last):
+        if value is None:
+            announced = date(start.year, 1 if start.month < 7 else 7, 1)
+            raise HeatbillError(f"{base.lacks(announced)}. The Bundesbank announces it for each 1 January and 1 July.")
+        rates[start] = value + points
+    return rates
+
+
+def _fee(tariff: Tariff, day: date, law: LawAdditions) -> tuple[str, int, int]:
+    """Its label, and in cents its amount and the VAT in that."""
+    fee = tariff.fees.get("dunning")
+    if fee is None or not fee.amount:
+        return "", 0, 0
+    rate = Fraction(vat_table("none" if fee.vat == "none" else "standard", law).on(day) or 0) / 100
+    amount = Fraction(fee.amount)
+    net, gross = (amount / (1 + rate), amount) if fee.vat == "included" else (amount, amount * (1 + rate))
+    return fee.label, to_cents(gross), to_cents(gross) - to_cents(net)

@@ -1,0 +1,173 @@
+"""Instalment plans: their dates and amounts."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import pendulum
+import polars as pl
+
+from billing.law.figures import DAY, vat_table
+from billing.settlement.expected_cost import ExpectedCost
+from schemas.books import Books
+from schemas.numbers import from_cents, from_micro, rounded, to_cents
+from schemas.plan import CostLine, Due, Plan, Reckoning
+from schemas.tariff import Instalments
+
+
+@dataclass(frozen=True)
+class Planned:
+    """A contract's new instalments, or its changed ones, in cents."""
+
+    contract_id: str
+    year: tuple[date, date]
+    about: str
+    amounts: dict[date, int]
+    agreed: frozenset[date] = frozenset()
+    before: dict[date, int] | None = None
+    reckoning: Reckoning | None = None
+    percent: Decimal | None = None
+
+
+def due_dates(year_first: date, rules: Instalments) -> Iterator[date]:
+    """Each is counted from its own month, so a due day of 31 does not drift."""
+    for months in range(12 - rules.count, 12):
+        month = pendulum.date(year_first.year, year_first.month, 1).add(months=months)
+        yield date(month.year, month.month, min(rules.due_day, month.days_in_month))
+
+
+def to_step(euros: Fraction, rules: Instalments) -> int:
+    return max(0, to_cents(rounded(euros / Fraction(rules.round_to)) * rules.round_to))
+
+
+class AgreedAmounts:
+    """The `instalment` rows of the changes."""
+
+    def __init__(self, books: Books) -> None:
+        self._terms: dict[int, list[tuple[date, date, int]]] = defaultdict(list)
+        rows = books.terms.drop_nulls("instalment").select("contract", "first_day", "last_day", "instalment")
+        for contract, first_day, last_day, amount in rows.iter_rows():
+            self._terms[contract].append((first_day, last_day, amount))
+
+    def on(self, contract: int, due: date) -> int | None:
+        return next((amount for first, last, amount in self._terms.get(contract, ()) if first <= due <= last), None)
+
+
+def new_plans(books: Books, wanted: pl.DataFrame, expected: ExpectedCost, made_on: date) -> Iterator[Planned]:
+    """`wanted` has the contracts with `period_first`, `period_last`, `first_day` and the last day `billed_to`."""
+    agreed, lines = AgreedAmounts(books), defaultdict(list)
+    for line in expected.lines.iter_rows(named=True):
+        lines[line["piece"]].append(_cost_line(line))
+    # § 27 (1) AVBFernwärmeV holds for instalments too.
+    earliest = made_on + DAY * books.supplier.billing.payment_days
+    for row in wanted.join(expected.costs, on="contract").sort("contract").iter_rows(named=True):
+        rules, gross = books.tariffs[row["tariff"]].instalments, row["net"] + row["vat"]
+        each = to_step(Fraction(gross, 100 * rules.count), rules)
+        first = max(earliest, row["first_day"], (row["billed_to"] or date.min) + DAY)
+        own = {
+            due: agreed.on(row["contract"], due)
+            for due in due_dates(row["period_first"], rules)
+            if first <= due <= row["end"]
+        }
+        if own:
+            reckoning = Reckoning(
+                priced_on=row["first_day"],
+                yearly_kwh=from_micro(row["kwh"]),
+                yearly_from=row["yearly_from"],
+                lines=tuple(lines[row["piece"]]),
+                net=from_cents(row["net"]),
+                vat=from_cents(row["vat"]),
+                gross=from_cents(gross),
+                count=rules.count,
+                round_to=rules.round_to,
+                instalment=from_cents(each),
+            )
+            yield Planned(
+                row["contract_id"],
+                (row["period_first"], row["period_last"]),
+                "plan",
+                {due: each if amount is None else amount for due, amount in own.items()},
+                frozenset(due for due, amount in own.items() if amount is not None),
+                reckoning=reckoning,
+            )
+
+
+def _cost_line(row: dict[str, Any]) -> CostLine:
+    return CostLine(
+        kind=row["kind"],
+        label=row["label"],
+        quantity=from_micro(row["quantity"], 2 if row["kind"] == "surcharge" else 0),
+        multiplier=None if row["multiplier"] is None else from_micro(row["multiplier"]),
+        per_label=row["per_label"],
+        unit_price=from_micro(row["price"], row["price_places"] or 0),
+        unit=row["unit"],
+        flat=bool(row["flat"]),
+        times=row["times"] or 1,
+        net=from_cents(row["net"]),
+        vat_rate=from_micro(row["vat_rate"]),
+        from_day_before=bool(row["from_day_before"]),
+    )
+
+
+@dataclass(frozen=True)
+class PriceChange:
+    percent: Decimal
+    since: date
+
+    @property
+    def about(self) -> str:
+        return f"{self.percent.normalize():f} % from {self.since}"
+
+
+def changed_plans(books: Books, running: pl.DataFrame, change: PriceChange | None, made_on: date) -> Iterator[Planned]:
+    """`running` has the instalments that no invoice has closed, with their contract's `tariff`, and whether
+    its plan has `followed` this price change. An agreed amount does not follow prices."""
+    agreed = AgreedAmounts(books)
+    earliest = max(change.since, made_on + DAY * books.supplier.billing.payment_days) if change else date.max
+    by_contract = defaultdict(list)
+    for row in running.sort("contract", "due").iter_rows(named=True):
+        by_contract[row["contract_id"]].append(row)
+    for contract_id, rows in by_contract.items():
+        amounts, own = {}, set()
+        for row in rows:
+            if (amount := agreed.on(row["contract"], row["due"])) is not None:
+                own.add(row["due"])
+            elif change and row["due"] >= earliest and not row["followed"] and row["tariff"] in books.tariffs:
+                scaled = Fraction(row["amount"], 100) * (100 + Fraction(change.percent)) / 100
+                amount = to_step(scaled, books.tariffs[row["tariff"]].instalments)
+            if amount not in (None, row["amount"]):
+                amounts[row["due"]] = amount or 0
+        if amounts:
+            followed = change if amounts.keys() - own else None
+            yield Planned(
+                contract_id,
+                (rows[0]["period_first"], rows[0]["period_last"]),
+                followed.about if followed else "agreed",
+                amounts,
+                frozenset(own),
+                before={row["due"]: row["amount"] for row in rows},
+                percent=followed.percent if followed else None,
+            )
+
+
+def plan_record(planned: Planned, covered: dict[date, int], books: Books) -> Plan:
+    vat, dues = vat_table("heat", books.law), []
+    for due, amount in planned.amounts.items():
+        rate, paid = vat.on(due) or Decimal(0), covered.get(due, 0)
+        net = to_cents(amount / (100 + Fraction(rate)))
+        cents = {"amount": amount, "net": net, "vat": amount - net, "covered": paid, "to_pay": amount - paid}
+        before = from_cents(planned.before[due]) if planned.before else None
+        dues.append(
+            Due(
+                due,
+                vat_rate=rate,
+                agreed=due in planned.agreed,
+                before=before,
+                **{k: from_cents(v) for k, v in cents.items()},
+            )
+        )
+    return Plan(*planned.year, tuple(dues), planned.reckoning, planned.percent)

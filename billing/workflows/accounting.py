@@ -1,0 +1,263 @@
+"""`accounts`, `write-off` and `pay-out`."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from pathlib import Path
+
+import polars as pl
+
+from billing.ledger.queries import allocation_sums
+from billing.receivables import replay
+from billing.receivables.account import Account
+from billing.receivables.events import refundable
+from billing.receivables.interest import days_overdue
+from billing.receivables.statement import allocations, held_as, item_of, open_items, statement_of
+from billing.settlement.holds import bad_row_holds, first_holds
+from billing.workflows.drafting import named_holds
+from billing.workflows.files import ensure_writable, write_bytes
+from billing.workflows.letters import customers
+from billing.workflows.output import out_folder, safe_name, write_table
+from billing.workflows.session import Day, Folder, Session, day_of, number_of, session
+from schemas.account_tables import Allocation, Entry
+from schemas.billed import History
+from schemas.frames import euros
+from schemas.letters import Letter, Statement
+from schemas.numbers import from_cents, to_cents
+from schemas.problems import HeatbillError, WrongCallError
+
+_AGES = {
+    "not_due": (0, 0),
+    "days_1_30": (1, 30),
+    "days_31_60": (31, 60),
+    "days_61_90": (61, 90),
+    "days_over_90": (91, 10**6),
+}
+_TEXT, _CENTS = pl.String(), pl.Int64()
+_ITEMS = {
+    "contract_id": _TEXT,
+    "claim": _TEXT,
+    "kind": _TEXT,
+    "due": pl.Date(),
+    "open": _CENTS,
+    "days_overdue": _CENTS,
+    "level": _CENTS,
+}
+_ALLOCATIONS = {"contract_id": _TEXT, "source": _TEXT, "target": _TEXT, "amount": _CENTS}
+_ENTRIES = {"contract_id": _TEXT, "kind": _TEXT, "amount": _CENTS, "claim": _TEXT, "note": _TEXT}
+
+
+@dataclass(frozen=True)
+class Accounts:
+    """Each frame is also in `out`, as a CSV file of its name."""
+
+    accounts: pl.DataFrame
+    open_items: pl.DataFrame
+    allocations: pl.DataFrame
+    held: pl.DataFrame
+    """Contracts whose new payments could not be booked, so that their balances may be out of date."""
+    warnings: pl.DataFrame
+    statements: dict[str, Statement]
+    """For the contracts that were named."""
+    out: Path
+
+
+def accounts(
+    books: Folder,
+    *,
+    date: Day = None,
+    contracts: Iterable[str] | None = None,
+    out: Folder | None = None,
+    dry_run: bool = False,
+    documents: bool = True,
+    db: str | None = None,
+) -> Accounts:
+    """Book the payments up to a day, and give balances and open items at its end. Named contracts get a statement."""
+    folder = out_folder(Path(books), out, f"accounts-{day_of(date)}")
+    balances, items, allocated, statements = [], [], [], {}
+    with session(books, db, date, writes=not dry_run, contracts=contracts) as current:
+        ensure_writable(folder)
+        day = current.day
+        for contract_id, account in replay.accounts(account_holders(current), current.facts, day):
+            balances.append(
+                (contract_id, account.balance, held_as(account, "advance"), held_as(account, "credit", "waiting"))
+            )
+            items += [
+                (
+                    contract_id,
+                    claim.key,
+                    item_of(claim).kind,
+                    claim.due,
+                    claim.open,
+                    days_overdue(claim, day),
+                    claim.level,
+                )
+                for claim in open_items(account, day)
+            ]
+            allocated += [(contract_id, *key, amount) for key, amount in allocations(account).items()]
+            if current.chosen:
+                statements[contract_id] = statement_of(account, day)
+        if not dry_run:
+            post(current, current.facts, "accounts")
+        held = named_holds(
+            current,
+            first_holds([bad_row_holds(current.books), current.booking.holds]).join(
+                current.contracts, on="contract", how="semi"
+            ),
+        )
+    open_rows = pl.DataFrame(items, schema=_ITEMS, orient="row")
+    payments = current.facts.payments.select(
+        source=pl.col.id.cast(pl.String), received_on="date", received=euros("amount")
+    )
+    allocation_rows = pl.DataFrame(allocated, schema=_ALLOCATIONS, orient="row").join(
+        payments, on="source", how="left", maintain_order="left"
+    )
+    result = Accounts(
+        _balances(balances, open_rows),
+        open_rows.with_columns(euros("open")),
+        allocation_rows.select("contract_id", "source", "received_on", "received", "target", euros("amount")),
+        held,
+        current.findings,
+        statements,
+        folder,
+    )
+    for name in ("open_items", "allocations", "held", "warnings", "accounts"):
+        write_table(folder, name, getattr(result, name))
+    if documents and statements:
+        from invoices.letter_pdf import render_letter
+
+        for contract_id, customer in customers(current, list(statements)).items():
+            letter = Letter(current.books.sender, customer, day, statements[contract_id], dry_run)
+            write_bytes(
+                folder / "statements" / f"{safe_name(contract_id)}_{list(statements).index(contract_id) + 1}.pdf",
+                render_letter(letter),
+            )
+    return result
+
+
+def _balances(balances: list[tuple[str, int, int, int]], items: pl.DataFrame) -> pl.DataFrame:
+    ages = {"overdue": (1, 10**6)} | _AGES
+    by_age = items.group_by("contract_id").agg(
+        pl.col.open.filter(pl.col.days_overdue.is_between(*days)).sum().alias(name) for name, days in ages.items()
+    )
+    table = pl.DataFrame(
+        balances, schema={"contract_id": _TEXT} | dict.fromkeys(("balance", "advances", "credit"), _CENTS), orient="row"
+    )
+    table = table.join(by_age, on="contract_id", how="left", maintain_order="left").fill_null(0)
+    return table.select("contract_id", *map(euros, ("balance", "overdue", "advances", "credit", *_AGES)))
+
+
+def account_holders(current: Session) -> pl.DataFrame:
+    """The session's contracts, and those that only the ledger still knows."""
+    gone = current.among_chosen(current.history.contracts_with_facts().to_frame()).join(
+        current.contracts, on="contract_id", how="anti"
+    )
+    return pl.concat([current.contracts, gone], how="diagonal").sort("contract_id")
+
+
+def post(current: Session, history: History, command: str) -> None:
+    """Book the new payments, and put on record where all money now stands and what is taken back."""
+    recorded = (
+        current.history.entries.filter(kind="taken_back").group_by("contract_id", "claim").agg(pl.col.amount.sum())
+    )
+    taken: dict[tuple[str, str], int] = defaultdict(int, {(c, key): amount for c, key, amount in recorded.iter_rows()})
+    rows, entries = [], []
+    holders = account_holders(current).filter(pl.col.contract_id.is_in(history.contracts_with_facts().implode()))
+    for contract_id, account in replay.accounts(holders, history):
+        rows += [(contract_id, *key, amount) for key, amount in allocations(account).items()]
+        entries += [
+            (contract_id, "taken_back", more, key, "A payment or a move-out came to light later.")
+            for key, amount in account.taken_back.items()
+            if (more := amount - taken[contract_id, key])
+        ]
+    before = current.among_chosen(allocation_sums(current.ledger, current.scope)).with_columns(-pl.col.amount)
+    moves = (
+        pl.concat([before, pl.DataFrame(rows, schema=_ALLOCATIONS, orient="row")])
+        .group_by("contract_id", "source", "target", maintain_order=True)
+        .sum()
+        .filter(pl.col.amount != 0)
+    )
+    current.book_payments()
+    current.ledger.add(Allocation, current.stamped(Allocation, moves))
+    current.ledger.add(
+        Entry, current.stamped(Entry, pl.DataFrame(entries, schema=_ENTRIES, orient="row"), after=history.entries)
+    )
+    current.record(command)
+
+
+def write_off(
+    books: Folder,
+    contract: str,
+    reason: str,
+    *,
+    claim: str | None = None,
+    amount: Decimal | int | str | None = None,
+    date: Day = None,
+    dry_run: bool = False,
+    db: str | None = None,
+) -> pl.DataFrame:
+    """Give up open invoices, fees and interest: all, one `claim`, or up to an `amount`. Returns the entries."""
+    if not reason.strip():
+        raise WrongCallError("A write-off needs its reason. Give one with --reason.")
+    with session(books, db, date, writes=not dry_run, contracts=[contract]) as current:
+        account = _account(current)
+        # An instalment is no revenue, so there is nothing in it to write off.
+        claims = [each for each in account.open_claims() if each.kind != "instalment"]
+        chosen = [each for each in claims if claim in (None, each.key)]
+        if not chosen:
+            listed = ", ".join(f"'{each.key}'" for each in claims) or "none"
+            raise HeatbillError(f"{contract} has no such open claim on {current.day}. Its open claims: {listed}.")
+        left, entries = _cents(amount, sum(each.open for each in chosen), "open"), []
+        for each in chosen:
+            if part := min(left, each.open):
+                entries.append((contract, "write_off", -part, each.key, reason.strip()))
+                left -= part
+        return _enter(current, entries, dry_run)
+
+
+def pay_out(
+    books: Folder,
+    contract: str,
+    *,
+    amount: Decimal | int | str | None = None,
+    date: Day = None,
+    dry_run: bool = False,
+    db: str | None = None,
+) -> pl.DataFrame:
+    """Record that a contract's credit, or a part of it, was refunded. Returns the entry."""
+    with session(books, db, date, writes=not dry_run, contracts=[contract]) as current:
+        credit = sum(share.amount for share in refundable(_account(current), current.day))
+        if not credit:
+            raise HeatbillError(
+                f"{contract} has no credit to pay out on {current.day}. `heatbill accounts` shows its balance."
+            )
+        return _enter(current, [(contract, "refund", _cents(amount, credit, "in credit"), None, "")], dry_run)
+
+
+def _account(current: Session) -> Account:
+    held = named_holds(current, first_holds([bad_row_holds(current.books), current.booking.holds]))
+    if (held := current.among_chosen(held)).height:
+        raise HeatbillError(f"The account may be out of date. {held['message'][0]}")
+    if (latest := current.history.entries["date"].sort().last()) and current.day < latest:  # type: ignore[operator]
+        raise HeatbillError(f"The account has an entry dated {latest!s}. Use that --date or a later one.")
+    return next(replay.accounts(current.contracts, current.facts, current.day))[1]
+
+
+def _cents(amount: Decimal | int | str | None, at_most: int, what: str) -> int:
+    if amount is None:
+        return at_most
+    euros_given = number_of(amount, "amount", "12.50")
+    if from_cents(cents := to_cents(euros_given)) != euros_given or not 0 < cents <= at_most:
+        raise HeatbillError(
+            f"The amount must be whole cents, above 0 and at most the {from_cents(at_most)} that is {what}."
+        )
+    return cents
+
+
+def _enter(current: Session, entries: Sequence[tuple[object, ...]], dry_run: bool) -> pl.DataFrame:
+    rows = current.stamped(Entry, pl.DataFrame(entries, schema=_ENTRIES, orient="row"), after=current.history.entries)
+    if not dry_run:
+        current.ledger.add(Entry, rows)
+        post(current, current.facts.plus(entries=rows), rows["kind"][0])
+    return rows.select("contract_id", "date", "kind", "claim", euros("amount"))

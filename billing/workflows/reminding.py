@@ -1,0 +1,196 @@
+"""`dun` and `block`."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+import polars as pl
+
+from billing.books.entering import entered, with_entries
+from billing.ledger.issue import record_delivery
+from billing.ledger.queries import letters_of, undelivered_runs
+from billing.receivables import replay
+from billing.receivables.dunning import LAST_LEVEL, Dunned, Terms, claims_to_dun, next_level, reminder_for
+from billing.settlement.holds import bad_row_holds, first_holds
+from billing.settlement.stretches import unknown_tariff_holds
+from billing.workflows.accounting import post
+from billing.workflows.drafting import named_holds
+from billing.workflows.files import ensure_writable
+from billing.workflows.letters import draw_letters, letter_file, letter_rows, record_letters, senders_of
+from billing.workflows.output import out_folder, write_table
+from billing.workflows.rendering import Progress, quietly
+from billing.workflows.session import Day, Folder, Session, day_of, session
+from schemas.account_tables import Reminded
+from schemas.findings import as_findings, joined
+from schemas.letters import Reminder
+from schemas.numbers import from_cents, to_cents
+from schemas.problems import HeatbillError, Problem, WrongCallError
+from schemas.snapshots import from_json
+from schemas.tables import DUNNING_BLOCKS
+
+_EUROS = pl.Decimal(38, 2)
+_LETTERS = {"contract_id": pl.String(), "level": pl.Int64()} | dict.fromkeys(
+    ("principal", "fee", "interest", "total"), _EUROS
+)
+_LISTED = {"contract_id": pl.String(), "status": pl.String(), "principal": _EUROS, "message": pl.String()}
+
+
+@dataclass(frozen=True)
+class Dunning:
+    """Each frame is also in `out`, as a CSV file of its name."""
+
+    dunning: pl.DataFrame
+    not_dunned: pl.DataFrame
+    """Overdue contracts that are `blocked`, or that a person must `decide` on after the last level."""
+    held: pl.DataFrame
+    warnings: pl.DataFrame
+    out: Path
+
+
+def dun(
+    books: Folder,
+    *,
+    date: Day = None,
+    contracts: Iterable[str] | None = None,
+    threaten: bool = False,
+    out: Folder | None = None,
+    dry_run: bool = False,
+    documents: bool = True,
+    db: str | None = None,
+    progress: Progress = quietly,
+) -> Dunning:
+    """Issue the reminders that are due. With `threaten`, the last level carries the threat of disconnection."""
+    folder = out_folder(Path(books), out, f"dunning-{day_of(date)}{'-draft' * dry_run}")
+    with session(books, db, date, writes=not dry_run, contracts=contracts) as current:
+        if (later := current.history.reminders.filter(pl.col.date > current.day)).height:
+            raise HeatbillError(f"Reminders were issued on {later['date'][-1]}. Use that --date or a later one.")
+        ensure_writable(folder)
+        dunned, listed, held = _due(current, threaten)
+        rows = letter_rows(
+            current, "reminder", [(key, f"level {each.reminder.level}", each.reminder) for key, each in dunned.items()]
+        )
+        unfinished = undelivered_runs(current.ledger, "dun")
+        letters = pl.concat([letters_of(current.ledger, None, "reminder", unfinished), rows])
+        senders = senders_of(current, letters)
+        if not dry_run:
+            reminders = _reminder_rows(current, dunned)
+            record_letters(current, rows)
+            current.ledger.add(Reminded, reminders)
+            post(current, current.facts.plus(reminders=reminders), "dun")
+    if documents:
+        draw_letters(letters, senders, folder, current.run, dry_run, progress)
+    contents = [
+        (key, from_json(content, Reminder)) for key, content in letters.select("contract_id", "content").iter_rows()
+    ]
+    table = pl.DataFrame(
+        [(key, r.level, r.principal, r.fee, r.earlier_interest + r.new_interest, r.total) for key, r in contents],
+        schema=_LETTERS,
+        orient="row",
+    ).with_columns(letters.with_columns(file=letter_file(dry_run) if documents else pl.lit(None, pl.String))["file"])
+    result = Dunning(table, listed, held, joined([current.findings, _taxed_fees(current, dunned)]), folder)
+    for name in ("not_dunned", "held", "warnings", "dunning"):
+        write_table(folder, name, getattr(result, name))
+    if not dry_run:
+        with current.address.writing() as ledger:
+            record_delivery(ledger, [current.run, *unfinished])
+    return result
+
+
+def _due(current: Session, threaten: bool) -> tuple[dict[str, Dunned], pl.DataFrame, pl.DataFrame]:
+    """The reminders by contract id; those that get none although they are overdue; and the holds."""
+    books, day, settings = current.books, current.day, current.books.supplier.dunning
+    debtors = current.contracts.filter(pl.col.contract_id.is_in(current.facts.contracts_with_facts().implode()))
+    debtors = books.with_terms(debtors, pl.min_horizontal("end", pl.lit(day)), "tariff", "customer_type")
+    holds = first_holds([bad_row_holds(books), unknown_tariff_holds(debtors, books), current.booking.holds])
+    doubtful, wanted = set(holds["contract"]), set(current.booking.holds["contract"])
+    blocks: dict[str, dict[str | None, str]] = defaultdict(dict)
+    in_force = books.dunning_blocks.unique(["contract_id", "claim"], keep="last").filter(
+        (pl.col.until >= day).fill_null(True)
+    )
+    for contract_id, claim, reason, until in in_force.select("contract_id", "claim", "reason", "until").iter_rows():
+        blocks[contract_id][claim] = (
+            f"{claim or 'The contract'} is blocked{f' until {until}' if until else ''}: {reason}"
+        )
+    dunned, listed = {}, []
+    for (contract_id, account), row in zip(
+        replay.accounts(debtors, current.facts, day), debtors.iter_rows(named=True), strict=True
+    ):
+        if not (overdue := claims_to_dun(account, day, settings, set())):
+            continue
+        blocked = blocks.get(contract_id, {})
+        claims = [] if None in blocked else claims_to_dun(account, day, settings, {each for each in blocked if each})
+        if withheld := sum(claim.open for claim in overdue if claim not in claims):
+            listed.append((contract_id, "blocked", from_cents(withheld), " ".join(blocked.values())))
+        if claims and row["contract"] in doubtful:
+            wanted.add(row["contract"])
+        elif claims and next_level(claims) > LAST_LEVEL:
+            message = f"Unpaid after the last reminder of {account.last_letter}. Collect it otherwise, or write it off."
+            listed.append((contract_id, "decide", from_cents(sum(claim.open for claim in claims)), message))
+        elif claims:
+            terms = Terms(
+                books.tariffs[row["tariff"]], row["customer_type"], settings, books.law, threaten and row["end"] > day
+            )
+            dunned[contract_id] = reminder_for(account, claims, day, terms)
+    held = current.among_chosen(named_holds(current, holds.filter(pl.col.contract.is_in(list(wanted)))))
+    return dunned, pl.DataFrame(listed, schema=_LISTED, orient="row"), held
+
+
+def _reminder_rows(current: Session, dunned: dict[str, Dunned]) -> pl.DataFrame:
+    settings = current.books.supplier.dunning
+    rows = [
+        (
+            contract_id,
+            each.reminder.level,
+            to_cents(each.reminder.fee),
+            to_cents(each.reminder.fee_vat),
+            json.dumps({str(day): str(rate) for day, rate in each.rates.items()}),
+            json.dumps(each.interest),
+        )
+        for contract_id, each in dunned.items()
+    ]
+    frame = pl.DataFrame(rows, schema=["contract_id", "level", "fee", "fee_vat", "rates", "claims"], orient="row")
+    return current.stamped(
+        Reminded, frame.with_columns(grace_days=settings.grace_days, minimum=to_cents(settings.minimum))
+    )
+
+
+def _taxed_fees(current: Session, dunned: dict[str, Dunned]) -> pl.DataFrame:
+    labels = {each.reminder.fee_label for each in dunned.values() if each.reminder.fee_vat}
+    message = "The dunning fee is charged with VAT, as the tariff says. As damages it is normally outside VAT."
+    return as_findings(
+        Problem(
+            "warning",
+            message,
+            'Ask your tax adviser whether vat = "none" is right.',
+            f"tariffs/{key}.toml",
+            column="fees.dunning",
+        )
+        for key, tariff in current.books.tariffs.items()
+        if (fee := tariff.fees.get("dunning")) and fee.label in labels and fee.vat != "none"
+    )
+
+
+def block(
+    books: Folder,
+    contract: str,
+    reason: str,
+    *,
+    until: Day = None,
+    claim: str | None = None,
+    dry_run: bool = False,
+    db: str | None = None,
+) -> None:
+    """Keep a contract, or one `claim` of it (an invoice number or an instalment's due date), from being dunned.
+
+    The latest block of each counts, so one that ends in the past lifts it."""
+    if not reason.strip():
+        raise WrongCallError("A block needs its reason. Give one with --reason.")
+    with session(books, db, None, writes=not dry_run, contracts=[contract]) as current:
+        history = current.history.of(pl.Series([contract]))
+        if claim not in (None, *history.invoices["number"], *history.instalments["due"].cast(pl.String)):
+            raise HeatbillError(f"{contract} has no invoice or instalment '{claim}'. Write 2023-000001 or 2023-03-10.")
+        row = {"contract_id": contract, "reason": reason.strip(), "until": until and day_of(until), "claim": claim}
+        with entered(Path(books), {} if dry_run else with_entries(Path(books), {DUNNING_BLOCKS: [row]})):
+            current.ledger.commit()
