@@ -34,6 +34,10 @@ def percent(value: Decimal) -> str:
     return quantity(rounded(value, 4) if places_of(value) > 4 else value, "%")
 
 
+def vat_rate(rate: Decimal) -> str:
+    return percent(rate) if rate else "keine"
+
+
 def price(value: Decimal, unit: str) -> str:
     """7,500 ct/kWh: with the decimals that the price sheet has, and at least two."""
     unit = unit.replace("EUR", "€").replace("month", "Monat").replace("year", "Jahr").replace("m3", "m³")

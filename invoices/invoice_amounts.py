@@ -1,14 +1,13 @@
 """An invoice's tables of money: the summary, the lines and the instalments."""
 
-from decimal import Decimal
-
-from invoices.german import day, euros, percent, short_period
+from invoices.german import day, euros, percent, short_period, vat_rate
 from invoices.invoice_meters import explains_weights, weights_note
 from invoices.layout.blocks import Block, Cell, Column, Heading, KeepTogether, Paragraph, Row, Table
 from invoices.line_split import split_notes
 from invoices.line_wording import line_detail, line_sum
 from invoices.price_wording import tier_notes
 from schemas.invoice import Deduction, Invoice, Line
+from schemas.letters import OPENING
 
 _SUMMARY = (Column("", 4), Column("", 1, right=True))
 _LINES = (
@@ -73,19 +72,19 @@ def instalment_section(invoice: Invoice) -> list[Block]:
 
 def _line_row(line: Line, note: str) -> Row:
     days = short_period(line.first_day, line.last_day)
-    cells = Cell(line.label, line_detail(line)), days, line_sum(line), _rate(line.vat_rate), euros(line.net)
+    cells = Cell(line.label, line_detail(line)), days, line_sum(line), vat_rate(line.vat_rate), euros(line.net)
     return Row(cells, note=note)
 
 
 def _instalment_row(deduction: Deduction) -> Row:
     origin = day(deduction.received_on)
-    if deduction.credit_of:
+    if deduction.credit_of == OPENING:
+        origin += " · Guthaben aus dem Saldovortrag"
+    elif deduction.credit_of:
         origin += f" · Guthaben aus Rechnung {deduction.credit_of}"
-    return Row((origin, euros(deduction.net), _rate(deduction.vat_rate), euros(deduction.vat), euros(deduction.amount)))
-
-
-def _rate(rate: Decimal) -> str:
-    return percent(rate) if rate else "keine"
+    return Row(
+        (origin, euros(deduction.net), vat_rate(deduction.vat_rate), euros(deduction.vat), euros(deduction.amount))
+    )
 
 
 def _vat_rows(invoice: Invoice) -> list[Row]:

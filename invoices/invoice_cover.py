@@ -1,15 +1,16 @@
 """The words on an invoice's first page: what it is for, and what the customer has to do."""
 
 from invoices import german
+from invoices.addressing import SALUTATION, contract_reference, debit_facts, transfer_facts
 from invoices.girocode import girocode_payload
 from invoices.invoice_changes import change_sentence
-from invoices.layout.blocks import Paragraph, PaymentBox
+from invoices.layout.blocks import Facts, Paragraph, PaymentBox
 from schemas.invoice import Invoice
 
 
 def introduction(invoice: Invoice) -> list[Paragraph]:
     reason = [Paragraph(f"Grund: {invoice.reason}")] if invoice.reason else []
-    return [Paragraph("Sehr geehrte Damen und Herren,"), Paragraph(_occasion(invoice)), *reason]
+    return [Paragraph(SALUTATION), Paragraph(_occasion(invoice)), *reason]
 
 
 def notices(invoice: Invoice) -> list[Paragraph]:
@@ -46,13 +47,13 @@ def payment_box(invoice: Invoice) -> PaymentBox:
         if invoice.settled < 0:
             text += " Ihr Guthaben ist ausgezahlt oder mit anderen Forderungen verrechnet worden."
         return PaymentBox("Die Rechnung ist ausgeglichen", german.euros(invoice.payable), text)
-    if invoice.customer.mandate_id and invoice.customer.iban:
-        return _direct_debit(invoice, invoice.customer.mandate_id, invoice.customer.iban)
+    if facts := debit_facts(invoice.sender.supplier, invoice.customer):
+        return _direct_debit(invoice, facts)
     return _transfer(invoice)
 
 
 def payment_reference(invoice: Invoice) -> str:
-    contract = f"Vertrag {invoice.customer.contract_id}"
+    contract = contract_reference(invoice.customer)
     return f"Rechnung {invoice.number} {contract}" if invoice.number else contract
 
 
@@ -83,7 +84,9 @@ def _occasion(invoice: Invoice) -> str:
 
 def _credit(invoice: Invoice) -> PaymentBox:
     iban = invoice.customer.iban
-    if invoice.kind == "periodic":
+    if invoice.plan and any(due.covered for due in invoice.plan.dues):
+        text = "Wir verrechnen Ihr Guthaben mit Ihren neuen Abschlägen."
+    elif invoice.kind == "periodic":
         text = "Wir verrechnen Ihr Guthaben mit dem nächsten Abschlag, sofern wir es Ihnen nicht vorher auszahlen."
     elif iban:
         text = f"Wir erstatten Ihr Guthaben auf Ihr Konto {german.masked_iban(iban)}."
@@ -92,10 +95,7 @@ def _credit(invoice: Invoice) -> PaymentBox:
     return PaymentBox("Ihr Guthaben", german.euros(abs(invoice.payable)), text)
 
 
-def _direct_debit(invoice: Invoice, mandate_id: str, iban: str) -> PaymentBox:
-    facts = [("Ihr Konto", german.masked_iban(iban)), ("Mandatsreferenz", mandate_id)]
-    if creditor_id := invoice.sender.supplier.creditor_id:
-        facts.append(("Gläubiger-ID", creditor_id))
+def _direct_debit(invoice: Invoice, facts: Facts) -> PaymentBox:
     return PaymentBox(
         f"Wir buchen am {german.day(invoice.due)} ab",
         german.euros(invoice.payable),
@@ -106,12 +106,9 @@ def _direct_debit(invoice: Invoice, mandate_id: str, iban: str) -> PaymentBox:
 
 def _transfer(invoice: Invoice) -> PaymentBox:
     supplier, reference = invoice.sender.supplier, payment_reference(invoice)
-    facts = [("Empfänger", supplier.name), ("IBAN", german.iban(supplier.iban))]
-    if supplier.bic:
-        facts.append(("BIC", supplier.bic))
     return PaymentBox(
         f"Bitte überweisen Sie bis zum {german.day(invoice.due)}",
         german.euros(invoice.payable),
-        facts=[*facts, ("Verwendungszweck", reference)],
+        facts=transfer_facts(supplier, reference),
         girocode=girocode_payload(supplier, invoice.payable, reference) if invoice.number else None,
     )

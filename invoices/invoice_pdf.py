@@ -1,10 +1,12 @@
 """The invoice as a PDF."""
 
 from invoices import german
+from invoices.addressing import recipient
 from invoices.invoice_amounts import instalment_section, line_section, summary_table
 from invoices.invoice_changes import change_section
 from invoices.invoice_cover import introduction, notices, payment_box
 from invoices.invoice_meters import meter_section
+from invoices.invoice_plan import plan_section, plan_summary
 from invoices.layout.blocks import Block, Facts, PageBreak
 from invoices.layout.letter import Letter, render_letter
 from invoices.price_derivation import derivation_section
@@ -22,7 +24,7 @@ def render_invoice(invoice: Invoice) -> bytes:
             title=_title(invoice),
             subtitle=_subtitle(invoice),
             dated=invoice.issued_on,
-            recipient=(customer.name, customer.street, f"{customer.postcode} {customer.city}"),
+            recipient=recipient(customer),
             info=_info(invoice),
             running_head=f"{name} {invoice.number or '(Entwurf)'} · Vertrag {customer.contract_id}",
             draft=invoice.number is None,
@@ -41,6 +43,7 @@ def _body(invoice: Invoice) -> list[Block]:
         # Ahead of the summary, so that it is on page 1 however long that gets.
         payment_box(invoice),
         summary_table(invoice),
+        *plan_summary(invoice),
         *notices(invoice),
         PageBreak(first_page_only=True),
         *change_section(invoice),
@@ -49,6 +52,7 @@ def _body(invoice: Invoice) -> list[Block]:
         # The invoice that a cancellation takes back has shown them.
         *derivation_section(() if invoice.kind == "cancellation" else invoice.lines),
         *instalment_section(invoice),
+        *plan_section(invoice),
     ]
 
 

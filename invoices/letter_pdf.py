@@ -1,0 +1,47 @@
+"""An instalment plan, a reminder or an account statement as a PDF."""
+
+from invoices import german
+from invoices.addressing import contract_reference, recipient
+from invoices.layout import letter as layout
+from invoices.layout.blocks import Facts
+from invoices.letter_plan import plan_body, plan_subject
+from invoices.letter_reminder import reminder_body, reminder_subject
+from invoices.letter_statement import statement_body
+from schemas.letters import Letter, Reminder
+from schemas.plan import Plan
+
+
+def render_letter(letter: Letter) -> bytes:
+    """The same letter always gives the same bytes."""
+    content, dated = letter.content, german.day(letter.dated)
+    if isinstance(content, Plan):
+        (title, subtitle), blocks = plan_subject(content), plan_body(letter, content)
+    elif isinstance(content, Reminder):
+        (title, subtitle), blocks = reminder_subject(content), reminder_body(letter, content)
+    else:
+        title, subtitle, blocks = "Kontoauszug", f"Ihr Vertragskonto am {dated}", statement_body(content)
+    return layout.render_letter(
+        layout.Letter(
+            sender=letter.sender,
+            title=title,
+            subtitle=subtitle,
+            dated=letter.dated,
+            recipient=recipient(letter.customer),
+            info=_info(letter),
+            running_head=f"{title} vom {dated} · {contract_reference(letter.customer)}",
+            draft=letter.draft,
+            blocks=blocks,
+        )
+    )
+
+
+def _info(letter: Letter) -> Facts:
+    customer = letter.customer
+    facts = (
+        ("Datum", german.day(letter.dated)),
+        ("Vertrag", customer.contract_id),
+        ("Ihre Referenz", customer.buyer_reference),
+        ("Lieferstelle", customer.supply_point),
+        ("Lieferanschrift", german.address(customer.supply_address)),
+    )
+    return [(label, value) for label, value in facts if value]

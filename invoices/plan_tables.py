@@ -1,0 +1,100 @@
+"""An instalment plan's dates and reckoning, for its own letter and for the invoice that carries it."""
+
+from decimal import Decimal
+
+from invoices.german import NBSP, day, euros, number, percent, price, quantity, vat_rate
+from invoices.layout.blocks import Block, Cell, Column, Heading, KeepTogether, Paragraph, Row, Table
+from schemas.plan import CostLine, Due, Plan, Reckoning
+
+_COSTS = (Column("Position", 150), Column("Berechnung", 225), Column("USt.", 35, True), Column("Betrag", 65, True))
+_MEASURED = {"energy": "kWh", "water": "m³", "time": "kW"}
+
+
+def dates_section(plan: Plan, title: str) -> list[Block]:
+    changed = any(due.before is not None for due in plan.dues)
+    covered = any(due.covered for due in plan.dues)
+    titles = [
+        *(["Bisher"] if changed else []),
+        *("Netto", "Steuersatz", "Umsatzsteuer", "Neuer Abschlag" if changed else "Abschlag"),
+        *(["Verrechnet", "Zu zahlen"] if covered else []),
+    ]
+    columns = [Column("Fällig am", 1.35), *(Column(each, 1, right=True) for each in titles)]
+    blocks: list[Block] = [Heading(title), Table(columns, [_due_row(due, changed, covered) for due in plan.dues])]
+    if covered:
+        blocks.append(Paragraph("Verrechnet sind Ihr Guthaben und Beträge, die Sie schon gezahlt haben.", "note"))
+    return [KeepTogether(blocks)]
+
+
+def reckoning_section(plan: Plan) -> list[Block]:
+    if not (reckoning := plan.reckoning):
+        return []
+    cent = Decimal("0.01")
+    step = "gerundet" if reckoning.round_to == cent else f"gerundet auf volle {quantity(reckoning.round_to, '€')}"
+    rows = [
+        *map(_cost_row, reckoning.lines),
+        Row(("Erwartete Jahreskosten (netto)", euros(reckoning.net)), "total"),
+        Row((_vat_label(reckoning), euros(reckoning.vat)), "sum"),
+        Row(("Erwartete Jahreskosten (brutto)", euros(reckoning.gross)), "total"),
+        Row((f"Abschlag: {euros(reckoning.gross)} ÷ {reckoning.count}, {step}", euros(reckoning.instalment)), "total"),
+    ]
+    blocks: list[Block] = [
+        Heading("So ergibt sich der Abschlag"),
+        Table(_COSTS, rows),
+        Paragraph(_basis(plan, reckoning), "note"),
+    ]
+    return [KeepTogether(blocks)]
+
+
+def _due_row(due: Due, changed: bool, covered: bool) -> Row:
+    before = ["–" if due.before is None else euros(due.before)] if changed else []
+    rest = [euros(due.covered) if due.covered else "–", euros(due.to_pay)] if covered else []
+    when = day(due.due) + (" (vereinbart)" if due.agreed else "")
+    return Row((when, *before, euros(due.net), vat_rate(due.vat_rate), euros(due.vat), euros(due.amount), *rest))
+
+
+def _vat_label(reckoning: Reckoning) -> str:
+    rates = {line.vat_rate for line in reckoning.lines}
+    return f"Umsatzsteuer {percent(rates.pop())} auf {euros(reckoning.net)}" if len(rates) == 1 else "Umsatzsteuer"
+
+
+def _cost_row(line: CostLine) -> Row:
+    details = "pauschal" if line.flat else "", "Preis des Vortags" if line.from_day_before else ""
+    name = Cell(line.label, ", ".join(filter(None, details)))
+    return Row((name, _cost_sum(line), vat_rate(line.vat_rate), euros(line.net)))
+
+
+def _cost_sum(line: CostLine) -> str:
+    """Such as "12 kW × 2,50 €/kW/Monat × 12 Monate"."""
+    if line.kind == "surcharge":
+        return f"{quantity(line.unit_price, '%')} von {euros(line.quantity)}"
+    unit = line.unit.replace("/kW/", "/") if line.flat else line.unit
+    each = price(line.unit_price, unit)
+    factors = [f"({each})" if line.unit_price < 0 else each]
+    if line.kind != "time" or "/kW/" in unit:
+        factors.insert(0, quantity(line.quantity, _MEASURED[line.kind]))
+    if line.multiplier is not None:
+        factors.insert(0, quantity(line.multiplier, line.per_label) if line.per_label else number(line.multiplier))
+    if unit.endswith("/month"):
+        factors.append(f"{line.times}{NBSP}{'Monat' if line.times == 1 else 'Monate'}")
+    elif line.kind == "time":
+        factors.append(f"1{NBSP}Jahr")
+    return f" ×{NBSP}".join(factors) + (f" ÷{NBSP}1.000" if unit.endswith("/MWh") else "")
+
+
+def _basis(plan: Plan, reckoning: Reckoning) -> str:
+    source = "erwarteten" if reckoning.yearly_from == "expected" else "aus früheren Messungen ermittelten"
+    sentences = [
+        f"Wir rechnen mit einem ganzen Jahr, Ihrem {source} Jahresverbrauch von "
+        f"{quantity(reckoning.yearly_kwh, 'kWh')} und den Preisen und Steuersätzen vom {day(reckoning.priced_on)} "
+        f"(§{NBSP}25 Abs.{NBSP}1 AVBFernwärmeV)."
+    ]
+    if any(line.from_day_before for line in reckoning.lines):
+        sentences.append("Wo der Preis für diesen Tag noch nicht feststand, haben wir den des Vortags angesetzt.")
+    if len(plan.dues) < reckoning.count:
+        sentences.append(
+            f"Von den {reckoning.count} Terminen eines ganzen Jahres gelten für Sie nur die aufgeführten; "
+            "den Unterschied gleicht die Abrechnung aus."
+        )
+    if any(due.agreed for due in plan.dues):
+        sentences.append("Wo ein Abschlag vereinbart ist, gilt er anstelle des errechneten.")
+    return " ".join(sentences)
