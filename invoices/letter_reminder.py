@@ -21,8 +21,9 @@ _INTEREST = (Column("Forderung", 150), Column("Zeitraum", 105), Column("Berechnu
 
 
 def reminder_subject(reminder: Reminder) -> tuple[str, str]:
-    subtitle = "Androhung der Einstellung der Wärmeversorgung" if reminder.threatens else "Offene Beträge"
-    return _TITLES[reminder.level], subtitle + ("" if reminder.threatens else " aus Ihrem Wärmeliefervertrag")
+    if reminder.threatens:
+        return _TITLES[reminder.level], "Androhung der Einstellung der Wärmeversorgung"
+    return _TITLES[reminder.level], "Offene Beträge aus Ihrem Wärmeliefervertrag"
 
 
 def reminder_body(letter: Letter, reminder: Reminder) -> list[Block]:
@@ -50,8 +51,8 @@ def _payment_box(letter: Letter, reminder: Reminder) -> PaymentBox:
 
 def _threat() -> list[Block]:
     threat = (
-        "Zahlen Sie nicht, drohen wir Ihnen hiermit an, die Wärmeversorgung einzustellen, frühestens zwei Wochen "
-        f"nach Zugang dieses Schreibens (§{NBSP}33 Abs.{NBSP}2 AVBFernwärmeV)."
+        "Für den Fall, dass Sie nicht zahlen, drohen wir Ihnen hiermit die Einstellung der Wärmeversorgung an. Sie ist "
+        f"zwei Wochen nach Zugang dieses Schreibens zulässig (§{NBSP}33 Abs.{NBSP}2 AVBFernwärmeV)."
     )
     rights = (
         "Die Einstellung unterbleibt, wenn Sie darlegen, dass ihre Folgen außer Verhältnis zur Schwere des "

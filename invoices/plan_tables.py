@@ -14,11 +14,11 @@ def dates_section(plan: Plan, title: str) -> list[Block]:
     changed = any(due.before is not None for due in plan.dues)
     covered = any(due.covered for due in plan.dues)
     titles = [
-        *(["Bisher"] if changed else []),
-        *("Netto", "Steuersatz", "Umsatzsteuer", "Neuer Abschlag" if changed else "Abschlag"),
+        *(["Bisher brutto", "Neu netto"] if changed else ["Netto"]),
+        *("Steuersatz", "Umsatzsteuer", "Neu brutto" if changed else "Abschlag"),
         *(["Verrechnet", "Zu zahlen"] if covered else []),
     ]
-    columns = [Column("Fällig am", 1.35), *(Column(each, 1, right=True) for each in titles)]
+    columns = [Column("Fällig am", 1.6), *(Column(each, 1, right=True) for each in titles)]
     blocks: list[Block] = [Heading(title), Table(columns, [_due_row(due, changed, covered) for due in plan.dues])]
     if covered:
         blocks.append(Paragraph("Verrechnet sind Ihr Guthaben und Beträge, die Sie schon gezahlt haben.", "note"))
