@@ -36,6 +36,16 @@ class DunningSettings(Model):
 
 class FileSettings(Model):
     decimal: Literal[",", "."] | None = None
+    slash_dates: Literal["day_first", "month_first"] | None = None
+    """Both only for a file that does not show it."""
+    columns: dict[str, dict[str, str]] = Field(default_factory=dict)
+    """For each table, the user's headers with the columns that they mean."""
+    values: dict[str, str] = Field(default_factory=dict)
+    """The user's words with the values that they mean."""
+
+    def __hash__(self) -> int:
+        # Documents cache what they draw by supplier, and a dict has no hash.
+        return hash((self.decimal, self.slash_dates))
 
 
 class Letterhead(Model):

@@ -15,6 +15,7 @@ class Column:
     default: str | int | None = None
     sign: Literal["any", "positive", "not negative"] = "any"
     at_most: int | None = None
+    unit: str | None = None
 
 
 @dataclass(frozen=True)
@@ -24,15 +25,21 @@ class Table:
     required: bool = False
     number_prefixes: tuple[str, ...] = ()
     """Any column whose name starts with one of these is a number too."""
+    prefixed: tuple[Column, ...] = ()
+    """Those of them that the tariffs know, with their units."""
+    parts: tuple[Column, ...] = ()
+    """Columns that are joined to another, as a house number is to its street."""
 
     def column(self, name: str) -> Column | None:
-        if name.startswith(self.number_prefixes):
+        known = next((column for column in (*self.columns, *self.prefixed, *self.parts) if column.name == name), None)
+        if known is None and name.startswith(self.number_prefixes):
             return Column(name, "number", sign="positive" if name.startswith(BASE) else "any")
-        return next((column for column in self.columns if column.name == name), None)
+        return known
 
 
 PRICE, BASE = "price.", "base."
 METER_UNITS = ("kWh", "MWh", "GJ", "m3", "t")
+METER_UNIT = "the meter's unit"
 MEDIA = ("heat", "water")
 
 CONTRACTS = Table(
@@ -42,7 +49,7 @@ CONTRACTS = Table(
         Column("supply_point", "id", required=True),
         Column("tariff", "id", required=True),
         Column("start", "date", required=True),
-        Column("capacity_kw", "number", required=True, sign="positive", at_most=10**7),
+        Column("capacity_kw", "number", required=True, sign="positive", at_most=10**7, unit="kW"),
         Column("name", "text", required=True),
         Column("street", "text", required=True),
         Column("postcode", "id", required=True),
@@ -54,9 +61,9 @@ CONTRACTS = Table(
         Column("customer_type", "choice", choices=("consumer", "business", "public"), default="consumer"),
         Column("year_starts", "integer", sign="positive", at_most=12),
         Column("meters", "integer", default=1, sign="positive", at_most=1000),
-        Column("flow_m3h", "number", sign="positive"),
-        Column("expected_kwh", "number", sign="not negative"),
-        Column("expected_m3", "number", sign="not negative"),
+        Column("flow_m3h", "number", sign="positive", unit="m3/h"),
+        Column("expected_kwh", "number", sign="not negative", unit="kWh"),
+        Column("expected_m3", "number", sign="not negative", unit="m3"),
         Column("supply_address", "text"),
         Column("email", "text"),
         Column("vat_id", "id"),
@@ -67,6 +74,7 @@ CONTRACTS = Table(
     ),
     required=True,
     number_prefixes=(PRICE, BASE),
+    parts=(Column("first_name", "text"), Column("house_number", "text")),
 )
 
 
@@ -94,7 +102,7 @@ READINGS = Table(
         Column("supply_point", "id"),
         Column("meter_id", "id", required=True),
         Column("date", "date", required=True),
-        Column("value", "number", required=True, sign="not negative"),
+        Column("value", "number", required=True, sign="not negative", unit=METER_UNIT),
         Column("kind", "choice", choices=("actual", "customer", "faulty", "removal"), default="actual"),
         *_METER_FACTS,
     ),
@@ -112,14 +120,14 @@ CHANGES = Table(
         Column("value", "text"),
     ),
 )
-INSTALMENT = Column("instalment", "money", sign="not negative")
+INSTALMENT = Column("instalment", "money", sign="not negative", unit="EUR")
 
 PAYMENTS = Table(
     "payments",
     (
         Column("contract_id", "id", required=True),
         Column("date", "date", required=True),
-        Column("amount", "money", required=True),
+        Column("amount", "money", required=True, unit="EUR"),
         Column("purpose", "text", default=""),
         Column("reference", "text", default=""),
     ),
@@ -131,7 +139,7 @@ CHARGES = Table(
         Column("contract_id", "id", required=True),
         Column("date", "date", required=True),
         Column("fee", "id", required=True),
-        Column("amount", "money"),
+        Column("amount", "money", unit="EUR"),
     ),
 )
 
@@ -151,7 +159,7 @@ OPENING_BALANCES = Table(
     (
         Column("contract_id", "id", required=True),
         Column("date", "date", required=True),
-        Column("amount", "money", required=True),
+        Column("amount", "money", required=True, unit="EUR"),
         Column("due", "date"),
     ),
 )

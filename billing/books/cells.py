@@ -1,15 +1,36 @@
-"""Text cells into values."""
+"""Text cells into values. Cells repeat, so each spelling is read once."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import polars as pl
 
+from billing.books import dates, numbers
+from billing.books.limits import CELL_CHARACTERS
+from billing.books.sheet import STORED_MARK
+from billing.books.units import conversion
+from billing.books.vocabulary import INSTALMENT_PURPOSE, VALUES, folded
 from schemas.model import EARLIEST_DAY, LATEST_DAY
 from schemas.numbers import CENT_PLACES, MICRO_PLACES
-from schemas.tables import Column
+from schemas.tables import INSTALMENT, METER_UNIT, Column
 
 PLACES = {"number": MICRO_PLACES, "money": CENT_PLACES, "integer": 0}
-WHOLE_DIGITS = 12
+# Spreadsheets write ="0071" or '0071 to keep a cell text, and we write '=… so that it is never a formula.
+_KEPT_AS_TEXT = r"""^(?:="([^"]*)"|'([-+=@0-9].*))$"""
+_SHORTENED = rf"^[0-9](?:[.,{STORED_MARK}][0-9]+)?[Ee]\+[0-9]+$"
+_SPREADSHEET_ERROR = r"^#(?:N/A|NV|REF!|BEZUG!|VALUE!|WERT!|DIV/0!|NAME\?|NUM!|ZAHL!|NULL!|#+)$"
+_BLANKS = " \t\r\n\u00a0\u202f\u2009\u200b\ufeff\u3000"
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """How one file spells its values."""
+
+    mark: numbers.Mark = "."
+    order: dates.Order = "day_first"
+    words: Mapping[str, str] = field(default_factory=dict)
+    """The user's own words for values."""
 
 
 @dataclass(frozen=True)
@@ -25,27 +46,145 @@ def dtype_of(column: Column) -> pl.DataType:
     return pl.Date() if column.kind == "date" else pl.Int64() if column.kind in PLACES else pl.String()
 
 
-def parse(cells: pl.Series, column: Column) -> Parsed:
-    # Dates, amounts and many texts repeat, so each spelling is read once.
-    spellings, places = _runs(cells) if column.kind in ("id", "text") else _distinct(cells)
-    text = pl.col.cell.str.strip_chars()
-    read = spellings.to_frame("cell").select(text=pl.when(text != "").then(text))
-    read = read.with_columns(value=_reader(column, pl.col.text))
-    values = read["value"] if places is None else read["value"].gather(places)
-    wrong = pl.Series(dtype=pl.UInt32)
-    if column.required:
-        wrong = values.is_null().arg_true()
-    elif read["value"].null_count() > read["text"].null_count():
-        wrong = (values.is_null() & (cells.str.strip_chars() != "")).arg_true()
-    found = pl.col.value.replace("", None)
-    faults = pl.DataFrame({"index": wrong, "value": cells.gather(wrong).str.strip_chars()}).with_columns(
-        value=found,
-        message=pl.format(f"'{{}}' is no {_noun(column)}.", found).fill_null("It is empty."),
-        remedy=pl.lit(_remedy(column)),
+class Cells:
+    """One column of one file. `header_unit` is the unit that its header states."""
+
+    def __init__(self, cells: pl.Series, column: Column, header_unit: str | None = None) -> None:
+        self.column, self.header_unit = column, header_unit
+        spellings, self._places = _runs(cells) if column.kind in ("id", "text") else _distinct(cells)
+        text = spellings.str.strip_chars(_BLANKS)
+        # One pass tells whether any cell needs a closer look.
+        self._odd = text.str.contains(rf"^$|^[='#]|[\s&&[^ ]]|{STORED_MARK}|[Ee]\+|\p{{M}}").any()
+        if self._odd:
+            text = (
+                text.str.replace(_KEPT_AS_TEXT, "${1}${2}")
+                .str.replace_all(r"\s+", " ")
+                .str.normalize("NFC")
+                .replace("", None)
+            )
+        self.text = text
+
+    def spread(self, by_spelling: pl.Series) -> pl.Series:
+        """From one value for each spelling to one for each cell."""
+        return by_spelling if self._places is None else by_spelling.gather(self._places)
+
+    @cached_property
+    def number_parts(self) -> pl.DataFrame:
+        return numbers.undressed(self.text).with_columns(pl.col.unit.fill_null(pl.lit(self.header_unit, pl.String)))
+
+    @cached_property
+    def day_texts(self) -> pl.Series:
+        days = self.text.str.replace(dates.TIME_OF_DAY, "")
+        return pl.select(pl.when(~self.text.str.contains(dates.LATE_IN_UTC)).then(days)).to_series()
+
+    def parse(self, dialect: Dialect) -> Parsed:
+        read = self._read(dialect)
+        unusable = (self.text.str.len_bytes() > CELL_CHARACTERS).any() or self._odd
+        if unusable:
+            read = pl.select(pl.when(_fault(pl.lit(self.text)).is_null()).then(read)).to_series()
+        values, wrong = self.spread(read), pl.Series(dtype=pl.UInt32)
+        if self.column.required:
+            wrong = values.is_null().arg_true()
+        elif read.null_count() > self.text.null_count():
+            wrong = (values.is_null() & self.spread(self.text.is_not_null())).arg_true()
+        if self.column.default is not None and values.has_nulls():
+            values = values.fill_null(self.column.default)
+        return Parsed(values.alias(self.column.name), self._faults(wrong, dialect))
+
+    def _faults(self, wrong: pl.Series, dialect: Dialect) -> pl.DataFrame:
+        if wrong.is_empty():
+            return pl.DataFrame(schema={"index": pl.UInt32} | dict.fromkeys(("value", "message", "remedy"), pl.String))
+        found = pl.col.value.str.replace(STORED_MARK, ".").str.head(60)
+        special = _fault(pl.col.value)
+        message = pl.coalesce(
+            pl.format("'{}' {}", found, special), pl.format(f"'{{}}' is no {_noun(self.column)}.", found)
+        )
+        return pl.DataFrame({"index": wrong, "value": self.spread(self.text).gather(wrong)}).with_columns(
+            value=found,
+            message=message.fill_null("It is empty."),
+            remedy=pl.when(special.is_null())
+            .then(pl.lit(_remedy(self.column, dialect.mark)))
+            .otherwise(pl.lit("Enter it again, in a cell formatted as text.")),
+        )
+
+    def _read(self, dialect: Dialect) -> pl.Series:
+        column, text = self.column, self.text
+        own_words = {folded(word): value for word, value in dialect.words.items()}
+        if column.kind in PLACES:
+            return self._numbers(dialect.mark)
+        if column.kind == "date":
+            day = _each(self.day_texts, lambda each: dates.read_date(each, dialect.order), pl.Date())
+            # Other systems write 9999-12-31 for a contract without an end.
+            day = day.clip(upper_bound=LATEST_DAY) if column.name == "end" else day
+            return pl.select(pl.when(day.is_between(EARLIEST_DAY, LATEST_DAY)).then(day)).to_series()
+        if column.kind == "period":
+            return _each(self.day_texts, dates.read_period, pl.String())
+        if column.kind == "choice":
+            known = {folded(word): choice for choice in column.choices for word in (choice, *VALUES.get(choice, ()))}
+            known |= {word: value for word, value in own_words.items() if value in column.choices}
+            return _each(text, lambda each: known.get(folded(each)), dtype_of(column))
+        if column.name == "value":
+            # It is read later, as the field that it changes.
+            return text
+        text = text.str.replace(STORED_MARK, ".") if self._odd else text
+        if column.name == "postcode":
+            return _each(text, lambda each: each.zfill(5) if len(each) == 4 and each.isdecimal() else each, pl.String())
+        return _purposes(text, own_words) if column.name == "purpose" else text
+
+    def _numbers(self, mark: numbers.Mark) -> pl.Series:
+        column, parts = self.column, self.number_parts
+        number, step = (
+            pl.lit(numbers.scaled(parts["digits"], mark)),
+            pl.lit(10 ** (numbers.READ_PLACES - PLACES[column.kind]), pl.Int128),
+        )
+        if column.unit != METER_UNIT and (units := parts["unit"].drop_nulls().unique()).len():
+            factors = {unit: factor for unit in units if (factor := conversion(unit, column.unit))}
+            unit = pl.lit(parts["unit"])
+            times, over = (
+                unit.replace_strict(
+                    {name: f.as_integer_ratio()[at] for name, f in factors.items()}, default=None, return_dtype=pl.Int64
+                )
+                for at in (0, 1)
+            )
+            number, step = pl.when(unit.is_null()).then(number).otherwise(number * times), step * over.fill_null(1)
+        exact = pl.select(value=(number // step), rest=number % step)
+        value = pl.col.value
+        fits = (pl.col.rest == 0) & (value.abs() < 10 ** (numbers.WHOLE_DIGITS + PLACES[column.kind]))
+        if column.sign != "any":
+            fits &= value >= (column.sign == "positive")
+        if column.at_most is not None:
+            fits &= value <= column.at_most * 10 ** PLACES[column.kind]
+        return exact.select(pl.when(fits).then(value).cast(pl.Int64)).to_series()
+
+
+def _each(text: pl.Series, read: Callable[[str], object], dtype: pl.DataType) -> pl.Series:
+    spellings = text.drop_nulls().unique()
+    return text.replace_strict(
+        spellings, pl.Series([read(each) for each in spellings], dtype=dtype), default=None, return_dtype=dtype
     )
-    if column.default is not None and values.has_nulls():
-        values = values.fill_null(column.default)
-    return Parsed(values.alias(column.name), faults)
+
+
+def _purposes(text: pl.Series, own_words: Mapping[str, str]) -> pl.Series:
+    """The invoice number in it; else `instalment` for one of its names; else as it is."""
+    if own_words:
+        text = _each(text, lambda each: own_words.get(folded(each), each), pl.String())
+    spellings = text.drop_nulls().unique()
+    purpose = pl.lit(spellings)
+    instalment = pl.when(purpose.str.contains(INSTALMENT_PURPOSE)).then(pl.lit(INSTALMENT.name))
+    meant = pl.select(pl.coalesce(purpose.str.extract(r"(?:^|\D)(\d{4}-\d{6,})"), instalment, purpose)).to_series()
+    return text if meant.equals(spellings) else text.replace_strict(spellings, meant, default=None)
+
+
+def _fault(text: pl.Expr) -> pl.Expr:
+    """What no column can use."""
+    return (
+        pl.when(text.str.len_chars() > CELL_CHARACTERS)
+        .then(pl.lit(f"goes on for more than {CELL_CHARACTERS} characters."))
+        .when(text.str.contains(_SHORTENED))
+        .then(pl.lit("was shortened by a spreadsheet, and its digits are lost."))
+        .when(text.str.contains(_SPREADSHEET_ERROR))
+        .then(pl.lit("is a spreadsheet's error."))
+    )
 
 
 def _distinct(cells: pl.Series) -> tuple[pl.Series, pl.Series]:
@@ -57,34 +196,11 @@ def _distinct(cells: pl.Series) -> tuple[pl.Series, pl.Series]:
 
 def _runs(cells: pl.Series) -> tuple[pl.Series, pl.Series | None]:
     """The same for cells that equal their neighbours, as the ids of a sorted export do."""
-    starts = cells.ne_missing(cells.shift())
-    if starts.sum() * 3 > cells.len() or cells.first() is None:
+    head = cells.head(1000)
+    if head.ne_missing(head.shift()).sum() * 3 > head.len() or cells.first() is None:
         return cells, None
+    starts = cells.ne_missing(cells.shift())
     return cells.filter(starts), starts.cum_sum() - 1
-
-
-def _reader(column: Column, text: pl.Expr) -> pl.Expr:
-    if column.kind in ("id", "text"):
-        return text
-    if column.kind == "choice":
-        known = {choice.lower(): choice for choice in column.choices}
-        return text.str.to_lowercase().replace_strict(known, default=None, return_dtype=dtype_of(column))
-    if column.kind == "period":
-        period = text.str.to_uppercase().str.replace(r"^([0-9]{4})-([1-9])$", "${1}-0${2}")
-        return pl.when(period.str.contains(r"^[0-9]{4}(-(Q[1-4]|H[12]|0[1-9]|1[0-2]))?$")).then(period)
-    if column.kind == "date":
-        day = text.str.replace(r" 00:00:00(\.0+)?$", "").str.to_date("%Y-%m-%d", strict=False)
-        # Other systems write 9999-12-31 for a contract without an end.
-        day = day.clip(upper_bound=LATEST_DAY) if column.name == "end" else day
-        return pl.when(day.is_between(EARLIEST_DAY, LATEST_DAY)).then(day)
-    places = PLACES[column.kind]
-    fits = text.str.contains(rf"^[+-]?[0-9]{{1,{WHOLE_DIGITS}}}(\.[0-9]{{0,{places}}}0*)?$")
-    number = text.cast(pl.Decimal(38, places), strict=False).to_physical().cast(pl.Int64, strict=False)
-    if column.sign != "any":
-        fits &= number >= (column.sign == "positive")
-    if column.at_most is not None:
-        fits &= number <= column.at_most * 10**places
-    return pl.when(fits).then(number)
 
 
 def _noun(column: Column) -> str:
@@ -98,14 +214,15 @@ def _noun(column: Column) -> str:
     return nouns.get(column.kind, "usable number")
 
 
-def _remedy(column: Column) -> str:
+def _remedy(column: Column, mark: str) -> str:
     bounds = {"any": "", "positive": " above 0", "not negative": " of 0 or more"}[column.sign]
     bounds += f" and up to {column.at_most}" if column.at_most else ""
+    unit = f" in {column.unit}" if column.unit else " without a unit"
     return {
-        "date": "Write a day of the calendar, like 2022-12-31.",
+        "date": "Write a day of the calendar in local time, like 2022-12-31 or 31.12.2022.",
         "period": "Write 2022, 2022-H1, 2022-Q3 or 2022-07.",
-        "choice": f"Write one of {', '.join(column.choices)}.",
-        "money": f"Write euros{bounds} with at most two decimals, like 1050.00.",
+        "choice": f"Write one of {', '.join(column.choices)}, or add the word to [files.values] in supplier.toml.",
+        "money": f"Write euros{bounds} with at most two decimals, like 1050{mark}00.",
         "integer": f"Write a whole number{bounds}.",
-        "number": f"Write a number{bounds} with at most six decimals, like 41200.5.",
+        "number": f"Write a number{bounds}{unit} with at most six decimals, like 41200{mark}5.",
     }.get(column.kind, "Fill it in.")

@@ -1,16 +1,19 @@
 """Contracts and their changes into terms."""
 
 import difflib
+from collections.abc import Iterable
 from dataclasses import replace
 
 import polars as pl
 
-from billing.books.cells import parse
+from billing.books.cells import Cells, Dialect
+from billing.books.dialect import date_order
 from billing.books.tables import Rows
 from schemas.findings import findings, joined, source
 from schemas.frames import ends_run, plus_days, starts_run
 from schemas.model import LATEST_DAY
-from schemas.tables import CONTRACTS, INSTALMENT, PRICE, UNCHANGEABLE, Column, Table
+from schemas.supplier import FileSettings
+from schemas.tables import BASE, CONTRACTS, INSTALMENT, PRICE, UNCHANGEABLE, Column, Table
 from schemas.tariff import Tariff
 
 _NOT_TERMS = (*UNCHANGEABLE, "end", "file", "row", "bad", "point")
@@ -18,9 +21,34 @@ _NOT_TERMS = (*UNCHANGEABLE, "end", "file", "row", "bad", "point")
 
 def contracts_table(tariffs: dict[str, Tariff]) -> Table:
     """The table with the further number columns that the tariffs name."""
+    components = [(name, each) for tariff in tariffs.values() for name, each in tariff.components.items()]
+    labels = {each.per: each.per_label for _, each in components if each.per_label}
     named = sorted({name for tariff in tariffs.values() for name in tariff.contract_columns})
-    extra = [Column(n, "number", sign="not negative", at_most=10**7) for n in named if not CONTRACTS.column(n)]
-    return replace(CONTRACTS, columns=(*CONTRACTS.columns, *extra))
+    extra = [
+        Column(n, "number", sign="not negative", at_most=10**7, unit=labels.get(n))
+        for n in named
+        if not CONTRACTS.column(n)
+    ]
+    units = {name: {each.unit for other, each in components if other == name} for name, _ in components}
+    # Where tariffs differ in a component's unit, a stated one cannot be checked, and is refused.
+    prices = [
+        Column(PRICE + name, "number", unit=min(each) if len(each) == 1 else None) for name, each in units.items()
+    ]
+    bases = {Column(BASE + name, "number", sign="positive") for tariff in tariffs.values() for name in tariff.indices}
+    return replace(CONTRACTS, columns=(*CONTRACTS.columns, *extra), prefixed=(*prices, *bases))
+
+
+def as_in_tariffs(names: pl.Expr, known: Iterable[str]) -> pl.Expr:
+    """The ids of tariffs and fees, in whatever letter case they were written."""
+    known = list(known)
+    spelled = names.str.to_lowercase().replace_strict(
+        {key.lower(): key for key in known}, default=names, return_dtype=pl.String
+    )
+    return pl.when(names.is_in(known)).then(names).otherwise(spelled)
+
+
+def changeable(contracts: Table) -> Table:
+    return replace(contracts, columns=(*contracts.columns, INSTALMENT), parts=())
 
 
 def identify(rows: Rows, year_starts: int) -> tuple[pl.DataFrame, pl.DataFrame]:
@@ -53,19 +81,29 @@ def identify(rows: Rows, year_starts: int) -> tuple[pl.DataFrame, pl.DataFrame]:
     return contracts, joined([rows.findings, found])
 
 
-def typed_changes(changes: pl.DataFrame, table: Table) -> tuple[dict[str, pl.DataFrame], pl.DataFrame]:
+def typed_changes(
+    changes: pl.DataFrame, table: Table, settings: FileSettings
+) -> tuple[dict[str, pl.DataFrame], pl.DataFrame]:
     """For each field, its changes in the order in which they apply: `contract`, `from` and the typed `value`."""
-    by_field, found = {}, []
-    for (field,), rows in changes.sort("from", maintain_order=True).partition_by("field", as_dict=True).items():
-        column = INSTALMENT if field == INSTALMENT.name else table.column(field)
+    by_field: dict[str, list[pl.DataFrame]] = {}
+    found = []
+    groups = (
+        changes.with_row_index("turn").partition_by("field", "file", "mark", "unit", as_dict=True)
+        if changes.height
+        else {}
+    )
+    for (field, file, mark, unit), rows in groups.items():
+        column = table.column(field)
         if column is None or field in UNCHANGEABLE:
-            known = [each.name for each in (*table.columns, INSTALMENT) if each.name not in UNCHANGEABLE]
+            known = [each.name for each in table.columns if each.name not in UNCHANGEABLE]
             near = difflib.get_close_matches(field, known, 1) if column is None else []
             remedy = f"Did you mean '{near[0]}'?" if near else f"Use one of {', '.join(known)}."
             message = f"'{field}' is no field that can change."
             found.append(findings(rows, "error", column="field", value=field, message=message, remedy=remedy))
             continue
-        parsed = parse(rows["value"], column)
+        cells = Cells(rows["value"], column, unit)
+        order = date_order(file, rows["row"], "value", cells, settings) if column.kind == "date" else "day_first"
+        parsed = cells.parse(Dialect(mark, order, settings.values))
         faulty = rows.drop("value").gather(parsed.faults["index"]).hstack(parsed.faults)
         texts = {name: pl.col(name) for name in ("value", "message", "remedy")}
         found.append(findings(faulty, "error", column="value", **texts))
@@ -74,8 +112,10 @@ def typed_changes(changes: pl.DataFrame, table: Table) -> tuple[dict[str, pl.Dat
         if field != "end":
             twice = pl.format("{} changes to two values on {}.", "field", "from")
             found.append(findings(clashing, "error", column="value", message=twice, remedy="Keep one of the rows."))
-        by_field[field] = rows.select("contract", "from", "value")
-    return by_field, joined(found)
+        by_field.setdefault(field, []).append(rows.select("contract", "from", "value", "turn"))
+    return {field: pl.concat(parts).sort("from", "turn").drop("turn") for field, parts in by_field.items()}, joined(
+        found
+    )
 
 
 def with_entered_ends(contracts: pl.DataFrame, ends: pl.DataFrame | None) -> pl.DataFrame:
@@ -85,7 +125,7 @@ def with_entered_ends(contracts: pl.DataFrame, ends: pl.DataFrame | None) -> pl.
     return contracts.update(latest, on="contract", maintain_order="left")
 
 
-def terms_of(contracts: pl.DataFrame, changes: dict[str, pl.DataFrame]) -> pl.DataFrame:
+def terms_of(contracts: pl.DataFrame, changes: dict[str, pl.DataFrame], tariffs: dict[str, Tariff]) -> pl.DataFrame:
     """See `Books.terms`. An agreed price or base also has `since.<column>`, the day from which it stands."""
     changes = {field: rows for field, rows in changes.items() if field != "end"}
     terms = contracts.with_columns(
@@ -107,6 +147,8 @@ def terms_of(contracts: pl.DataFrame, changes: dict[str, pl.DataFrame]) -> pl.Da
             new[f"since.{field}"] = pl.max_horizontal("from", "start")
         terms = terms.with_columns(**new).drop("from", "value")
     last_day = pl.when(ends_run("contract")).then(LATEST_DAY).otherwise(plus_days(pl.col.first_day.shift(-1), -1))
+    if not terms["tariff"].is_in(list(tariffs)).all():
+        terms = terms.with_columns(as_in_tariffs(pl.col.tariff, tariffs))
     return terms.with_columns(last_day=last_day).drop(_NOT_TERMS)
 
 

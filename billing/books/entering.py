@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from uuid import uuid4
 
-from billing.books.sources import broken
+from billing.books.limits import broken
 from schemas.problems import HeatbillError
 from schemas.tables import Table
 
@@ -58,9 +58,15 @@ def with_entries(folder: Path, entries: Entries) -> dict[str, bytes]:
             header = list(dict.fromkeys(column for row in (*old, *rows) for column in row))
             writer = csv.DictWriter(text, header, lineterminator="\n")
             writer.writeheader()
-            writer.writerows([*old, *rows])
+            writer.writerows(
+                [*old, *({column: _never_a_formula(cell) for column, cell in row.items()} for row in rows)]
+            )
             files[name] = text.getvalue().encode()
     return files
+
+
+def _never_a_formula(cell: object) -> object:
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@")) else cell
 
 
 def _rows_in(folder: Path, name: str, table: Table) -> list[dict[str, str]]:

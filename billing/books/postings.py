@@ -2,8 +2,11 @@
 
 import polars as pl
 
+from billing.books.contracts import as_in_tariffs
+from billing.books.ids import strays
+from billing.books.sources import is_copy
 from billing.books.tables import Rows
-from schemas.findings import findings, joined
+from schemas.findings import findings, joined, source
 from schemas.frames import starts_run
 from schemas.tariff import Tariff
 
@@ -19,14 +22,9 @@ def of_contracts(rows: Rows, contracts: pl.DataFrame) -> tuple[pl.DataFrame, pl.
         .join(contracts.select("contract_id", "contract"), on="contract_id", how="left", maintain_order="left")
     )
     good = good.with_columns(known["contract"].gather(runs.cum_sum() - 1))
-    stray = findings(
-        good.filter(pl.col.contract.is_null()),
-        "warning",
-        column="contract_id",
-        value=pl.col.contract_id,
-        message=pl.format("There is no contract '{}', so this row is not used.", "contract_id"),
-        remedy="Correct the id, or add the contract.",
-    )
+    unknown = pl.format("There is no contract '{}', so this row is not used.", "contract_id")
+    lost = good.filter(pl.col.contract.is_null()) if known["contract"].has_nulls() else good.clear()
+    stray = strays(lost, "contract_id", contracts, unknown, "Correct the id, or add the contract.")
     return good.drop_nulls("contract") if stray.height else good, joined([rows.findings, stray])
 
 
@@ -36,6 +34,22 @@ def once_across_files(rows: pl.DataFrame, identity: tuple[str, ...]) -> pl.DataF
         return rows
     twin = pl.int_range(pl.len()).over(*identity, "file")
     return rows.with_columns(twin=twin).unique([*identity, "twin"], keep="first", maintain_order=True).drop("twin")
+
+
+def edited_in_copies(rows: pl.DataFrame) -> pl.DataFrame:
+    """After `once_across_files`: a contract's day that a copy and another file both have, but differently."""
+    if rows.is_empty() or rows["file"][0] == rows["file"][-1]:
+        return joined([])
+    in_copy = pl.col.file.is_in([name for name in rows["file"].unique() if is_copy(name)])
+    others = rows.filter(~in_copy).select("contract", "date", other=source()).unique(["contract", "date"], keep="first")
+    return findings(
+        rows.filter(in_copy).join(others, on=["contract", "date"], maintain_order="left"),
+        "error",
+        message=pl.format(
+            "This copy and {} differ for {} on {}, so one entry might count twice.", "other", "contract_id", "date"
+        ),
+        remedy="Remove the outdated file; if both rows count, give the copy a name of its own.",
+    )
 
 
 def priced_charges(charges: pl.DataFrame, tariffs: dict[str, Tariff]) -> tuple[pl.DataFrame, pl.DataFrame]:
@@ -50,7 +64,8 @@ def priced_charges(charges: pl.DataFrame, tariffs: dict[str, Tariff]) -> tuple[p
         orient="row",
     )
     charges = (
-        charges.join(fees, on=["tariff", "fee"], how="left", maintain_order="left")
+        charges.with_columns(as_in_tariffs(pl.col.fee, fees["fee"]))
+        .join(fees, on=["tariff", "fee"], how="left", maintain_order="left")
         .with_columns(pl.col.amount.fill_null(pl.col.listed))
         .drop("listed")
     )

@@ -2,9 +2,10 @@
 
 import polars as pl
 
+from billing.books.ids import loosely, strays
 from billing.books.tables import Rows
 from schemas.findings import findings, joined
-from schemas.frames import starts_run
+from schemas.frames import ends_run, starts_run
 from schemas.tables import METER_FACTS
 
 
@@ -16,23 +17,15 @@ def meter_readings(rows: Rows, meters: Rows, contracts: pl.DataFrame) -> tuple[p
     points = contracts.select("supply_point", "point").unique("point")
     readings = readings.join(points, on="supply_point", how="left", maintain_order="left")
     stray = readings.filter(pl.col.point.is_null())
-    found.append(
-        findings(
-            stray,
-            "warning",
-            column="supply_point",
-            value=pl.col.supply_point,
-            message=pl.format(
-                "No contract has the supply point '{}', so this reading is not used.", "supply_point"
-            ).fill_null("The reading has no supply point, so it is not used."),
-            remedy="Correct the supply point, or add the contract.",
-        )
-    )
+    unknown = pl.format("No contract has the supply point '{}', so this reading is not used.", "supply_point")
+    unknown = unknown.fill_null("The reading has no supply point, so it is not used.")
+    found.append(strays(stray, "supply_point", contracts, unknown, "Correct the supply point, or add the contract."))
     readings = (
         readings.filter(pl.col.point.is_not_null())
         .sort("point", "meter_id", "date", "value", "kind")
         .with_columns(meter=starts_run("point", "meter_id").cum_sum())
     )
+    found.append(_one_meter_in_two_spellings(readings))
     # A meter has one unit, so a reading that leaves it out means that of the others.
     partly = [fact for fact in METER_FACTS if 0 < readings[fact].null_count() < readings.height]
     readings = readings.with_columns(_from_neighbours(fact) for fact in partly).with_columns(
@@ -66,6 +59,21 @@ def meter_readings(rows: Rows, meters: Rows, contracts: pl.DataFrame) -> tuple[p
     return readings, joined(found)
 
 
+def _one_meter_in_two_spellings(readings: pl.DataFrame) -> pl.DataFrame:
+    firsts = readings.select("point", "supply_point", "meter_id", "file", "row").filter(starts_run("point", "meter_id"))
+    in_company = firsts.filter(~(starts_run("point") & ends_run("point"))).with_columns(loose=loosely("meter_id"))
+    return findings(
+        in_company.with_columns(other=pl.col.meter_id.first().over("point", "loose")).filter(
+            pl.col.other != pl.col.meter_id
+        ),
+        "error",
+        column="meter_id",
+        value=pl.col.meter_id,
+        message=pl.format("The meters '{}' and '{}' differ only in zeros or letter case.", "meter_id", "other"),
+        remedy="Write the id alike in all rows; in a spreadsheet, format the column as text.",
+    )
+
+
 def _from_neighbours(fact: str) -> pl.Expr:
     stated_by = pl.when(pl.col(fact).is_not_null()).then("meter")
     return (
@@ -90,6 +98,11 @@ def _from_meters_table(readings: pl.DataFrame, meters: Rows) -> tuple[pl.DataFra
         remedy="Keep one row; what differs between its readings belongs in the readings.",
     )
     known = listed.unique("meter_id", keep="first").select("meter_id", *facts)
+    # A meter that is missed for its spelling would be read without its unit and factor.
+    unlisted = readings.join(known, on="meter_id", how="anti").unique(
+        ["meter_id", "supply_point"], keep="first", maintain_order=True
+    )
+    misspelt = strays(unlisted, "meter_id", known, pl.lit(""), "").filter(severity="error")
     readings = (
         readings.join(known, on="meter_id", how="left", maintain_order="left")
         .with_columns(pl.coalesce(fact, f"{fact}_right") for fact in facts)
@@ -98,7 +111,7 @@ def _from_meters_table(readings: pl.DataFrame, meters: Rows) -> tuple[pl.DataFra
     used_at = meters.frame.select("file", "row", "meter_id").join(
         readings.select("meter_id", "supply_point").unique(), on="meter_id"
     )
-    return readings, _at_points(joined([meters.findings, twice]), used_at)
+    return readings, joined([_at_points(joined([meters.findings, twice]), used_at), misspelt])
 
 
 def _at_points(found: pl.DataFrame, places: pl.DataFrame) -> pl.DataFrame:

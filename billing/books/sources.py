@@ -1,94 +1,152 @@
-"""Finds the files of a table, and reads each as a grid of text."""
+"""Finds the files and worksheets of each table."""
 
 import io
-from collections.abc import Iterator
-from dataclasses import dataclass
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from pathlib import Path, PurePath
 from zipfile import ZipFile
 
-import polars as pl
-
-from billing.books import destatis
+from billing.books import destatis, limits
+from billing.books.csv_files import csv_sheet
+from billing.books.encoding import as_utf8
+from billing.books.headers import Headers
+from billing.books.limits import broken
+from billing.books.sheet import Sheet
+from billing.books.vocabulary import TABLES, folded
+from billing.books.workbooks import parquet_sheet, sheet_of, worksheets
 from schemas.problems import BrokenBooksError, Problem
-from schemas.tables import INDICES, Table
 
-SUFFIXES = (".csv", ".xlsx", ".parquet", ".zip")
-MAX_UNPACKED_BYTES = 10**9
-
-
-@dataclass(frozen=True)
-class Sheet:
-    name: str
-    cells: pl.DataFrame
-    """Text columns under the user's own headers."""
-    rows: pl.Series
-    """The number of each row, as the user's program shows it."""
+_TEXT, _WORKBOOKS = (".csv", ".tsv", ".txt"), (".xlsx", ".xlsm")
+_UNSUPPORTED = (".xls", ".xlsb", ".ods", ".numbers", ".gz")
+_SUFFIXES = (*_TEXT, *_WORKBOOKS, *_UNSUPPORTED, ".parquet", ".zip")
+_COPY = re.compile(r"(?i)[ _-]+(?:kopie|copy)\b|\s?\(\d{1,2}\)\.|conflicted copy|konflikt")
+_STARTS = sorted(
+    ((folded(word), name) for name, words in TABLES.items() for word in (name, *words)), key=lambda p: -len(p[0])
+)
 
 
-def broken(file: str, message: str, remedy: str) -> BrokenBooksError:
-    return BrokenBooksError([Problem("fatal", message, remedy, file)])
+@dataclass
+class Found:
+    """What one file holds."""
+
+    sheets: list[tuple[str, Sheet]] = field(default_factory=list)
+    """Each with the name of its table."""
+    problems: list[Problem] = field(default_factory=list)
 
 
-def files_of(folder: Path, table: Table) -> list[Path]:
+def table_named(name: str) -> str | None:
+    return next((table for start, table in _STARTS if folded(name).startswith(start)), None)
+
+
+def is_copy(name: str) -> bool:
+    return bool(_COPY.search(name))
+
+
+def table_files(folder: Path) -> list[Path]:
+    """Any workbook may hold tables. Names that start with ~ or a dot are lock files and the like."""
     return sorted(
         path
         for path in folder.iterdir()
-        if path.name.lower().startswith(table.name) and path.suffix.lower() in SUFFIXES
+        if path.suffix.lower() in _SUFFIXES
+        and not path.name.startswith(("~", "."))
+        and (table_named(path.name) or path.suffix.lower() in _WORKBOOKS)
     )
 
 
-def sheets_in(name: str, content: bytes | Path, table: Table) -> Iterator[Sheet]:
+@contextmanager
+def _readable(name: str) -> Iterator[None]:
     try:
-        data = content if isinstance(content, bytes) else content.read_bytes()
-        match PurePath(name).suffix.lower():
-            case ".zip":
-                for member, unpacked in _unzipped(name, data):
-                    yield from sheets_in(f"{name}/{member}", unpacked, table)
-            case ".parquet":
-                yield _numbered(name, pl.read_parquet(data).cast(pl.String), 1)
-            case ".xlsx":
-                yield _numbered(
-                    name, pl.read_excel(data, infer_schema_length=0, drop_empty_rows=False).cast(pl.String), 2
-                )
-            case _ if table is INDICES and destatis.is_export(text := _decoded(data)):
-                rows = destatis.index_rows(text)
-                if rows.is_empty():
-                    raise broken(
-                        name, "This Destatis export holds no index values.", "Download it with the index itself."
-                    )
-                yield Sheet(name, rows.drop("row"), rows["row"])
-            case _:
-                yield _numbered(name, pl.read_csv(data, infer_schema=False), 2)
+        yield
     except BrokenBooksError:
         raise
     except OSError as error:
-        raise broken(name, f"It cannot be read: {error.strerror}.", "Check the file's permissions.") from None
-    except Exception as error:  # each reader has errors of its own
-        reason = str(error).partition("\n")[0]
-        remedy = "Save it again, with a header row; a CSV file in UTF-8 with commas."
-        raise broken(name, f"It cannot be read as a table: {reason}.", remedy) from None
+        raise broken(
+            name, f"It cannot be read: {error.strerror or error}.", "Close it, and check its permissions."
+        ) from None
+    except Exception as error:  # each format's reader has errors of its own
+        reason = str(error).partition("\n")[0][:200]
+        raise broken(
+            name, f"It cannot be read: {reason}.", "Save it again as CSV or xlsx, without a password."
+        ) from None
 
 
-def _numbered(name: str, cells: pl.DataFrame, first_row: int) -> Sheet:
-    return Sheet(name, cells, pl.int_range(first_row, first_row + cells.height, eager=True))
-
-
-def _decoded(data: bytes) -> str:
+def read_file(name: str, content: bytes | Path, headers: Mapping[str, Headers]) -> Found:
+    table, suffix, found = table_named(name), PurePath(name).suffix.lower(), Found()
     try:
-        return data.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return data.decode("cp1252")
+        with _readable(name):
+            if suffix in _UNSUPPORTED:
+                raise broken(name, "This format is not read.", "Save it as xlsx or CSV, and move this file away.")
+            limits.within(
+                name, len(content) if isinstance(content, bytes) else content.stat().st_size, limits.FILE_BYTES, "bytes"
+            )
+            data = content if isinstance(content, bytes) else content.read_bytes()
+            if suffix in _WORKBOOKS:
+                _read_workbook(name, data, table, headers, found)
+            elif table and suffix == ".zip":
+                found.sheets += [(table, _text_sheet(*member, headers[table])) for member in _unzipped(name, data)]
+            elif table and suffix == ".parquet":
+                found.sheets.append((table, parquet_sheet(name, data)))
+            elif table:
+                sheet = _text_sheet(name, data, headers[table])
+                # A .txt file may as well be somebody's notes.
+                if suffix != ".txt" or headers[table].fit(sheet.header)[1] > 1:
+                    found.sheets.append((table, sheet))
+    except BrokenBooksError as error:
+        found.problems += error.problems
+    if is_copy(name) and found.sheets:
+        message = "By its name this is a copy. It is read too, and a row that also stands in another file counts once."
+        found.problems.append(Problem("warning", message, "Remove it, or give it a name of its own.", name))
+    return found
+
+
+def _text_sheet(name: str, data: bytes, headers: Headers) -> Sheet:
+    data = as_utf8(data)
+    if headers.table.name != "indices" or not destatis.is_export(data[:200].decode(errors="ignore")):
+        return csv_sheet(name, data, headers)
+    rows = destatis.index_rows(data.decode())
+    if rows.is_empty():
+        raise broken(name, "This Destatis export holds no index values.", "Download it with the index itself.")
+    return Sheet(name, rows.drop("row").columns, rows.drop("row"), rows["row"], plain=True)
+
+
+def _read_workbook(name: str, data: bytes, table: str | None, headers: Mapping[str, Headers], found: Found) -> None:
+    """A sheet belongs to the table that its title names, else to the file's if it has that table's columns."""
+    unclear: list[Sheet] = []
+    for title, visible, rows in worksheets(name, data):
+        place, titled = f"{name}, sheet {title}", table_named(title)
+        if not (owner := titled or table):
+            continue
+        if not visible:
+            found.problems.append(
+                Problem("warning", "This sheet is hidden, and is not read.", "Show it if it counts.", place)
+            )
+            continue
+        grid = list(rows)
+        sheet = sheet_of(place, grid, headers[owner])
+        if table and not headers[owner].fit(sheet.header)[0]:
+            # In readings.xlsx, a sheet called Zähler 1 still holds readings.
+            owner, sheet = table, sheet_of(place, grid, headers[table])
+        complete, named = headers[owner].fit(sheet.header)
+        if complete or (titled and not table and named > 1):
+            found.sheets.append((owner, sheet))
+        elif any(map(any, grid)):
+            unclear.append(sheet)
+    if table and unclear and not found.sheets:
+        found.sheets.append((table, unclear.pop(0)))
+    message = "This sheet lacks the columns of a table, and is not read."
+    found.problems += [
+        Problem("warning", message, "Check its header row if it counts.", sheet.name) for sheet in unclear
+    ]
 
 
 def _unzipped(name: str, data: bytes) -> Iterator[tuple[str, bytes]]:
     with ZipFile(io.BytesIO(data)) as archive:
         members = [
-            each
-            for each in archive.infolist()
-            if each.filename.lower().endswith(".csv") and "__MACOSX" not in each.filename
+            m for m in archive.infolist() if m.filename.lower().endswith(".csv") and "__MACOSX" not in m.filename
         ]
-        if not members or sum(each.file_size for each in members) > MAX_UNPACKED_BYTES:
-            raise broken(
-                name, "It holds no CSV file, or unpacks to more than 1 GB.", "Unpack it, and keep what is needed."
-            )
-        yield from ((each.filename, archive.read(each)) for each in members)
+        if not members:
+            raise broken(name, "It holds no CSV file; archives within it are not opened.", "Unpack it.")
+        limits.within(name, sum(each.file_size for each in members), limits.UNPACKED_BYTES, "bytes when unpacked")
+        yield from ((f"{name}/{each.filename}", archive.read(each)) for each in members)

@@ -1,17 +1,23 @@
-"""All files of one table into one typed frame."""
+"""All sheets of one table into one typed frame."""
 
 import difflib
-from collections.abc import Mapping
-from dataclasses import dataclass
-from pathlib import Path
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import polars as pl
 
-from billing.books.cells import dtype_of, parse
-from billing.books.sources import Sheet, broken, files_of, sheets_in
+from billing.books.cells import PLACES, Cells, Dialect, dtype_of
+from billing.books.dialect import date_order, decimal_mark
+from billing.books.headers import Headers, Meaning
+from billing.books.sheet import Sheet
+from billing.books.units import conversion, is_unit, unit_named
+from billing.books.vocabulary import COLUMNS, SUM_ROW, folded
 from schemas.findings import as_findings, findings, joined
 from schemas.problems import BrokenBooksError, Problem
-from schemas.tables import Column, Table
+from schemas.supplier import FileSettings
+from schemas.tables import CHANGES, METER_UNIT, METER_UNITS, Column
+
+Placed = dict[Column, tuple[int, Meaning]]
 
 
 @dataclass(frozen=True)
@@ -26,64 +32,235 @@ class Rows:
         return (self.frame.filter(~pl.col.bad) if self.findings.height else self.frame).drop("bad")
 
 
-def read_table(folder: Path, table: Table, pending: Mapping[str, bytes]) -> Rows:
-    """`pending` holds files by name that stand in for those on disk."""
-    paths = sorted({*files_of(folder, table), *(folder / name for name in pending if name.startswith(table.name))})
-    if table.required and not paths:
-        raise broken(f"{table.name}.csv", f"It is not in {folder}.", "Add it; `heatbill init DIR` writes an example.")
-    parts = [
-        _typed(sheet, table) for path in paths for sheet in sheets_in(path.name, pending.get(path.name, path), table)
-    ]
-    schema = {column.name: dtype_of(column) for column in table.columns}
+def read_table(sheets: Sequence[Sheet], headers: Headers, settings: FileSettings, fields: Headers) -> Rows:
+    """`fields` are the columns that a change may name."""
+    parts, fatal = [], list[Problem]()
+    for sheet in sheets:
+        try:
+            parts.append(_typed(sheet, headers, settings, fields))
+        except BrokenBooksError as error:
+            fatal += error.problems
+    if fatal:
+        raise BrokenBooksError(fatal)
+    schema = {column.name: dtype_of(column) for column in headers.table.columns}
     empty = pl.DataFrame(schema=schema | {"file": pl.String(), "row": pl.Int64(), "bad": pl.Boolean()})
     frame = pl.concat([empty, *(part.frame for part in parts)], how="diagonal")
     return Rows(frame, joined(part.findings for part in parts))
 
 
-def _typed(sheet: Sheet, table: Table) -> Rows:
-    headers = _headers(sheet, table)
-    cells = sheet.cells.select(pl.col(header).alias(column.name) for column, header in headers.items())
-    cells = cells.with_columns(row=sheet.rows)
-    if all(cells[column.name].has_nulls() for column in headers):
-        cells = cells.filter(pl.any_horizontal(pl.exclude("row").is_not_null()))
-    parsed = {column: parse(cells[column.name], column) for column in headers}
+def _typed(sheet: Sheet, headers: Headers, settings: FileSettings, fields: Headers) -> Rows:
+    table, placed = headers.table, _placed(sheet, headers)
+    sheet = _without_empty_rows(sheet, placed)
+    title = {column: sheet.header[at] for column, (at, _) in placed.items()}
+    cells = {
+        column: Cells(sheet.cells.to_series(at), column, _unit_of(meaning)) for column, (at, meaning) in placed.items()
+    }
+    numeric = {title[column]: each for column, each in cells.items() if column.kind in PLACES}
+    changed: dict[str, pl.Series] = {}
+    if table is CHANGES:
+        changed, numeric = _changed_fields(sheet, placed, fields)
+    dialect = Dialect(decimal_mark(sheet.name, sheet.rows, numeric, sheet.plain, settings), words=settings.values)
+    parsed = {
+        column: each.parse(
+            replace(dialect, order=date_order(sheet.name, sheet.rows, title[column], each, settings))
+            if column.kind == "date"
+            else dialect
+        )
+        for column, each in cells.items()
+    }
     frame = pl.DataFrame([each.values for each in parsed.values()]).with_columns(
-        *(pl.lit(c.default, dtype_of(c)).alias(c.name) for c in table.columns if c not in headers),
+        *(pl.lit(c.default, dtype_of(c)).alias(c.name) for c in table.columns if c not in placed),
         file=pl.lit(sheet.name),
-        row=cells["row"],
+        row=sheet.rows,
     )
+    if table is CHANGES:
+        frame = frame.with_columns(**changed, mark=pl.lit(dialect.mark))
+    faults = [(title[column], each.faults) for column, each in parsed.items()]
+    for column, each in cells.items():
+        if column.unit == METER_UNIT:
+            frame, wrong_units = _with_stated_units(frame, each)
+            faults.append((title[column], wrong_units))
     places = frame.select(name for name in ("file", "row", "contract_id", "supply_point") if name in frame)
+    texts = {name: pl.col(name) for name in ("value", "message", "remedy")}
     found = joined(
-        findings(
-            places.gather(each.faults["index"]).hstack(each.faults),
-            "error",
-            column=headers[column],
-            value=pl.col.value,
-            message=pl.col.message,
-            remedy=pl.col.remedy,
-        )
-        for column, each in parsed.items()
-        if each.faults.height
+        [
+            _overflows(sheet, places),
+            *(
+                findings(places.gather(f["index"]).hstack(f), "error", column=header, **texts)
+                for header, f in faults
+                if f.height
+            ),
+        ]
     ).sort("row", maintain_order=True)
-    frame = frame.with_columns(bad=pl.col.row.is_in(found["row"].implode()) if found.height else pl.lit(False))
-    return Rows(frame, joined([_near_misses(sheet, table, headers), found]))
-
-
-def _headers(sheet: Sheet, table: Table) -> dict[Column, str]:
-    headers = {column: header for header in sheet.cells.columns if (column := table.column(header.strip()))}
-    if missing := [column for column in table.columns if column.required and column not in headers]:
-        remedy = f"Add it to the header row, which has {', '.join(sheet.cells.columns)[:300]}."
-        raise BrokenBooksError(
-            Problem("fatal", "This column is missing.", remedy, sheet.name, column=column.name) for column in missing
-        )
-    return headers
-
-
-def _near_misses(sheet: Sheet, table: Table, headers: dict[Column, str]) -> pl.DataFrame:
-    """An extra column is no fault, but a mistyped optional one would silently change a bill."""
-    absent = [column.name for column in table.columns if column not in headers]
-    return as_findings(
-        Problem("warning", "This column is not used.", f"Did you mean '{near[0]}'?", sheet.name, column=header)
-        for header in sheet.cells.columns
-        if header not in headers.values() and (near := difflib.get_close_matches(header.lower(), absent, 1, 0.8))
+    if found.height:
+        frame, found = _without_other_rows(frame, found, sheet, placed)
+    frame = _with_parts_joined(frame).with_columns(
+        bad=pl.col.row.is_in(found["row"].implode()) if found.height else pl.lit(False)
     )
+    return Rows(frame, joined([as_findings(_near_misses(sheet, headers, placed)), found]))
+
+
+def _unit_of(meaning: Meaning) -> str | None:
+    """A remark such as "(brutto)" is no unit, but "(netto)" over an amount that must be gross is refused."""
+    unit = meaning.unit
+    if unit is None or meaning.column.kind not in ("number", "money") or meaning.column.name == "factor":
+        return None
+    return (
+        unit
+        if is_unit(unit) or folded(unit) == ("netto" if meaning.column.kind == "money" else "brutto") or len(unit) < 5
+        else None
+    )
+
+
+def _placed(sheet: Sheet, headers: Headers) -> Placed:
+    placed: Placed = {}
+    problems = []
+    meanings = [(at, meaning) for at, header in enumerate(sheet.header) if (meaning := headers.meaning(header))]
+    for at, meaning in sorted(meanings, key=lambda each: each[1].rank):
+        column, unit, header = meaning.column, _unit_of(meaning), sheet.header[at]
+        if column in placed:
+            if placed[column][1].rank == meaning.rank:
+                message = f"It means {column.name}, and so does '{sheet.header[placed[column][0]]}'."
+                remedy = (
+                    f"Rename one, or name the right one under [files.columns.{headers.table.name}] in supplier.toml."
+                )
+                problems.append(Problem("fatal", message, remedy, sheet.name, column=header))
+            continue
+        placed[column] = at, meaning
+        if unit and not (
+            unit_named(unit) in METER_UNITS if column.unit == METER_UNIT else conversion(unit, column.unit)
+        ):
+            remedy = (
+                f"Give the values in {column.unit}."
+                if column.unit
+                else "Remove the unit if the values are right as they are."
+            )
+            problems.append(
+                Problem("fatal", f"Values in '{unit}' cannot be converted.", remedy, sheet.name, column=header)
+            )
+    has = ", ".join(filter(None, sheet.header))[:300] or "nothing"
+    remedy = (
+        f"Add it to the header row, which has {has}; "
+        f"or map a header under [files.columns.{headers.table.name}] in supplier.toml."
+    )
+    problems += [
+        Problem("fatal", "This column is missing.", remedy, sheet.name, column=column.name)
+        for column in headers.table.columns
+        if column.required and column not in placed
+    ]
+    if problems:
+        raise BrokenBooksError(problems)
+    return placed
+
+
+def _without_empty_rows(sheet: Sheet, placed: Placed) -> Sheet:
+    used = sheet.cells.select(pl.nth([at for at, _ in placed.values()]))
+    if not all(column.has_nulls() or (column.str.len_bytes() < 2).any() for column in used.iter_columns()):
+        return sheet
+    filled = used.select(pl.any_horizontal(pl.all().str.strip_chars().fill_null("") != "")).to_series()
+    return replace(sheet, cells=sheet.cells.filter(filled), rows=sheet.rows.filter(filled))
+
+
+def _changed_fields(sheet: Sheet, placed: Placed, fields: Headers) -> tuple[dict[str, pl.Series], dict[str, Cells]]:
+    """Each row's `field` by our name with the `unit` that it states; and the values that are numbers."""
+    at = {column.name: at for column, (at, _) in placed.items()}
+    written = sheet.cells.to_series(at["field"]).str.strip_chars()
+    meanings = {name: meaning for name in written.drop_nulls().unique() if (meaning := fields.meaning(name))}
+    columns = {
+        "field": written.replace({name: meaning.column.name for name, meaning in meanings.items()}),
+        "unit": written.replace_strict(
+            {name: _unit_of(m) for name, m in meanings.items()}, default=None, return_dtype=pl.String
+        ),
+    }
+    if "value" not in at:
+        return columns, {}
+    is_number = written.is_in([name for name, meaning in meanings.items() if meaning.column.kind in PLACES])
+    values = pl.select(pl.when(is_number).then(sheet.cells.to_series(at["value"]))).to_series()
+    return columns, {sheet.header[at["value"]]: Cells(values, Column("value", "number"))}
+
+
+def _with_stated_units(frame: pl.DataFrame, cells: Cells) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """A unit beside a reading, or in its header, is the meter's."""
+    units = cells.number_parts["unit"]
+    if units.null_count() == units.len():
+        return frame, pl.DataFrame()
+    stated = cells.spread(units.replace({unit: unit_named(unit) for unit in units.drop_nulls().unique()}))
+    known = pl.lit(stated.cast(frame["unit"].dtype, strict=False))
+    faults = (
+        frame.with_row_index()
+        .with_columns(value=stated)
+        .filter(pl.col.value.is_not_null(), known.is_null() | (pl.col.unit != known))
+        .select(
+            "index",
+            "value",
+            message=pl.format("The unit '{}' is unknown, or is not that of the unit column.", "value"),
+            remedy=pl.lit(f"Use one of {', '.join(METER_UNITS)}, the same in both places."),
+        )
+    )
+    return frame.with_columns(unit=pl.coalesce(known, "unit")), faults
+
+
+def _overflows(sheet: Sheet, places: pl.DataFrame) -> pl.DataFrame:
+    named = max(at for at, header in enumerate(sheet.header) if header) + 1
+    beyond = sheet.cells.select(pl.nth(range(named if sheet.plain else len(sheet.header), sheet.cells.width)))
+    if all(column.null_count() == column.len() for column in beyond.iter_columns()):
+        return joined([])
+    extra = beyond.select(pl.coalesce(pl.all().str.strip_chars().replace("", None))).to_series()
+    return findings(
+        places.with_columns(extra=extra).drop_nulls("extra"),
+        "error",
+        value=pl.col.extra.str.head(60),
+        message=pl.format("The row has more cells than the header, such as '{}'.", pl.col.extra.str.head(60)),
+        remedy="Put a cell that holds the separator, such as a number with a decimal comma, in quotes.",
+    )
+
+
+def _without_other_rows(
+    frame: pl.DataFrame, found: pl.DataFrame, sheet: Sheet, placed: Placed
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Of the rows that cannot be read, sums, repeated headers and notes under the table are no data."""
+    unread = sheet.rows.is_in(found["row"].implode())
+    rows = sheet.cells.with_columns(pl.all().str.strip_chars().replace("", None)).filter(unread)
+    cells = [pl.nth(at) for at in range(len(sheet.header))]
+    first, filled = pl.coalesce(cells), pl.sum_horizontal(cell.is_not_null() for cell in cells)
+    required = [(column, pl.nth(at)) for column, (at, _) in placed.items() if column.required]
+    undated = pl.all_horizontal(
+        pl.lit(True), *(~cell.str.contains(r"\d").fill_null(False) for c, cell in required if c.kind == "date")
+    )
+    only_numbers = pl.all_horizontal(cell.is_null() for column, cell in required if column.kind not in PLACES)
+    last_good = sheet.rows.filter(~unread).last()
+    at_end = pl.lit(sheet.rows.filter(unread)) > (last_good or 0)
+    other = rows.select(
+        (first.str.contains(SUM_ROW) & undated)
+        | pl.all_horizontal(cell == sheet.header[placed[column][0]] for column, cell in required).fill_null(False)
+        | (at_end & only_numbers & bool(last_good))
+        | ((filled == 1) & (first.str.starts_with("#") | (at_end & first.str.contains(" "))))
+    ).to_series()
+    kept = ~pl.col.row.is_in(sheet.rows.filter(unread).filter(other).implode())
+    return frame.filter(kept), found.filter(kept)
+
+
+def _with_parts_joined(frame: pl.DataFrame) -> pl.DataFrame:
+    for part, parts, whole in (
+        ("first_name", ("first_name", "name"), "name"),
+        ("house_number", ("street", "house_number"), "street"),
+    ):
+        if part in frame:
+            frame = frame.with_columns(pl.concat_str(parts, separator=" ", ignore_nulls=True).alias(whole)).drop(part)
+    return frame
+
+
+def _near_misses(sheet: Sheet, headers: Headers, placed: Placed) -> Iterator[Problem]:
+    """An extra column is no fault, but a mistyped optional one would silently change a bill."""
+    absent = {
+        folded(word): c.name
+        for c in headers.table.columns
+        if c not in placed
+        for word in (*COLUMNS.get(c.name, ()), c.name)
+    }
+    used = {at for at, _ in placed.values()}
+    for at, header in enumerate(sheet.header):
+        if at not in used and (near := difflib.get_close_matches(folded(header), absent, 1, 0.8)):
+            yield Problem(
+                "warning", "This column is not used.", f"Did you mean '{absent[near[0]]}'?", sheet.name, column=header
+            )

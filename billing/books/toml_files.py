@@ -1,15 +1,22 @@
 """TOML files into models, with every fault named by file and key."""
 
 import difflib
+import re
 import tomllib
 from collections.abc import Iterator
 from decimal import Decimal
+from functools import reduce
+from itertools import accumulate
+from operator import getitem
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
+from billing.books import limits
+from billing.books.encoding import as_utf8
+from billing.books.toml_spellings import respelled, unclear_numbers
 from schemas.problems import BrokenBooksError, Problem
 
 ModelT = TypeVar("ModelT", bound=BaseModel)
@@ -17,23 +24,47 @@ ModelT = TypeVar("ModelT", bound=BaseModel)
 
 def read_model(path: Path, name: str, model: type[ModelT], stand_in: bytes | None = None) -> ModelT:
     """`name` is what messages call the file."""
+    text, content = _loaded(path, name, stand_in)
+    for key, value in unclear_numbers(content, decimal_commas=bool(re.search(r'=\s*"[\d.]+,\d+"', text))):
+        remedy = "Write it without quotes and without a thousands mark."
+        raise limits.broken(name, f"The point in '{value}' may be a decimal or a thousands mark.", remedy, column=key)
+    # Each round respells what the model refused; a value is respelled only once.
+    tried: set[tuple[str | int, ...]] = set()
+    while True:
+        try:
+            return model.model_validate(content)
+        except ValidationError as error:
+            if not [each for each in error.errors() if _respell(content, each, tried)]:
+                raise BrokenBooksError(_problems(error.errors(), content, name, model)) from None
+
+
+def _loaded(path: Path, name: str, stand_in: bytes | None) -> tuple[str, dict[str, Any]]:
     try:
-        content = tomllib.loads(
-            (path.read_bytes() if stand_in is None else stand_in).decode("utf-8-sig"), parse_float=Decimal
-        )
+        limits.within(name, path.stat().st_size if stand_in is None else len(stand_in), limits.TOML_BYTES, "bytes")
+        text = as_utf8(path.read_bytes() if stand_in is None else stand_in).decode()
+        brackets = re.findall(r"[][{}]", re.sub(r'"[^"\n]*"|#.*', "", text))
+        depth = max(accumulate(1 if bracket in "[{" else -1 for bracket in brackets), default=0)
+        dotted = max((key.count(".") for key in re.findall(r"(?m)^[\w.\[ -]+", text)), default=0)
+        limits.within(name, max(depth, dotted), limits.TOML_NESTING, "levels of nesting")
+        return text, tomllib.loads(text, parse_float=Decimal)
     except FileNotFoundError:
         remedy = "Is this the books folder? `heatbill init DIR` starts one."
-        raise BrokenBooksError([Problem("fatal", f"It is not in {path.parent}.", remedy, name)]) from None
+        raise limits.broken(name, f"It is not in {path.parent}.", remedy) from None
     except OSError as error:
-        problem = Problem("fatal", f"It cannot be read: {error.strerror}.", "Check the file's permissions.", name)
-        raise BrokenBooksError([problem]) from None
+        raise limits.broken(name, f"It cannot be read: {error.strerror}.", "Check the file's permissions.") from None
     except (ValueError, RecursionError) as error:
-        remedy = 'Write text as "text", a number as 6.304 and a date as 2021-04-01, and save it as UTF-8.'
-        raise BrokenBooksError([Problem("fatal", f"It is not valid TOML: {error}.", remedy, name)]) from None
-    try:
-        return model.model_validate(content)
-    except ValidationError as error:
-        raise BrokenBooksError(_problems(error.errors(), content, name, model)) from None
+        remedy = 'Write text as "text", a number as 6.304 or "6,304", and a date as 2021-04-01 or "01.04.2021".'
+        raise limits.broken(name, f"It is not valid TOML: {error}.", remedy) from None
+
+
+def _respell(content: Any, error: ErrorDetails, tried: set[tuple[str | int, ...]]) -> bool:
+    path = tuple(_path_in(content, error))
+    key = next((step for step in reversed(path) if isinstance(step, str)), "")
+    if not path or path in tried or (value := respelled(error["input"], error["type"], key)) is None:
+        return False
+    tried.add(path)
+    reduce(getitem, path[:-1], content)[path[-1]] = value
+    return True
 
 
 def _problems(errors: list[ErrorDetails], content: Any, name: str, model: type[BaseModel]) -> Iterator[Problem]:
@@ -77,7 +108,7 @@ def _wording(
         case "value_error":
             return error["msg"].removeprefix("Value error, "), ""
         case "date_type":
-            return f"'{found}' is no date.", "Write it like 2021-04-01, without quotes."
+            return f"'{found}' is no date.", "Write it like 2021-04-01."
         case "string_type":
             return f"{found} is no text.", f'Put it in quotes: "{found}".'
         case "string_pattern_mismatch":

@@ -18,9 +18,10 @@ def init(
     sample: Annotated[
         str, typer.Option(metavar="NAME", help="schaafheim, emmendingen, fhw, quierschied or muster.")
     ] = "schaafheim",
+    excel: Annotated[bool, typer.Option("--excel", help="The tables as one workbook with German headers.")] = False,
 ) -> None:
     """Start a books folder from a sample."""
-    started = billing.init(books, sample=sample)
+    started = billing.init(books, sample=sample, excel=excel)
     say(f"Wrote the sample {started.name} to {books}. Its supplier and customers are made up. Next:")
     say(f"  heatbill bill {shlex.quote(str(books))} --period {started.period}")
 

@@ -11,6 +11,9 @@ from schemas.billed import Drafts
 from schemas.findings import FINDINGS
 from schemas.frames import euros, figures, in_order, in_threads
 
+_FORMULA = r"^([-+=@\t\r])"
+_OUR_OWN_WORDS = ("number", "kind", "component", "unit")
+
 HELD = pl.Schema({"contract_id": pl.String, "reason": pl.String, "message": pl.String})
 CHANGES = pl.Schema(
     {"number": pl.String(), "contract_id": pl.String()}
@@ -109,6 +112,11 @@ def lines_table(drafts: Drafts) -> pl.DataFrame:
 
 
 def write_table(folder: Path, name: str, table: pl.DataFrame) -> None:
+    """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
+    texts = (column for column in table.select(pl.col(pl.String)).iter_columns() if column.name not in _OUR_OWN_WORDS)
+    table = table.with_columns(
+        column.str.replace(_FORMULA, "'${1}") for column in texts if column.str.contains(_FORMULA).any()
+    )
     write_whole(folder / f"{name}.csv", table.write_csv)
 
 

@@ -1,5 +1,6 @@
 """`init`."""
 
+import csv
 import json
 import os
 import tomllib
@@ -23,8 +24,8 @@ class Sample:
     period: str
 
 
-def init(books: str | os.PathLike[str], *, sample: str = "schaafheim") -> Sample:
-    """Start a books folder from a sample. The folder must be new or empty."""
+def init(books: str | os.PathLike[str], *, sample: str = "schaafheim", excel: bool = False) -> Sample:
+    """Start a new or empty books folder from a sample. With `excel`, the tables are one workbook."""
     folder, shipped = Path(books), files("sample_data")
     samples = tomllib.loads(shipped.joinpath("samples.toml").read_text("utf-8"))
     if sample not in samples:
@@ -32,8 +33,22 @@ def init(books: str | os.PathLike[str], *, sample: str = "schaafheim") -> Sample
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise HeatbillError(f"{folder} already holds something, and was left as it is. Name a new or empty folder.")
     _copy(shipped.joinpath(sample), folder)
+    if excel:
+        _as_workbook(folder)
     write_bytes(folder / "tariff.schema.json", tariff_schema().encode())
     return Sample(folder, sample, samples[sample]["period"])
+
+
+def _as_workbook(folder: Path) -> None:
+    from billing.books.template import workbook
+
+    tables = sorted(folder.glob("*.csv"))
+    examples = {path.stem: list(csv.DictReader(path.read_text("utf-8").splitlines())) for path in tables}
+    tariffs = {path.stem: tomllib.loads(path.read_text("utf-8")) for path in sorted(folder.glob("tariffs/*.toml"))}
+    fees = sorted({fee for tariff in tariffs.values() for fee in tariff.get("fees", ()) if fee != "dunning"})
+    write_bytes(folder / "Abrechnung.xlsx", workbook(examples, list(tariffs), fees))
+    for path in tables:
+        path.unlink()
 
 
 def tariff_schema() -> str:

@@ -1,0 +1,61 @@
+"""Decides how a file spells numbers and dates, or refuses to guess."""
+
+from collections.abc import Mapping
+
+import polars as pl
+
+from billing.books.cells import Cells
+from billing.books.dates import Order, orders_of
+from billing.books.numbers import Mark, evidence_in
+from schemas.problems import BrokenBooksError, Problem
+from schemas.supplier import FileSettings
+
+
+def _refusal(
+    file: str, rows: pl.Series, header: str, spellings: pl.Series, value: str, message: str, remedy: str
+) -> BrokenBooksError:
+    row = rows[(spellings == value).arg_true()[0]]
+    return BrokenBooksError([Problem("fatal", message, remedy, file, row, header, value)])
+
+
+def decimal_mark(file: str, rows: pl.Series, columns: Mapping[str, Cells], plain: bool, settings: FileSettings) -> Mark:
+    """From the number columns by their headers. Cells that contradict the mark become bad rows."""
+    evidence = {header: evidence_in(cells.number_parts["digits"]) for header, cells in columns.items()}
+    commas, points = (sum(getattr(each, mark).len() for each in evidence.values()) for mark in ("comma", "point"))
+    if bool(commas) != bool(points):
+        return "," if commas else "."
+    for header, found in evidence.items():
+        # Without other evidence, a point in a comma-separated file is the decimal point.
+        unclear = found.either.filter(found.either.str.contains(",")) if plain and not commas else found.either
+        if unclear.len() and settings.decimal:
+            return settings.decimal
+        if unclear.len():
+            value, cells = unclear[0], columns[header]
+            whole, decimal = value.replace(".", "").replace(",", ""), value.replace(",", ".").rstrip("0").rstrip(".")
+            why = (
+                "the file has both decimal commas and decimal points"
+                if commas
+                else "nothing in the file shows its decimal mark"
+            )
+            remedy = 'Set decimal = "," or decimal = "." under [files] in supplier.toml.'
+            spellings = cells.spread(cells.number_parts["digits"])
+            raise _refusal(
+                file, rows, header, spellings, value, f"'{value}' may be {whole} or {decimal}, and {why}.", remedy
+            )
+    if commas:
+        return settings.decimal or ("," if commas > points or (commas == points and not plain) else ".")
+    return "."
+
+
+def date_order(file: str, rows: pl.Series, header: str, cells: Cells, settings: FileSettings) -> Order:
+    texts = cells.day_texts.drop_nulls().unique(maintain_order=True)
+    orders, unclear = orders_of(texts.filter(texts.str.contains(r"^\d{1,2}[/-]")))
+    if len(orders) == 1:
+        return orders.pop()
+    if unclear is None or settings.slash_dates:
+        return settings.slash_dates or "day_first"
+    message = f"In '{unclear}' either part may be the day, and the column does not show which."
+    remedy = (
+        'Write dates like 31.12.2022, or set slash_dates = "day_first" or "month_first" under [files] in supplier.toml.'
+    )
+    raise _refusal(file, rows, header, cells.spread(cells.day_texts), unclear, message, remedy)

@@ -1,0 +1,31 @@
+"""Rows whose id belongs to nothing. One that nearly does holds what it was probably meant for."""
+
+from typing import Any
+
+import polars as pl
+
+from schemas.findings import findings, joined
+
+
+def loosely(name: str) -> pl.Expr:
+    """An id without its case, and without the zeros that a spreadsheet drops from the front of a number."""
+    return pl.col(name).str.to_lowercase().str.replace_all(r"(^|[^0-9])0+([0-9])", "${1}${2}")
+
+
+def strays(rows: pl.DataFrame, column: str, known: pl.DataFrame, unknown: pl.Expr, remedy: str) -> pl.DataFrame:
+    """The findings for rows whose `column` is not among the known ones."""
+    if rows.is_empty():
+        return joined([])
+    meant = known.select(loose=loosely(column), meant=column).unique()
+    rows = rows.with_columns(loose=loosely(column)).join(meant, on="loose", how="left", maintain_order="left")
+    place: dict[str, Any] = {"column": column, "value": pl.col(column)}
+    near = findings(
+        rows.drop_nulls("meant"),
+        "error",
+        **place | {column: pl.col.meant},
+        message=pl.format("'{}' matches '{}' only if zeros or letter case are ignored.", column, "meant"),
+        remedy="Write it exactly alike in both files; in a spreadsheet, format the column as text.",
+    )
+    return joined(
+        [near, findings(rows.filter(pl.col.meant.is_null()), "warning", **place, message=unknown, remedy=remedy)]
+    )
