@@ -22,7 +22,7 @@ demo: .venv/installed
 	$(BIN)/heatbill init demo/schaafheim --sample schaafheim
 	$(BIN)/heatbill bill demo/schaafheim --period 2021 --date 2022-01-17
 	$(BIN)/heatbill init demo/quierschied --sample quierschied
-	$(BIN)/heatbill bill demo/quierschied --period 2022 --date 2023-01-16
+	$(BIN)/heatbill bill demo/quierschied --period 2022 --date 2023-01-16 --plan
 
 test: .venv/installed-dev
 	$(BIN)/pytest -q -n auto

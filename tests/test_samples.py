@@ -99,6 +99,15 @@ def test_quierschied_bills_a_quarter_at_its_adjusted_prices(runs):
     assert invoices_of(runs["quierschied"], "Q-03")[-1]["gross"] == expected
 
 
+def test_quierschied_sets_a_credit_off_against_the_first_instalment_of_the_next_plan(tmp_path):
+    billing.init(tmp_path, sample="quierschied")
+    run = billing.bill(tmp_path, 2022, date="2023-01-16", plan=True, documents=False)
+    [invoice] = invoices_of(run, "Q-01")
+    assert (invoice["balance"], run.held.height, run.warnings.height) == (invoice["gross"] - 11 * 340, 0, 0)
+    placed = billing.accounts(tmp_path, date="2023-01-16").allocations.filter(source=invoice["number"])
+    assert placed.select("target", "amount").rows() == [("instalment 2023-02-10", -invoice["balance"])]
+
+
 def test_muster_bills_started_kw_in_twelfths(runs):
     lines = runs["muster"].lines.filter(contract_id="M-01", component="grundpreis")
     assert lines["net"].to_list() == [cents(13 * D("41.75") * months / 12) for months in (9, 3)]

@@ -101,12 +101,22 @@ class Account:
             self.purse.move(share, "waiting")
             share.waits_for = number
         else:
+            if number in self._standing:
+                self._revive(self.claims[number], payment.amount - self.claims[number].open, day)
             claims = self.open_claims()
             named = [claim for claim in claims if claim.key == number]
             due = [claim for claim in claims if (claim.due or claim.arose_on) <= day]
             later = [claim for claim in claims if claim.kind != "instalment"]
             if rest := self.purse.pay(share, [*named, *due, *later], day):
                 self.as_instalment(rest, day, day)
+
+    def _revive(self, claim: Claim, amount: int, day: date) -> None:
+        """Undo up to this much of a write-off, because the invoice is paid after all or cancelled."""
+        if (amount := min(amount, claim.written_off)) > 0:
+            key = f"write-off of {claim.key}"
+            claim.written_off -= amount
+            self.moved(day, "write_off", claim.key, amount)
+            self.taken_back[key] = self.taken_back.get(key, 0) + amount
 
     def as_instalment(self, share: Share, counts_for: date, day: date) -> None:
         rest = self.purse.pay(share, self._instalments(), day)
@@ -221,7 +231,7 @@ class Account:
         invoice, claim, purse = self._standing.pop(number), self.claims[number], self.purse
         claim.closed = True
         self.moved(day, "cancellation", number, -invoice.gross)
-        self.moved(day, "write_off", number, claim.written_off)
+        self._revive(claim, claim.written_off, day)
         first, last = self._reach(invoice)
         for instalment in self._planned(first, last):
             instalment.closed = False

@@ -75,11 +75,9 @@ def expected_cost(books: Books, billed: Billed, days: pl.DataFrame) -> ExpectedC
         rates.items.select("item", "kind", "label", "unit", "per_label"), on="item", maintain_order="left"
     )
     shown = rates.rates.select("rate", "price_places", "flat")
-    return ExpectedCost(
-        costs.join(held, on="contract", how="anti"),
-        described.join(shown, on="rate", how="left", maintain_order="left"),
-        held,
-    )
+    costs = costs.join(held, on="contract", how="anti")
+    described = described.join(costs, on="piece", how="semi", maintain_order="left")
+    return ExpectedCost(costs, described.join(shown, on="rate", how="left", maintain_order="left"), held)
 
 
 def _yearly_use(books: Books, billed: Billed, spans: pl.DataFrame) -> pl.DataFrame:

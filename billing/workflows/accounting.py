@@ -158,20 +158,27 @@ def account_holders(current: Session) -> pl.DataFrame:
 
 def post(current: Session, history: History, command: str) -> None:
     """Book the new payments, and put on record where all money now stands and what is taken back."""
+    if current.chosen is not None:
+        # The payments of the other contracts at their supply points are booked too.
+        everyone = current.narrowed([*current.chosen, *current.books.contracts["contract_id"]])
+    else:
+        everyone = current
     recorded = (
         current.history.entries.filter(kind="taken_back").group_by("contract_id", "claim").agg(pl.col.amount.sum())
     )
-    taken: dict[tuple[str, str], int] = defaultdict(int, {(c, key): amount for c, key, amount in recorded.iter_rows()})
+    taken: dict[str, dict[str, int]] = defaultdict(dict)
+    for contract_id, key, amount in recorded.sort("claim").iter_rows():
+        taken[contract_id][key] = amount
     rows, entries = [], []
-    holders = account_holders(current).filter(pl.col.contract_id.is_in(history.contracts_with_facts().implode()))
+    holders = account_holders(everyone).filter(pl.col.contract_id.is_in(history.contracts_with_facts().implode()))
     for contract_id, account in replay.accounts(holders, history):
         rows += [(contract_id, *key, amount) for key, amount in allocations(account).items()]
         entries += [
-            (contract_id, "taken_back", more, key, "A payment or a move-out came to light later.")
-            for key, amount in account.taken_back.items()
-            if (more := amount - taken[contract_id, key])
+            (contract_id, "taken_back", more, key, "It follows from a payment, move-out or cancellation.")
+            for key in taken[contract_id] | account.taken_back
+            if (more := account.taken_back.get(key, 0) - taken[contract_id].get(key, 0))
         ]
-    before = current.among_chosen(allocation_sums(current.ledger, current.scope)).with_columns(-pl.col.amount)
+    before = everyone.among_chosen(allocation_sums(current.ledger, current.scope)).with_columns(-pl.col.amount)
     moves = (
         pl.concat([before, pl.DataFrame(rows, schema=_ALLOCATIONS, orient="row")])
         .group_by("contract_id", "source", "target", maintain_order=True)
@@ -239,8 +246,9 @@ def _account(current: Session) -> Account:
     held = named_holds(current, first_holds([bad_row_holds(current.books), current.booking.holds]))
     if (held := current.among_chosen(held)).height:
         raise HeatbillError(f"The account may be out of date. {held['message'][0]}")
-    if (latest := current.history.entries["date"].sort().last()) and current.day < latest:  # type: ignore[operator]
-        raise HeatbillError(f"The account has an entry dated {latest!s}. Use that --date or a later one.")
+    entries = current.among_chosen(current.history.entries)
+    if (later := entries.filter(pl.col.date > current.day, pl.col.kind != "taken_back")).height:
+        raise HeatbillError(f"The account has an entry dated {later['date'].max()!s}. Use that --date or a later one.")
     return next(replay.accounts(current.contracts, current.facts, current.day))[1]
 
 

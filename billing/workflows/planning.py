@@ -72,7 +72,8 @@ def instalments(
     progress: Progress = quietly,
 ) -> Plans:
     """Make the year's missing plans, and give existing ones the amounts agreed in the changes. With `percent`,
-    the instalments due from `since` follow a price change, for all tariffs or one. Running it again changes nothing."""
+    it makes none, and the instalments due from `since` follow a price change, for all tariffs or one.
+    Running it again changes nothing."""
     year, change = Period.parse(period), _price_change(percent, since, tariff)
     if year.kind != "year":
         raise WrongCallError("A plan covers a billing year. Write --period like 2023.")
@@ -83,7 +84,8 @@ def instalments(
         ensure_writable(folder)
         in_year = in_period(current.contracts, year)
         sent = current.among_chosen(letters_of(current.ledger, current.scope, "plan"))
-        planned, held = _new(current, in_year, current.history)
+        # A plan made now would follow the price change only when the command is repeated.
+        planned, held = _new(current, in_year.clear() if change else in_year, current.history)
         changed = changed_plans(current.books, _running(current, in_year, sent, change, tariff), change, current.day)
         made = _made(current, [*planned, *changed], current.facts)
         if not dry_run:
@@ -113,7 +115,7 @@ def _price_change(percent: Decimal | int | str | None, since: Day, tariff: str |
 def _standing(history: History, in_year: pl.DataFrame) -> pl.DataFrame:
     """Each instalment of the contracts' years at its latest amount. A move-out ends the plan."""
     latest = history.instalments.sort("id").unique(["contract_id", "due"], keep="last")
-    years = in_year.select("contract", "contract_id", "end", "period_first", "period_last")
+    years = in_year.select("contract", "contract_id", "end", "period_first", "period_last", opens_on=opens_on())
     return latest.join(years, on="contract_id").filter(
         pl.col.year_first == pl.col.period_first, pl.col.due <= pl.col.end
     )
@@ -163,6 +165,9 @@ def _running(
     done = pl.struct("contract_id", "year_first").is_in(
         ever_told.select(pl.struct("contract_id", "year_first")).to_series().implode()
     )
+    if change:
+        # The plan of a customer who came with or after the change was made at the new prices.
+        done |= (pl.col.opens_on > pl.col.period_first) & (pl.col.opens_on >= change.since)
     return running.with_columns(followed=done | (pl.col.tariff != tariff if tariff else False))
 
 

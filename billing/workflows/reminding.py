@@ -24,7 +24,7 @@ from billing.workflows.rendering import Progress, quietly
 from billing.workflows.session import Day, Folder, Session, day_of, session
 from schemas.account_tables import Reminded
 from schemas.findings import as_findings, joined
-from schemas.letters import Reminder
+from schemas.letters import OPENING, Reminder
 from schemas.numbers import from_cents, to_cents
 from schemas.problems import HeatbillError, Problem, WrongCallError
 from schemas.snapshots import from_json
@@ -106,7 +106,7 @@ def _due(current: Session, threaten: bool) -> tuple[dict[str, Dunned], pl.DataFr
     holds = first_holds([bad_row_holds(books), unknown_tariff_holds(debtors, books), current.booking.holds])
     doubtful, wanted = set(holds["contract"]), set(current.booking.holds["contract"])
     blocks: dict[str, dict[str | None, str]] = defaultdict(dict)
-    in_force = books.dunning_blocks.unique(["contract_id", "claim"], keep="last").filter(
+    in_force = books.dunning_blocks.unique(["contract_id", "claim"], keep="last", maintain_order=True).filter(
         (pl.col.until >= day).fill_null(True)
     )
     for contract_id, claim, reason, until in in_force.select("contract_id", "claim", "reason", "until").iter_rows():
@@ -189,7 +189,9 @@ def block(
         raise WrongCallError("A block needs its reason. Give one with --reason.")
     with session(books, db, None, writes=not dry_run, contracts=[contract]) as current:
         history = current.history.of(pl.Series([contract]))
-        if claim not in (None, *history.invoices["number"], *history.instalments["due"].cast(pl.String)):
+        claim = claim and claim.removeprefix("instalment ")
+        openings = (f"{OPENING} {day}" for day in history.entries.filter(kind="opening")["date"])
+        if claim not in (None, *history.invoices["number"], *history.instalments["due"].cast(pl.String), *openings):
             raise HeatbillError(f"{contract} has no invoice or instalment '{claim}'. Write 2023-000001 or 2023-03-10.")
         row = {"contract_id": contract, "reason": reason.strip(), "until": until and day_of(until), "claim": claim}
         with entered(Path(books), {} if dry_run else with_entries(Path(books), {DUNNING_BLOCKS: [row]})):
