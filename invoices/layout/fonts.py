@@ -22,7 +22,7 @@ def font(name: str) -> TTFont:
 @lru_cache(maxsize=8192)
 def printable(text: str) -> str:
     """The text on one line, in letters that the fonts have."""
-    if _letters().issuperset(text):
+    if letters().issuperset(text):
         return text
     return "".join(map(_stand_in, unicodedata.normalize("NFC", text)))
 
@@ -87,16 +87,17 @@ def _widths(name: str) -> dict[str, float]:
 
 
 @cache
-def _letters() -> frozenset[str]:
+def letters() -> frozenset[str]:
+    """The characters that print as themselves."""
     shared = _widths(REGULAR).keys() & _widths(BOLD).keys()
     return frozenset(letter for letter in shared if letter.isprintable() or letter == "\u00a0")
 
 
 def _stand_in(letter: str) -> str:
-    if letter in _letters():
+    if letter in letters():
         return letter
     if letter.isspace():
         return " "
     if unicodedata.category(letter) in ("Cc", "Cf", "Mn"):
         return ""
-    return "".join(part for part in unicodedata.normalize("NFKD", letter) if part in _letters()) or "?"
+    return "".join(part for part in unicodedata.normalize("NFKD", letter) if part in letters()) or "?"
