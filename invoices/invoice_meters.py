@@ -128,6 +128,8 @@ def weights_note(invoice: Invoice) -> str:
         how = "Jeder Tag zählt gleich viel, nämlich 1/365."
     elif weighting == "degree_days":
         how = "Wintertage zählen nach der Gradtagstabelle mehr als Sommertage."
+    elif weighting == "real_degree_days":
+        how = "Die Monate sind nach ihren Gradtagzahlen gewichtet: Kalte zählen mehr als milde."
     else:
         how = "Die Monate sind nach unseren Erfahrungswerten gewichtet."
     if weighting != "days" and any(use.water for use in invoice.meters):

@@ -2,11 +2,13 @@
 
 from invoices import german
 from invoices.addressing import recipient
+from invoices.e_invoice import invoice_xml
 from invoices.invoice_amounts import instalment_section, line_section, summary_table
 from invoices.invoice_changes import change_section
 from invoices.invoice_cover import introduction, notices, payment_box
 from invoices.invoice_meters import meter_section
 from invoices.invoice_plan import plan_section, plan_summary
+from invoices.invoice_statements import statement_sections
 from invoices.layout.blocks import Block, Facts, PageBreak
 from invoices.layout.letter import Letter, render_letter
 from invoices.price_derivation import derivation_section
@@ -16,20 +18,23 @@ _NAMES = {"periodic": "Rechnung", "final": "Schlussrechnung", "charges": "Rechnu
 
 
 def render_invoice(invoice: Invoice) -> bytes:
-    """The same invoice always gives the same bytes."""
+    """PDF/A-3b, with the e-invoice inside unless it is a draft. The same invoice always gives the same bytes."""
+    return render_letter(invoice_letter(invoice))
+
+
+def invoice_letter(invoice: Invoice) -> Letter:
     customer, name = invoice.customer, _NAMES[invoice.kind]
-    return render_letter(
-        Letter(
-            sender=invoice.sender,
-            title=_title(invoice),
-            subtitle=_subtitle(invoice),
-            dated=invoice.issued_on,
-            recipient=recipient(customer),
-            info=_info(invoice),
-            running_head=f"{name} {invoice.number or '(Entwurf)'} · Vertrag {customer.contract_id}",
-            draft=invoice.number is None,
-            blocks=_body(invoice),
-        )
+    return Letter(
+        sender=invoice.sender,
+        title=_title(invoice),
+        subtitle=_subtitle(invoice),
+        dated=invoice.issued_on,
+        recipient=recipient(customer),
+        info=_info(invoice),
+        running_head=f"{name} {invoice.number or '(Entwurf)'} · Vertrag {customer.contract_id}",
+        draft=invoice.number is None,
+        blocks=_body(invoice),
+        factur_x=None if invoice.number is None else invoice_xml(invoice),
     )
 
 
@@ -53,6 +58,7 @@ def _body(invoice: Invoice) -> list[Block]:
         *derivation_section(() if invoice.kind == "cancellation" else invoice.lines),
         *instalment_section(invoice),
         *plan_section(invoice),
+        *statement_sections(invoice),
     ]
 
 

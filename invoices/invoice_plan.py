@@ -31,4 +31,4 @@ def plan_section(invoice: Invoice) -> list[Block]:
     if not (plan := next_plan(invoice)):
         return []
     title = f"Ihre neuen Abschläge für {period(plan.first_day, plan.last_day)}"
-    return [*dates_section(plan, title), *reckoning_section(plan)]
+    return [*dates_section(plan, title, brief=True), *reckoning_section(plan)]

@@ -1,8 +1,12 @@
 """An instalment plan's dates and reckoning, for its own letter and for the invoice that carries it."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
 from decimal import Decimal
+from itertools import groupby
 
-from invoices.german import NBSP, day, euros, number, percent, price, quantity, vat_rate
+from invoices.german import NBSP, day, euros, number, percent, price, quantity, short_period, vat_rate
 from invoices.layout.blocks import Block, Cell, Column, Heading, KeepTogether, Paragraph, Row, Table
 from schemas.plan import CostLine, Due, Plan, Reckoning
 
@@ -10,7 +14,7 @@ _COSTS = (Column("Position", 150), Column("Berechnung", 225), Column("USt.", 35,
 _MEASURED = {"energy": "kWh", "water": "m³", "time": "kW"}
 
 
-def dates_section(plan: Plan, title: str) -> list[Block]:
+def dates_section(plan: Plan, title: str, *, brief: bool = False) -> list[Block]:
     changed = any(due.before is not None for due in plan.dues)
     covered = any(due.covered for due in plan.dues)
     titles = [
@@ -18,8 +22,9 @@ def dates_section(plan: Plan, title: str) -> list[Block]:
         *("Steuersatz", "Umsatzsteuer", "Neu brutto" if changed else "Abschlag"),
         *(["Verrechnet", "Zu zahlen"] if covered else []),
     ]
-    columns = [Column("Fällig am", 1.6), *(Column(each, 1, right=True) for each in titles)]
-    blocks: list[Block] = [Heading(title), Table(columns, [_due_row(due, changed, covered) for due in plan.dues])]
+    columns = [Column("Fällig am", 2.8 if brief else 1.6), *(Column(each, 1, right=True) for each in titles)]
+    runs = _monthly_runs(plan.dues) if brief else [[due] for due in plan.dues]
+    blocks: list[Block] = [Heading(title), Table(columns, [_due_row(run, changed, covered) for run in runs])]
     if covered:
         blocks.append(Paragraph("Verrechnet sind Ihr Guthaben und Beträge, die Sie schon gezahlt haben.", "note"))
     return [KeepTogether(blocks)]
@@ -45,10 +50,22 @@ def reckoning_section(plan: Plan) -> list[Block]:
     return [KeepTogether(blocks)]
 
 
-def _due_row(due: Due, changed: bool, covered: bool) -> Row:
+def _monthly_runs(dues: Sequence[Due]) -> list[list[Due]]:
+    """Instalments that are alike and fall on the same day of consecutive months."""
+
+    def likeness(numbered: tuple[int, Due]) -> object:
+        index, due = numbered
+        return due.due.year * 12 + due.due.month - index, due.due.day, replace(due, due=date.min)
+
+    return [[due for _, due in run] for _, run in groupby(enumerate(dues), likeness)]
+
+
+def _due_row(run: Sequence[Due], changed: bool, covered: bool) -> Row:
+    due = run[0]
     before = ["–" if due.before is None else euros(due.before)] if changed else []
     rest = [euros(due.covered) if due.covered else "–", euros(due.to_pay)] if covered else []
-    when = day(due.due) + (" (vereinbart)" if due.agreed else "")
+    when = short_period(due.due, run[-1].due) + (f" monatlich, {len(run)}-mal" if len(run) > 1 else "")
+    when += " (vereinbart)" if due.agreed else ""
     return Row((when, *before, euros(due.net), vat_rate(due.vat_rate), euros(due.vat), euros(due.amount), *rest))
 
 

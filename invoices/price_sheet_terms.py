@@ -1,15 +1,20 @@
 """What a price sheet states beside its prices: surcharges, fees and the disclosures."""
 
-from decimal import Decimal
-
-from invoices.german import NBSP, as_given, euros, percent
-from invoices.layout.blocks import Block, Column, Heading, KeepTogether, Row, Table
+from invoices.disclosure_wording import (
+    average_entries,
+    fuel_entries,
+    levy_entries,
+    loss_entries,
+    network_entries,
+    supply_title,
+)
+from invoices.german import euros, percent
+from invoices.layout.blocks import Block, Column, Entries, Heading, KeepTogether, Row, Table
 from schemas.price_sheet import PriceSheet, SheetFee
 from schemas.tariff import Surcharge
 
 _SURCHARGES = (Column("Bezeichnung", 165), Column("Gilt", 220), Column("Satz", 90, right=True))
 _FEES = (Column("Leistung", 275), Column("Netto", 100, right=True), Column("Brutto", 100, right=True))
-_DISCLOSURES = (Column("", 4), Column("", 1, right=True))
 _METERING = {"primary": "bei Messung auf der Primärseite", "secondary": "bei Messung auf der Sekundärseite"}
 
 
@@ -26,21 +31,14 @@ def fee_section(sheet: PriceSheet) -> list[Block]:
 def disclosure_section(sheet: PriceSheet) -> list[Block]:
     """§ 5 FFVAV, and the network loss of § 1a (2) AVBFernwärmeV."""
     facts = sheet.disclosure
-    figures: list[tuple[str, Decimal | None, str]] = [
-        *((f"Anteil am Energiemix: {source}", share, "%") for source, share in facts.energy_mix.items()),
-        ("Anteil erneuerbarer Energien", facts.renewable_percent, "%"),
-        ("Treibhausgasemissionen (CO₂-Äquivalent)", facts.co2_g_per_kwh, "g/kWh"),
-        ("Primärenergiefaktor", facts.primary_energy_factor, ""),
-        ("Netzeinspeisung", facts.network_feed_mwh, "MWh/Jahr"),
-        ("Wärmeabgabe", facts.network_delivery_mwh, "MWh/Jahr"),
-        (f"Netzverlust (§{NBSP}1a Abs.{NBSP}2 AVBFernwärmeV)", sheet.network_loss_mwh, "MWh/Jahr"),
+    entries = [
+        *network_entries(facts),
+        *levy_entries(facts),
+        *fuel_entries(facts),
+        *loss_entries(facts, sheet.network_loss_mwh),
+        *average_entries(facts),
     ]
-    rows = [
-        Row((label, f"{as_given(value)}{NBSP}{unit}".rstrip(NBSP)))
-        for label, value, unit in figures
-        if value is not None
-    ]
-    return _section("Angaben zur Wärmeversorgung", _DISCLOSURES, rows)
+    return [KeepTogether([Heading(supply_title(facts)), Entries(entries)])] if entries else []
 
 
 def _section(title: str, columns: tuple[Column, ...], rows: list[Row]) -> list[Block]:

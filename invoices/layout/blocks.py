@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Literal, NamedTuple
 
 Facts = Sequence[tuple[str, str]]
@@ -61,6 +62,43 @@ class PaymentBox:
     """The payload of a GiroCode."""
 
 
+class Entry(NamedTuple):
+    label: str
+    lines: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Entries:
+    """Labels, each with lines of text beside it."""
+
+    entries: Sequence[Entry]
+
+
+class Bar(NamedTuple):
+    label: str
+    value: Decimal | None
+    """Sets its length. Without one, only the figure is printed."""
+    figure: str
+    fill: Literal["dark", "light", "hollow"] = "dark"
+    """The three differ in black and white too."""
+    below: str = ""
+    """A second line of the label, in a column chart."""
+
+
+@dataclass(frozen=True)
+class BarChart:
+    """Bars that lie one under another and start at zero."""
+
+    bars: Sequence[Bar]
+
+
+@dataclass(frozen=True)
+class ColumnChart:
+    """Bars that stand side by side and start at zero."""
+
+    bars: Sequence[Bar]
+
+
 @dataclass(frozen=True)
 class KeepTogether:
     """On one page, unless it is longer than a page."""
@@ -74,4 +112,4 @@ class PageBreak:
     """Break only if still on page 1, so that a cover page that runs over leaves no page nearly empty."""
 
 
-Block = Heading | Paragraph | Table | PaymentBox | KeepTogether | PageBreak
+Block = Heading | Paragraph | Table | PaymentBox | Entries | BarChart | ColumnChart | KeepTogether | PageBreak

@@ -1,12 +1,18 @@
 """Blocks, measured and cut into the strips between which a page may end."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import lru_cache
 from itertools import accumulate
 
 from invoices.girocode import girocode_modules
 from invoices.layout.blocks import (
+    BarChart,
     Block,
     Cell,
+    ColumnChart,
+    Entries,
+    Entry,
     Facts,
     Heading,
     KeepTogether,
@@ -16,6 +22,7 @@ from invoices.layout.blocks import (
     Row,
     Table,
 )
+from invoices.layout.charts import bar_chart, column_chart
 from invoices.layout.fonts import BOLD, width, wrap
 from invoices.layout.marks import Box, QrCode, Strip
 from invoices.layout.theme import (
@@ -23,6 +30,7 @@ from invoices.layout.theme import (
     FINE,
     GREY,
     HAIRLINE,
+    LABEL_WIDTH,
     LEFT,
     MM,
     NOTE,
@@ -52,6 +60,13 @@ def strips_of(blocks: Sequence[Block], colours: Palette) -> Iterator[Strip | Pag
                 yield from _table(block, colours)
             case PaymentBox():
                 yield _payment_box(block, colours)
+            case Entries():
+                # Copies, since keeping blocks together marks their strips.
+                yield from (replace(_entry(entry, first=not n)) for n, entry in enumerate(block.entries))
+            case BarChart():
+                yield bar_chart(block, colours)
+            case ColumnChart():
+                yield column_chart(block, colours)
             case KeepTogether():
                 yield from _kept_together(list(strips_of(block.blocks, colours)))
             case PageBreak():
@@ -93,6 +108,17 @@ def _paragraph(paragraph: Paragraph) -> Iterator[Strip]:
         strip = Strip(style.leading, space_before=0 if index else space, keep_with_next=kept)
         strip.write(line, style, LEFT, 0, WIDTH + 1)
         yield strip
+
+
+@lru_cache(maxsize=256)
+def _entry(entry: Entry, *, first: bool) -> Strip:
+    padding = 1.5
+    strip = Strip(space_before=6) if first else Strip(shapes=[Box(LEFT, 0, WIDTH, 0.3, HAIRLINE)])
+    label_end, y = strip.write(entry.label, SMALL_STRONG, LEFT, padding, LABEL_WIDTH - GUTTER), padding
+    for line in entry.lines:
+        y = strip.write(line, SMALL, LEFT + LABEL_WIDTH, y, WIDTH - LABEL_WIDTH)
+    strip.height = max(label_end, y) + padding
+    return strip
 
 
 def _table(table: Table, colours: Palette) -> list[Strip]:

@@ -10,6 +10,7 @@ MM = 72 / 25.4
 PAGE_WIDTH, PAGE_HEIGHT = 210 * MM, 297 * MM
 LEFT, RIGHT = 25 * MM, 190 * MM
 WIDTH = RIGHT - LEFT
+LABEL_WIDTH = 40 * MM
 
 Colour = tuple[float, float, float]
 BLACK: Colour = (0, 0, 0)
@@ -17,6 +18,7 @@ WHITE: Colour = (1, 1, 1)
 INK: Colour = (0.1, 0.11, 0.13)
 GREY: Colour = (0.36, 0.38, 0.41)
 HAIRLINE: Colour = (0.82, 0.83, 0.85)
+SILVER: Colour = (0.7, 0.72, 0.74)
 WARNING: Colour = (0.7, 0.13, 0.1)
 
 

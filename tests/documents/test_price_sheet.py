@@ -47,8 +47,8 @@ def text(made):
         "Treue auf Arbeitspreis, soweit vereinbart 5 % Nachlass",
         "Mahnung (ohne Umsatzsteuer) 2,50 € 2,50 € Anschluss nach Aufwand",
         "Holz 100 %",
-        "0 g/kWh Primärenergiefaktor 0,30",
-        "AVBFernwärmeV) 25,4 MWh/Jahr",
+        "Primärenergiefaktor 0,30 Treibhausgasemissionen 0 g/kWh",
+        "Netzverlust 25,4 MWh/Jahr (§ 1a Abs. 2 AVBFernwärmeV)",
     ],
 )
 def test_a_full_sheet(statement):

@@ -1,0 +1,61 @@
+"""Consumption against the year before and the average customer (§ 5 (1) nos. 3 and 6 FFVAV)."""
+
+from datetime import date
+from decimal import Decimal
+
+from invoices.disclosure_wording import category_name
+from invoices.german import NBSP, number, quantity, short_period
+from invoices.layout.blocks import Bar, BarChart, Block, Heading, KeepTogether, Paragraph
+from schemas.disclosure import Comparison, Weather
+
+_NO_YEAR_BEFORE = "Ein Vergleich mit dem Vorjahr ist nicht möglich: Für dieselben Tage fehlt uns ein Wert von Ihnen."
+
+
+def comparison_section(comparison: Comparison, first_day: date, last_day: date, *, estimated: bool = False) -> Block:
+    weather = _adjusting_weather(comparison)
+    now, before = comparison.kwh, comparison.before_kwh
+    if weather and comparison.adjusted_kwh is not None:
+        now, before = comparison.adjusted_kwh, comparison.adjusted_before_kwh
+    bars = [
+        _bar(f"Sie, {short_period(first_day, last_day)}{' (geschätzt)' if estimated else ''}", now),
+        _bar("Sie, gleicher Zeitraum im Vorjahr", before)._replace(fill="light"),
+    ]
+    notes = [_adjustment(comparison, weather) if weather else _no_adjustment(comparison)]
+    if before is None:
+        notes.append(_NO_YEAR_BEFORE)
+    if comparison.average_kwh is not None:
+        group = category_name(comparison.category) if comparison.category else "Ihre Nutzergruppe"
+        bars.append(_bar(f"Durchschnitt: {group}", comparison.average_kwh)._replace(fill="hollow"))
+        notes.append("Der Durchschnitt gilt für denselben Zeitraum bei normaler Witterung.")
+    title = "Ihr Verbrauch im Vergleich" + (" (witterungsbereinigt)" if weather else "")
+    return KeepTogether([Heading(title), BarChart(bars), Paragraph(" ".join(notes), "note")])
+
+
+def _adjusting_weather(comparison: Comparison) -> Weather | None:
+    """None unless every bar of the customer can be adjusted: an adjusted bar beside a plain one would mislead."""
+    half = comparison.before_kwh is not None and comparison.adjusted_before_kwh is None
+    return None if half or comparison.adjusted_kwh is None else comparison.weather
+
+
+def _bar(label: str, kwh: Decimal | None) -> Bar:
+    return Bar(label, kwh, "kein Wert" if kwh is None else quantity(kwh, "kWh"))
+
+
+def _adjustment(comparison: Comparison, weather: Weather) -> str:
+    sums = f"{_scaled(comparison.kwh, weather.normal, weather.now)}"
+    if comparison.before_kwh is not None and weather.before is not None:
+        sums += f", im Vorjahr {_scaled(comparison.before_kwh, weather.normal, weather.before)}"
+    return (
+        "Bereinigt ist der Verbrauch, der bei normaler Witterung zu erwarten wäre: "
+        f"Verbrauch × normale ÷ tatsächliche Gradtagzahl (ein Maß für die Kälte), also {sums}."
+    )
+
+
+def _scaled(kwh: Decimal, normal: Decimal, actual: Decimal) -> str:
+    return NBSP.join((quantity(kwh, "kWh"), "×", number(normal), "÷", number(actual)))
+
+
+def _no_adjustment(comparison: Comparison) -> str:
+    if comparison.before_kwh is None:
+        return "Ihr Verbrauch ist nicht witterungsbereinigt."
+    return "Ihre Werte sind nicht witterungsbereinigt: Ein Unterschied kann auch am Wetter liegen."

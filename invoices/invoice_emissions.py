@@ -1,0 +1,64 @@
+"""The statement of CO₂ and its cost (§ 3 CO2KostAufG)."""
+
+from invoices.disclosure_wording import NO_CO2_COST
+from invoices.german import NBSP, as_given, euros, percent, price, quantity, short_period
+from invoices.layout.blocks import Block, Column, Heading, KeepTogether, Paragraph, Row, Table
+from schemas.disclosure import Emission, Statements
+
+_TITLE = Heading(f"CO₂-Kosten nach §{NBSP}3 CO2KostAufG")
+_COLUMNS = (
+    Column("Zeitraum", 86),
+    Column("Energiegehalt", 70, right=True),
+    Column("Emissionsfaktor", 70, right=True),
+    Column("CO₂-Menge", 60, right=True),
+    Column("CO₂-Preis", 52, right=True),
+    Column("Netto", 54, right=True),
+    Column("USt.", 29, right=True),
+    Column("Brutto", 54, right=True),
+)
+_REFUND = Paragraph(
+    "Mieter, die sich selbst mit Wärme versorgen, können von ihrem Vermieter dessen Anteil an den CO₂-Kosten "
+    f"zurückverlangen (Wohngebäude: §{NBSP}6 Abs.{NBSP}2, andere Gebäude: §{NBSP}8 Abs.{NBSP}2 CO2KostAufG). "
+    "Der Anspruch ist innerhalb von zwölf Monaten ab dieser Abrechnung in Textform geltend zu machen.",
+    "note",
+)
+
+
+def emission_section(statements: Statements) -> list[Block]:
+    emissions = statements.emissions
+    if not emissions:
+        return []
+    if not any(each.kg_per_kwh for each in emissions):
+        return [KeepTogether([_TITLE, Paragraph(NO_CO2_COST, "note")])]
+    rows = [_row(each) for each in emissions]
+    if len(rows) > 1:
+        cost = "–" if statements.co2_cost is None else euros(statements.co2_cost)
+        fuel, emitted = quantity(statements.fuel_kwh, "kWh"), quantity(statements.emitted_kg, "kg")
+        rows.append(Row(("Insgesamt", fuel, "", emitted, "", "", "", cost), "total"))
+    return [KeepTogether([_TITLE, Table(_COLUMNS, rows), Paragraph(_reckoning(emissions), "note"), _REFUND])]
+
+
+def _row(emission: Emission) -> Row:
+    return Row(
+        (
+            short_period(emission.first_day, emission.last_day),
+            quantity(emission.fuel_kwh, "kWh"),
+            f"{as_given(emission.kg_per_kwh)}{NBSP}kg/kWh",
+            quantity(emission.kg, "kg"),
+            "unbekannt" if emission.euros_per_tonne is None else price(emission.euros_per_tonne, "EUR/t"),
+            "–" if emission.net is None else euros(emission.net),
+            percent(emission.vat_rate),
+            "–" if emission.gross is None else euros(emission.gross),
+        )
+    )
+
+
+def _reckoning(emissions: tuple[Emission, ...]) -> str:
+    heat = " + ".join(quantity(each.kwh, "kWh") for each in emissions)
+    text = (
+        f"Energiegehalt des Brennstoffs für {heat} Wärme × heizwertbezogener Emissionsfaktor = CO₂-Menge; "
+        "Menge in Tonnen × CO₂-Preis = Netto. Diese Kosten kommen nicht zum Rechnungsbetrag hinzu."
+    )
+    if unknown := [short_period(each.first_day, each.last_day) for each in emissions if each.euros_per_tonne is None]:
+        text += f" Für {', '.join(unknown)} liegt uns der CO₂-Preis nicht vor; die Kosten können wir nicht angeben."
+    return text
