@@ -4,7 +4,6 @@ import unicodedata
 from functools import cache, lru_cache
 
 import font_source_sans_pro
-from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
 
 REGULAR = "SourceSansPro"
@@ -13,10 +12,7 @@ BOLD = "SourceSansProSemibold"
 
 @cache
 def font(name: str) -> TTFont:
-    # Not "ASCII readable", which would embed all of ASCII whether it is used or not.
-    loaded = TTFont(name, font_source_sans_pro.font_files_ttf[name], asciiReadable=False)
-    pdfmetrics.registerFont(loaded)
-    return loaded
+    return TTFont(name, font_source_sans_pro.font_files_ttf[name])
 
 
 @lru_cache(maxsize=8192)

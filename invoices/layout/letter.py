@@ -8,7 +8,7 @@ from functools import lru_cache
 from invoices import german
 from invoices.layout.blocks import Block, Facts
 from invoices.layout.fonts import BOLD, REGULAR, shortened, width, wrap
-from invoices.layout.marks import Box, Picture, Strip
+from invoices.layout.marks import Box, Page, Picture, Strip
 from invoices.layout.pages import paginate
 from invoices.layout.pdf import pdf_of
 from invoices.layout.strips import strips_of, write_facts
@@ -57,10 +57,17 @@ class Letter:
     running_head: str = ""
     """For the later pages and the file's title. The title, if empty."""
     draft: bool = False
+    factur_x: bytes | None = None
+    """An invoice's XML, to go inside the file."""
 
 
 def render_letter(letter: Letter) -> bytes:
     """The letter as a PDF. The same letter always gives the same bytes."""
+    title, author = letter.running_head or letter.title, letter.sender.supplier.name
+    return pdf_of(letter_pages(letter), title=title, author=author, dated=letter.dated, factur_x=letter.factur_x)
+
+
+def letter_pages(letter: Letter) -> list[Page]:
     supplier = letter.sender.supplier
     colours = palette(supplier.letterhead.colour)
     opening, footer = _opening(letter, colours), _footer(supplier)
@@ -76,7 +83,7 @@ def render_letter(letter: Letter) -> bytes:
         page += [(footer_top - 13, count), (footer_top, footer)]
         if letter.draft:
             page.insert(0, (0, _draft_mark()))
-    return pdf_of(pages, title=letter.running_head or letter.title, author=supplier.name, dated=letter.dated)
+    return pages
 
 
 def _opening(letter: Letter, colours: Palette) -> Strip:

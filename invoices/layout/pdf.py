@@ -1,80 +1,72 @@
 """Pages of marks to PDF. Page content is written as operators, which is much faster than a canvas call for each."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 from functools import lru_cache
-from threading import Lock
 
-from reportlab.pdfbase.pdfdoc import PDFDictionary, PDFDocument, PDFName, PDFStream
-from reportlab.pdfgen.canvas import Canvas
-
-from invoices.layout.fonts import REGULAR, font, printable
-from invoices.layout.marks import Box, Page, Picture, QrCode
+from invoices.layout.archive import archived
+from invoices.layout.marks import Box, Page, QrCode
+from invoices.layout.objects import PdfFile, deflated, stream
+from invoices.layout.subsets import Subsets
 from invoices.layout.theme import PAGE_HEIGHT, PAGE_WIDTH, Colour
+from invoices.logo import Logo
 
 _DARK_RUN = re.compile(b"\x01+")
-# ReportLab reads a font file through one shared position when it embeds it.
-_FONTS_IN_USE = Lock()
+_MEDIA_BOX = f"[0 0 {PAGE_WIDTH:.4f} {PAGE_HEIGHT:.4f}]"
 
 
-def pdf_of(pages: Sequence[Page], *, title: str, author: str, dated: date) -> bytes:
-    with _FONTS_IN_USE:
-        # Without an initial font of ours, the canvas would refer to Helvetica, which is not embedded.
-        canvas = Canvas(
-            "",
-            pagesize=(PAGE_WIDTH, PAGE_HEIGHT),
-            invariant=True,
-            pageCompression=True,
-            initialFontName=font(REGULAR).fontName,  # type: ignore[arg-type]
-            lang="de-DE",
+def pdf_of(pages: Sequence[Page], *, title: str, author: str, dated: date, factur_x: bytes | None = None) -> bytes:
+    """A PDF/A-3b file. `factur_x` is an invoice's XML, to go inside."""
+    file, subsets = PdfFile(), Subsets()
+    tree, fonts = file.reserve(), file.reserve()
+    kids = []
+    for page in pages:
+        logos: list[Logo] = []
+        operators = "\n".join((*_shapes(page, logos), _text_object(page, subsets)))
+        images = " ".join(f"/Logo{index} {file.add(_image(logo))}" for index, logo in enumerate(logos))
+        entries = (
+            f"/Parent {tree} /MediaBox {_MEDIA_BOX} /Resources << /Font {fonts} /XObject << {images} >> >> "
+            f"/Contents {file.add(deflated(operators.encode('ascii')))}"
         )
-        canvas.setTitle(title)
-        canvas.setAuthor(author)
-        canvas.setSubject("")
-        canvas.setCreator("heatbill")
-        canvas.setDateFormatter(lambda *_: f"D:{dated:%Y%m%d}000000Z")
-        document: PDFDocument = canvas._doc  # type: ignore[attr-defined]
-        for page in pages:
-            _draw_shapes(canvas, document, page)
-            content = _text_object(document, page)
-            canvas.addLiteral(content)
-            # The file's id is a digest of this, so different documents get different ids.
-            document.updateSignature(content)
-            canvas.showPage()
-        return bytes(canvas.getpdfdata())  # type: ignore[no-untyped-call]
+        kids.append(file.add(f"<< /Type /Page {entries} >>"))
+    file.fill(tree, f"<< /Type /Pages /Count {len(kids)} /Kids [{' '.join(kids)}] >>")
+    file.fill(fonts, subsets.embed(file))
+    return archived(file, tree, title=title, author=author, dated=dated, factur_x=factur_x)
 
 
-def _text_object(document: PDFDocument, page: Page) -> str:
+def _text_object(page: Page, subsets: Subsets) -> str:
     operators = ["BT"]
-    colour, selected = None, None
+    colour, selected, size = None, None, None
     for top, strip in page:
         for x, baseline, text, style in strip.texts:
             if style.colour != colour:
                 colour = style.colour
                 operators.append(_fill(colour))
             operators.append(f"1 0 0 1 {x:.2f} {PAGE_HEIGHT - top - baseline:.2f} Tm")
-            face = font(style.font)
-            for subset, codes in face.splitString(printable(text), document):
-                if (face, subset, style.size) != selected:
-                    selected = (face, subset, style.size)
-                    operators.append(f"{face.getSubsetInternalName(subset, document)} {style.size:g} Tf")
-                operators.append(f"<{codes.hex()}> Tj")
+            for resource, codes in subsets.runs(text, style.font):
+                if resource != selected or style.size != size:
+                    selected, size = resource, style.size
+                    operators.append(f"{resource} {size:g} Tf")
+                operators.append(f"{codes} Tj")
     operators.append("ET")
     return "\n".join(operators)
 
 
-def _draw_shapes(canvas: Canvas, document: PDFDocument, page: Page) -> None:
+def _shapes(page: Page, logos: list[Logo]) -> Iterator[str]:
+    """Adds the pictures that it draws to `logos`."""
     for top, strip in page:
         for shape in strip.shapes:
             y = PAGE_HEIGHT - top - shape.y
             if isinstance(shape, Box):
                 rectangle = f"{shape.x:.2f} {y - shape.height:.2f} {shape.width:.2f} {shape.height:.2f} re"
-                canvas.addLiteral(f"{_fill(shape.colour)} {rectangle} f")
+                yield f"{_fill(shape.colour)} {rectangle} f"
             elif isinstance(shape, QrCode):
-                canvas.addLiteral(_qr_path(shape, y))
+                yield _qr_path(shape, y)
             else:
-                _draw_picture(canvas, document, shape, y)
+                place = f"{shape.width:.2f} 0 0 {shape.height:.2f} {shape.x:.2f} {y - shape.height:.2f} cm"
+                yield f"q {place} /Logo{len(logos)} Do Q"
+                logos.append(shape.logo)
 
 
 def _qr_path(code: QrCode, y: float) -> str:
@@ -88,23 +80,12 @@ def _qr_path(code: QrCode, y: float) -> str:
     return f"q 0 g {module:.4f} 0 0 {-module:.4f} {code.x:.2f} {y:.2f} cm\n{runs}\nf Q"
 
 
-def _draw_picture(canvas: Canvas, document: PDFDocument, picture: Picture, y: float) -> None:
-    # Not drawImage, which would hash and compress the pixels again for every document.
-    logo = picture.logo
-    image = {
-        "Type": PDFName("XObject"),
-        "Subtype": PDFName("Image"),
-        "Width": logo.width,
-        "Height": logo.height,
-        "ColorSpace": PDFName("DeviceRGB"),
-        "BitsPerComponent": 8,
-        "Filter": PDFName(logo.encoding),
-    }
-    if not document.hasForm("logo"):
-        document.addForm("logo", PDFStream(PDFDictionary(image), logo.stream))
-    canvas.addLiteral(f"q {picture.width:.2f} 0 0 {picture.height:.2f} {picture.x:.2f} {y - picture.height:.2f} cm")
-    canvas.doForm("logo")
-    canvas.addLiteral("Q")
+def _image(logo: Logo) -> bytes:
+    return stream(
+        logo.stream,
+        f"/Type /XObject /Subtype /Image /Width {logo.width} /Height {logo.height} /ColorSpace /DeviceRGB "
+        f"/BitsPerComponent 8 /Filter /{logo.encoding}",
+    )
 
 
 @lru_cache(maxsize=64)

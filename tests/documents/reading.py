@@ -1,5 +1,6 @@
 """Reading a PDF back, as a customer or an envelope would see it."""
 
+import re
 from io import BytesIO
 from typing import NamedTuple
 
@@ -41,12 +42,13 @@ def placed(page):
             (widths, letters), size = fonts[operands[0]], float(operands[1])
         elif operator == b"Tm":
             x, y = float(operands[4]), float(page.mediabox.height) - float(operands[5])
+            start, text = x, None
         elif operator == b"Tj":
             codes = bytes(operands[0])
-            end = x + sum(widths[code] for code in codes) * size / 1000
-            text = "".join(letters[code] for code in codes)
-            runs.append(Placed(text, x / MM, end / MM, (y - 0.75 * size) / MM, y / MM))
-            x = end
+            x += sum(widths[code] for code in codes) * size / 1000
+            # A rare letter comes from another subset, and goes on with the same run.
+            text = ("" if text is None else runs.pop().text) + "".join(letters[code] for code in codes)
+            runs.append(Placed(text, start / MM, x / MM, (y - 0.75 * size) / MM, y / MM))
     return runs
 
 
@@ -62,6 +64,5 @@ def dark_modules(page):
 
 
 def _letters(font):
-    mapping = font["/ToUnicode"].get_data().decode().split("beginbfchar")[1].split("endbfchar")[0]
-    codes = [int(code.strip("<>"), 16) for code in mapping.split()]
-    return {code: chr(letter) for code, letter in zip(codes[::2], codes[1::2], strict=True)}
+    pairs = re.findall(r"<(\w\w)> <(\w{4,})>", font["/ToUnicode"].get_data().decode())
+    return {int(code, 16): bytes.fromhex(letter).decode("utf-16-be") for code, letter in pairs}
