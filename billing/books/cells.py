@@ -1,5 +1,6 @@
 """Text cells into values. Cells repeat, so each spelling is read once."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -128,7 +129,7 @@ class Cells:
             return text
         text = text.str.replace(STORED_MARK, ".") if self._odd else text
         if column.name == "postcode":
-            return _each(text, lambda each: each.zfill(5) if len(each) == 4 and each.isdecimal() else each, pl.String())
+            return _each(text, _postcode, pl.String())
         return _purposes(text, own_words) if column.name == "purpose" else text
 
     def _numbers(self, mark: numbers.Mark) -> pl.Series:
@@ -162,6 +163,12 @@ def _each(text: pl.Series, read: Callable[[str], object], dtype: pl.DataType) ->
     return text.replace_strict(
         spellings, pl.Series([read(each) for each in spellings], dtype=dtype), default=None, return_dtype=dtype
     )
+
+
+def _postcode(text: str) -> str:
+    """As it was before a spreadsheet took it for a number."""
+    number = re.fullmatch(r"([0-9]{1,2})[., ]?([0-9]{3})(?:[.,]00?)?", text)
+    return (number[1] + number[2]).zfill(5) if number else text
 
 
 def _purposes(text: pl.Series, own_words: Mapping[str, str]) -> pl.Series:

@@ -47,7 +47,8 @@ def csv_sheet(name: str, data: bytes, headers: Headers) -> Sheet:
     cells_read = _by_polars(data, start, separator, width)
     if cells_read is None:
         cells_read = _by_python(name, data[start:].decode(), separator, width, number)
-    return Sheet.under(name, header, number, cells_read, plain=separator == ",")
+    above = " ".join(cell for cells, _ in islice(_head_rows(head, separator), number - 1) for cell in cells)
+    return Sheet.under(name, header, number, cells_read, plain=separator == ",", title=above)
 
 
 def _head_rows(head: str, separator: str) -> Iterator[tuple[list[str], int]]:

@@ -63,6 +63,9 @@ def _read_date(text: str, order: Order) -> date | None:
     if match := re.fullmatch(r"(\d{1,2})\. ?(\d{1,2})\. ?(\d{4}|\d\d)", text):
         return date(_year(match[3]), int(match[2]), int(match[1]))
     if match := _SLASHED.fullmatch(text):
+        if match[2] == "-" and len(match[4]) == 2:
+            # 21-12-31 may as well begin with its year.
+            return None
         day, month = (match[1], match[3]) if order == "day_first" else (match[3], match[1])
         return date(_year(match[4]), int(month), int(day))
     if match := re.fullmatch(r"(\d{1,2})(?:st|nd|rd|th)?[. -]*([^\W\d]+)[., -]*(\d{4}|\d\d)", text):

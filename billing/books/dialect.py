@@ -6,7 +6,7 @@ import polars as pl
 
 from billing.books.cells import Cells
 from billing.books.dates import Order, orders_of
-from billing.books.numbers import Mark, evidence_in
+from billing.books.numbers import Evidence, Mark, evidence_in
 from schemas.problems import BrokenBooksError, Problem
 from schemas.supplier import FileSettings
 
@@ -22,6 +22,8 @@ def decimal_mark(file: str, rows: pl.Series, columns: Mapping[str, Cells], plain
     """From the number columns by their headers. Cells that contradict the mark become bad rows."""
     evidence = {header: evidence_in(cells.number_parts["digits"]) for header, cells in columns.items()}
     commas, points = (sum(getattr(each, mark).len() for each in evidence.values()) for mark in ("comma", "point"))
+    if points and not commas and not plain and settings.decimal != ".":
+        _refuse_thin_evidence(file, rows, columns, evidence, points, settings)
     if bool(commas) != bool(points):
         return "," if commas else "."
     for header, found in evidence.items():
@@ -45,6 +47,25 @@ def decimal_mark(file: str, rows: pl.Series, columns: Mapping[str, Cells], plain
     if commas:
         return settings.decimal or ("," if commas > points or (commas == points and not plain) else ".")
     return "."
+
+
+def _refuse_thin_evidence(
+    file: str,
+    rows: pl.Series,
+    columns: Mapping[str, Cells],
+    evidence: Mapping[str, Evidence],
+    points: int,
+    settings: FileSettings,
+) -> None:
+    """One slip such as 43.20 must not turn every 41.200 of a German file into 41.2."""
+    unclear = [found.either for found in evidence.values() if found.either.len()]
+    count = sum(map(len, unclear))
+    if count and (settings.decimal == "," or count >= (5 if points == 1 else 20 * points)):
+        header = next(header for header, found in evidence.items() if found.point.len())
+        value, cells = evidence[header].point[0], columns[header]
+        message = f"'{value}' has a decimal point, but '{unclear[0][0]}' and others may have a thousands mark."
+        remedy = 'Correct this cell, or set decimal = "." under [files] in supplier.toml.'
+        raise _refusal(file, rows, header, cells.spread(cells.number_parts["digits"]), value, message, remedy)
 
 
 def date_order(file: str, rows: pl.Series, header: str, cells: Cells, settings: FileSettings) -> Order:

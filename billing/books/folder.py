@@ -10,7 +10,7 @@ from billing.books import contracts as contract_rows
 from billing.books.assembly import assembled
 from billing.books.entering import unfinished
 from billing.books.headers import Headers
-from billing.books.sources import is_copy, read_file, table_files, table_named
+from billing.books.sources import is_copy, passed_over, read_file, table_files, table_named
 from billing.books.tables import read_table
 from billing.books.toml_files import read_model
 from schemas.books import Books
@@ -45,7 +45,7 @@ def read_books(folder: Path, pending: Mapping[str, bytes] | None = None) -> Book
     law = attempt(partial(read_model, law_file, law_file.name, LawAdditions)) if law_file.exists() else LawAdditions()
     tariffs = {
         path.stem: tariff
-        for path in sorted(folder.glob("tariffs/[!.]*.toml"))
+        for path in sorted(folder.glob("tariffs/[!.~]*.[tT][oO][mM][lL]"))
         if (
             tariff := attempt(
                 partial(read_model, path, f"tariffs/{path.name}", Tariff, pending.get(f"tariffs/{path.name}"))
@@ -62,7 +62,7 @@ def read_books(folder: Path, pending: Mapping[str, bytes] | None = None) -> Book
     names = {path.name for path in table_files(folder)} | {name for name in pending if not name.endswith(".toml")}
     in_turn = sorted(names, key=lambda name: (is_copy(name), name))
     files = in_threads(lambda name: read_file(name, pending.get(name, folder / name), headers), in_turn)
-    noticed = [problem for file in files for problem in file.problems]
+    noticed = [problem for file in files for problem in file.problems] + list(passed_over(folder, headers))
     fatal += [problem for problem in noticed if problem.severity == "fatal"]
     sheets = {name: [sheet for file in files for table, sheet in file.sheets if table == name] for name in layouts}
     for name, table in layouts.items():

@@ -18,11 +18,15 @@ class Sheet:
     """The number of each row, as the user's program shows it."""
     plain: bool
     """Comma-separated or written by a program, so that 41.200 has a decimal point unless the file shows otherwise."""
+    title: str = ""
+    """What stands above the header."""
 
     @classmethod
-    def under(cls, name: str, header: list[str], header_row: int, cells: pl.DataFrame, plain: bool) -> "Sheet":
+    def under(
+        cls, name: str, header: list[str], header_row: int, cells: pl.DataFrame, plain: bool, title: str = ""
+    ) -> "Sheet":
         rows = pl.int_range(header_row + 1, header_row + 1 + cells.height, eager=True)
-        return cls(name, [cell.strip() for cell in header], cells, rows, plain)
+        return cls(name, [cell.strip() for cell in header], cells, rows, plain, title)
 
 
 def text_frame(rows: list[list[str]], width: int) -> pl.DataFrame:

@@ -2,9 +2,10 @@
 
 import io
 import re
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from itertools import islice
 from pathlib import Path, PurePath
 from zipfile import ZipFile
 
@@ -21,7 +22,11 @@ from schemas.problems import BrokenBooksError, Problem
 _TEXT, _WORKBOOKS = (".csv", ".tsv", ".txt"), (".xlsx", ".xlsm")
 _UNSUPPORTED = (".xls", ".xlsb", ".ods", ".numbers", ".gz")
 _SUFFIXES = (*_TEXT, *_WORKBOOKS, *_UNSUPPORTED, ".parquet", ".zip")
-_COPY = re.compile(r"(?i)[ _-]+(?:kopie|copy)\b|\s?\(\d{1,2}\)\.|conflicted copy|konflikt")
+_COPY = re.compile(
+    r"(?i)[ _(-](?:kopie|copy|alt|old|backup|sicherung)(?![^\W\d_])|\(\d{1,2}\)(?:\.|$)|conflicted copy|konflikt"
+)
+# Their columns are telling, and their rows would be missed.
+_RECOGNISED = ("contracts", "readings", "charges", "payments")
 _STARTS = sorted(
     ((folded(word), name) for name, words in TABLES.items() for word in (name, *words)), key=lambda p: -len(p[0])
 )
@@ -95,10 +100,50 @@ def read_file(name: str, content: bytes | Path, headers: Mapping[str, Headers]) 
                     found.sheets.append((table, sheet))
     except BrokenBooksError as error:
         found.problems += error.problems
-    if is_copy(name) and found.sheets:
+    found.problems += [
+        problem
+        for owner, sheet in found.sheets
+        if owner == "meters"
+        for problem in _misnamed(sheet, headers, ("readings",))
+    ]
+    for copy in dict.fromkeys(
+        name if is_copy(name) else sheet.name for _, sheet in found.sheets if is_copy(sheet.name)
+    ):
         message = "By its name this is a copy. It is read too, and a row that also stands in another file counts once."
-        found.problems.append(Problem("warning", message, "Remove it, or give it a name of its own.", name))
+        found.problems.append(Problem("warning", message, "Remove it, or give it a name of its own.", copy))
     return found
+
+
+def passed_over(folder: Path, headers: Mapping[str, Headers]) -> Iterator[Problem]:
+    """CSV files that have a table's columns, but not its name."""
+    for path in sorted(folder.iterdir()):
+        if (
+            path.suffix.lower() in (".csv", ".tsv")
+            and not path.name.startswith(("~", "."))
+            and not table_named(path.name)
+        ):
+            with suppress(OSError, ValueError, BrokenBooksError), path.open("rb") as file:
+                head = as_utf8(file.read(1 << 13)).rpartition(b"\n")[0]
+                yield from _first_misnamed(
+                    (csv_sheet(path.name, head, headers[table]) for table in _RECOGNISED), headers
+                )
+
+
+def _first_misnamed(sheets: Iterable[Sheet], headers: Mapping[str, Headers]) -> list[Problem]:
+    return next(filter(None, (_misnamed(sheet, headers, _RECOGNISED) for sheet in sheets)), [])
+
+
+def _misnamed(sheet: Sheet, headers: Mapping[str, Headers], tables: Sequence[str]) -> list[Problem]:
+    return [
+        Problem(
+            "warning",
+            f"It has the columns of {table}, but by its name it is not read as such.",
+            f"If its rows count, start its name with '{table}' or '{TABLES[table][0]}'; else move it away.",
+            sheet.name,
+        )
+        for table in tables
+        if headers[table].fit(sheet.header)[0]
+    ][:1]
 
 
 def _text_sheet(name: str, data: bytes, headers: Headers) -> Sheet:
@@ -117,6 +162,9 @@ def _read_workbook(name: str, data: bytes, table: str | None, headers: Mapping[s
     for title, visible, rows in worksheets(name, data):
         place, titled = f"{name}, sheet {title}", table_named(title)
         if not (owner := titled or table):
+            with suppress(BrokenBooksError):
+                head = list(islice(rows, limits.TITLE_ROWS + 1)) if visible else []
+                found.problems += _first_misnamed((sheet_of(place, head, headers[t]) for t in _RECOGNISED), headers)
             continue
         if not visible:
             found.problems.append(

@@ -1,21 +1,24 @@
 """All sheets of one table into one typed frame."""
 
 import difflib
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import polars as pl
 
 from billing.books.cells import PLACES, Cells, Dialect, dtype_of
+from billing.books.context import doubtful_amounts, split_amounts, units_in_titles, with_unit_row
 from billing.books.dialect import date_order, decimal_mark
 from billing.books.headers import Headers, Meaning
+from billing.books.other_rows import other_rows, without_empty_rows
 from billing.books.sheet import Sheet
-from billing.books.units import conversion, is_unit, unit_named
-from billing.books.vocabulary import COLUMNS, SUM_ROW, folded
+from billing.books.units import conversion, unit_named
+from billing.books.vocabulary import COLUMNS, folded
 from schemas.findings import as_findings, findings, joined
 from schemas.problems import BrokenBooksError, Problem
 from schemas.supplier import FileSettings
-from schemas.tables import CHANGES, METER_UNIT, METER_UNITS, Column
+from schemas.tables import CHANGES, METER_UNIT, METER_UNITS, PRICE, Column
 
 Placed = dict[Column, tuple[int, Meaning]]
 
@@ -49,12 +52,12 @@ def read_table(sheets: Sequence[Sheet], headers: Headers, settings: FileSettings
 
 
 def _typed(sheet: Sheet, headers: Headers, settings: FileSettings, fields: Headers) -> Rows:
+    sheet = with_unit_row(sheet, headers)
     table, placed = headers.table, _placed(sheet, headers)
-    sheet = _without_empty_rows(sheet, placed)
+    positions = {column: at for column, (at, _) in placed.items()}
+    sheet = without_empty_rows(sheet, positions)
     title = {column: sheet.header[at] for column, (at, _) in placed.items()}
-    cells = {
-        column: Cells(sheet.cells.to_series(at), column, _unit_of(meaning)) for column, (at, meaning) in placed.items()
-    }
+    cells = {column: Cells(sheet.cells.to_series(at), column, meaning.unit) for column, (at, meaning) in placed.items()}
     numeric = {title[column]: each for column, each in cells.items() if column.kind in PLACES}
     changed: dict[str, pl.Series] = {}
     if table is CHANGES:
@@ -85,6 +88,8 @@ def _typed(sheet: Sheet, headers: Headers, settings: FileSettings, fields: Heade
     found = joined(
         [
             _overflows(sheet, places),
+            *doubtful_amounts(sheet, table, frame),
+            *split_amounts(sheet, positions, frame),
             *(
                 findings(places.gather(f["index"]).hstack(f), "error", column=header, **texts)
                 for header, f in faults
@@ -93,23 +98,12 @@ def _typed(sheet: Sheet, headers: Headers, settings: FileSettings, fields: Heade
         ]
     ).sort("row", maintain_order=True)
     if found.height:
-        frame, found = _without_other_rows(frame, found, sheet, placed)
+        kept = ~pl.col.row.is_in(other_rows(sheet, positions, headers, frame, found["row"]).implode())
+        frame, found = frame.filter(kept), found.filter(kept)
     frame = _with_parts_joined(frame).with_columns(
         bad=pl.col.row.is_in(found["row"].implode()) if found.height else pl.lit(False)
     )
     return Rows(frame, joined([as_findings(_near_misses(sheet, headers, placed)), found]))
-
-
-def _unit_of(meaning: Meaning) -> str | None:
-    """A remark such as "(brutto)" is no unit, but "(netto)" over an amount that must be gross is refused."""
-    unit = meaning.unit
-    if unit is None or meaning.column.kind not in ("number", "money") or meaning.column.name == "factor":
-        return None
-    return (
-        unit
-        if is_unit(unit) or folded(unit) == ("netto" if meaning.column.kind == "money" else "brutto") or len(unit) < 5
-        else None
-    )
 
 
 def _placed(sheet: Sheet, headers: Headers) -> Placed:
@@ -117,7 +111,7 @@ def _placed(sheet: Sheet, headers: Headers) -> Placed:
     problems = []
     meanings = [(at, meaning) for at, header in enumerate(sheet.header) if (meaning := headers.meaning(header))]
     for at, meaning in sorted(meanings, key=lambda each: each[1].rank):
-        column, unit, header = meaning.column, _unit_of(meaning), sheet.header[at]
+        column, unit, header = meaning.column, meaning.unit, sheet.header[at]
         if column in placed:
             if placed[column][1].rank == meaning.rank:
                 message = f"It means {column.name}, and so does '{sheet.header[placed[column][0]]}'."
@@ -131,13 +125,17 @@ def _placed(sheet: Sheet, headers: Headers) -> Placed:
             unit_named(unit) in METER_UNITS if column.unit == METER_UNIT else conversion(unit, column.unit)
         ):
             remedy = (
-                f"Give the values in {column.unit}."
+                f"Give the values in {', '.join(METER_UNITS) if column.unit == METER_UNIT else column.unit}, "
+                "and state only that in the header."
                 if column.unit
                 else "Remove the unit if the values are right as they are."
             )
             problems.append(
                 Problem("fatal", f"Values in '{unit}' cannot be converted.", remedy, sheet.name, column=header)
             )
+    unitless = {c: sheet.header[at] for c, (at, meaning) in placed.items() if c.unit and not meaning.unit}
+    has_units = any(column.name == "unit" for column in placed)
+    problems += [] if has_units else units_in_titles(sheet, unitless)
     has = ", ".join(filter(None, sheet.header))[:300] or "nothing"
     remedy = (
         f"Add it to the header row, which has {has}; "
@@ -153,14 +151,6 @@ def _placed(sheet: Sheet, headers: Headers) -> Placed:
     return placed
 
 
-def _without_empty_rows(sheet: Sheet, placed: Placed) -> Sheet:
-    used = sheet.cells.select(pl.nth([at for at, _ in placed.values()]))
-    if not all(column.has_nulls() or (column.str.len_bytes() < 2).any() for column in used.iter_columns()):
-        return sheet
-    filled = used.select(pl.any_horizontal(pl.all().str.strip_chars().fill_null("") != "")).to_series()
-    return replace(sheet, cells=sheet.cells.filter(filled), rows=sheet.rows.filter(filled))
-
-
 def _changed_fields(sheet: Sheet, placed: Placed, fields: Headers) -> tuple[dict[str, pl.Series], dict[str, Cells]]:
     """Each row's `field` by our name with the `unit` that it states; and the values that are numbers."""
     at = {column.name: at for column, (at, _) in placed.items()}
@@ -169,7 +159,7 @@ def _changed_fields(sheet: Sheet, placed: Placed, fields: Headers) -> tuple[dict
     columns = {
         "field": written.replace({name: meaning.column.name for name, meaning in meanings.items()}),
         "unit": written.replace_strict(
-            {name: _unit_of(m) for name, m in meanings.items()}, default=None, return_dtype=pl.String
+            {name: m.unit for name, m in meanings.items()}, default=None, return_dtype=pl.String
         ),
     }
     if "value" not in at:
@@ -215,31 +205,6 @@ def _overflows(sheet: Sheet, places: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _without_other_rows(
-    frame: pl.DataFrame, found: pl.DataFrame, sheet: Sheet, placed: Placed
-) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """Of the rows that cannot be read, sums, repeated headers and notes under the table are no data."""
-    unread = sheet.rows.is_in(found["row"].implode())
-    rows = sheet.cells.with_columns(pl.all().str.strip_chars().replace("", None)).filter(unread)
-    cells = [pl.nth(at) for at in range(len(sheet.header))]
-    first, filled = pl.coalesce(cells), pl.sum_horizontal(cell.is_not_null() for cell in cells)
-    required = [(column, pl.nth(at)) for column, (at, _) in placed.items() if column.required]
-    undated = pl.all_horizontal(
-        pl.lit(True), *(~cell.str.contains(r"\d").fill_null(False) for c, cell in required if c.kind == "date")
-    )
-    only_numbers = pl.all_horizontal(cell.is_null() for column, cell in required if column.kind not in PLACES)
-    last_good = sheet.rows.filter(~unread).last()
-    at_end = pl.lit(sheet.rows.filter(unread)) > (last_good or 0)
-    other = rows.select(
-        (first.str.contains(SUM_ROW) & undated)
-        | pl.all_horizontal(cell == sheet.header[placed[column][0]] for column, cell in required).fill_null(False)
-        | (at_end & only_numbers & bool(last_good))
-        | ((filled == 1) & (first.str.starts_with("#") | (at_end & first.str.contains(" "))))
-    ).to_series()
-    kept = ~pl.col.row.is_in(sheet.rows.filter(unread).filter(other).implode())
-    return frame.filter(kept), found.filter(kept)
-
-
 def _with_parts_joined(frame: pl.DataFrame) -> pl.DataFrame:
     for part, parts, whole in (
         ("first_name", ("first_name", "name"), "name"),
@@ -258,9 +223,16 @@ def _near_misses(sheet: Sheet, headers: Headers, placed: Placed) -> Iterator[Pro
         if c not in placed
         for word in (*COLUMNS.get(c.name, ()), c.name)
     }
+    # "Arbeitspreis" may be meant as price.arbeitspreis.
+    absent |= {
+        folded(c.name.removeprefix(PRICE)): c.name
+        for c in headers.table.prefixed
+        if c not in placed and c.name.startswith(PRICE)
+    }
     used = {at for at, _ in placed.values()}
     for at, header in enumerate(sheet.header):
-        if at not in used and (near := difflib.get_close_matches(folded(header), absent, 1, 0.8)):
+        name = folded(re.split(r"[(\[]| in ", header)[0])
+        if at not in used and (near := difflib.get_close_matches(name, absent, 1, 0.8)):
             yield Problem(
                 "warning", "This column is not used.", f"Did you mean '{absent[near[0]]}'?", sheet.name, column=header
             )

@@ -1,6 +1,7 @@
 """The workbook that `init --excel` writes: German headers, drop-down lists and example rows."""
 
 import io
+import re
 from collections.abc import Mapping, Sequence
 from datetime import date
 from decimal import Decimal
@@ -23,12 +24,19 @@ def _header(table: Table, column: Column) -> str:
     return f"{word} ({column.unit.replace('m3', 'm³')})" if column.unit and table is not READINGS else word
 
 
+def _extra(name: str, rows: Sequence[Mapping[str, str]]) -> Column:
+    """A column of the sample's own: a quantity that its tariff names, or a note."""
+    numeric = all(re.fullmatch(r"(-?\d+(\.\d+)?)?", row.get(name, "")) for row in rows)
+    return Column(name, "number" if numeric else "text")
+
+
 def workbook(examples: Mapping[str, Sequence[Mapping[str, str]]], tariffs: Sequence[str], fees: Sequence[str]) -> bytes:
     """`examples` are the rows of clean CSV files, by table."""
     from xlsxwriter import Workbook
 
-    fields = [_word(c.name, COLUMNS) for c in (*CONTRACTS.columns, INSTALMENT) if c.name not in UNCHANGEABLE]
-    suggested = {"tariff": list(tariffs), "fee": list(fees), "purpose": ["Abschlag"], "field": fields[:12]}
+    fields = [_word(c.name, COLUMNS) for c in (INSTALMENT, *CONTRACTS.columns) if c.name not in UNCHANGEABLE]
+    # Excel allows a list 255 characters; other fields can still be typed.
+    suggested = {"tariff": list(tariffs), "fee": list(fees), "purpose": ["Abschlag"], "field": fields[:13]}
     content = io.BytesIO()
     with Workbook(content, {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}) as book:
         formats = {"id": "@", "text": "@", "period": "@", "date": "dd.mm.yyyy", "money": "#,##0.00"}
@@ -40,7 +48,7 @@ def workbook(examples: Mapping[str, Sequence[Mapping[str, str]]], tariffs: Seque
         }
         for table in ALL_TABLES:
             sheet, rows = book.add_worksheet(_word(table.name, TABLES)), examples.get(table.name, ())
-            own = [table.column(name) or Column(name, "number") for name in (rows[0] if rows else ())]
+            own = [table.column(name) or _extra(name, rows) for name in {n: 0 for row in rows for n in row}]
             sheet.freeze_panes(1, 0)
             for at, column in enumerate(dict.fromkeys([*own, *table.columns])):
                 header, style = _header(table, column), styles.get(column.kind)

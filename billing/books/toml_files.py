@@ -3,6 +3,7 @@
 import difflib
 import re
 import tomllib
+import unicodedata
 from collections.abc import Iterator
 from decimal import Decimal
 from functools import reduce
@@ -26,8 +27,8 @@ def read_model(path: Path, name: str, model: type[ModelT], stand_in: bytes | Non
     """`name` is what messages call the file."""
     text, content = _loaded(path, name, stand_in)
     for key, value in unclear_numbers(content, decimal_commas=bool(re.search(r'=\s*"[\d.]+,\d+"', text))):
-        remedy = "Write it without quotes and without a thousands mark."
-        raise limits.broken(name, f"The point in '{value}' may be a decimal or a thousands mark.", remedy, column=key)
+        remedy = "Write it without quotes, a thousands mark or idle zeros, like 20000 or 20.5."
+        raise limits.broken(name, f"The mark in '{value}' may be a decimal or a thousands mark.", remedy, column=key)
     # Each round respells what the model refused; a value is respelled only once.
     tried: set[tuple[str | int, ...]] = set()
     while True:
@@ -42,6 +43,10 @@ def _loaded(path: Path, name: str, stand_in: bytes | None) -> tuple[str, dict[st
     try:
         limits.within(name, path.stat().st_size if stand_in is None else len(stand_in), limits.TOML_BYTES, "bytes")
         text = as_utf8(path.read_bytes() if stand_in is None else stand_in).decode()
+        # As it comes from a Mac, or is pasted from a web page.
+        text = re.sub(
+            r"(?m)^[^\"'\n]+", lambda bare: bare[0].replace("\u00a0", " "), unicodedata.normalize("NFC", text)
+        )
         brackets = re.findall(r"[][{}]", re.sub(r'"[^"\n]*"|#.*', "", text))
         depth = max(accumulate(1 if bracket in "[{" else -1 for bracket in brackets), default=0)
         dotted = max((key.count(".") for key in re.findall(r"(?m)^[\w.\[ -]+", text)), default=0)

@@ -12,7 +12,7 @@ from billing.books.dates import read_date
 from billing.books.units import unit_named
 from billing.books.vocabulary import VALUES, folded
 
-_SIZES = ("up_to", "minimum_kw", "capacity_kw", "hours")
+_SIZES = ("up_to", "minimum_kw", "capacity_kw", "hours", "amount", "network_feed_mwh", "network_delivery_mwh")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 
 
@@ -47,10 +47,16 @@ def _number(text: str, key: str) -> Decimal | None:
 
 
 def unclear_numbers(content: Any, decimal_commas: bool, key: str = "") -> list[tuple[str, str]]:
-    """Keys with a quoted "1.000" that may be a thousand: for a size, or in a file that also has decimal commas."""
+    """Keys with a 1.000 that may be a thousand: for a size or a fee, or quoted in a file with decimal commas."""
     if isinstance(content, dict):
         return [found for name, value in content.items() for found in unclear_numbers(value, decimal_commas, name)]
     if isinstance(content, list):
         return [found for value in content for found in unclear_numbers(value, decimal_commas, key)]
-    doubtful = isinstance(content, str) and _THOUSANDS.fullmatch(content.strip()) and (decimal_commas or key in _SIZES)
-    return [(key, content)] if doubtful else []
+    if not isinstance(content, str | Decimal):
+        return []
+    text = str(content).strip()
+    if key in _SIZES:
+        doubtful = bool(_THOUSANDS.fullmatch(text.replace(",", ".")))
+    else:
+        doubtful = decimal_commas and isinstance(content, str) and bool(_THOUSANDS.fullmatch(text))
+    return [(key, text)] if doubtful else []

@@ -23,9 +23,27 @@ _PARTS = {
     **dict.fromkeys(("ct", "cent"), "ct"),
     **dict.fromkeys(("a", "jahr", "year", "pa"), "year"),
     **dict.fromkeys(("monat", "mon", "mt", "month"), "month"),
-    "cbm": "m3",
-    "qm": "m2",
+    **{
+        word + ending: unit
+        for word, unit in {
+            "wattstunde": "Wh",
+            "kilowattstunde": "kWh",
+            "megawattstunde": "MWh",
+            "gigawattstunde": "GWh",
+            "tonne": "t",
+        }.items()
+        for ending in ("", "n")
+    },
+    **{"watt": "W", "kilowatt": "kW", "megawatt": "MW", "gigajoule": "GJ", "megajoule": "MJ"},
+    **{"cbm": "m3", "kubikmeter": "m3", "liter": "l", "qm": "m2", "quadratmeter": "m2"},
 }
+# Words that leave a number as it is. Any other in a header's brackets may be a unit or a scale, as "Tsd." is.
+_REMARKS = re.compile(
+    r"(?i)\b(?:in|neu|new|aktuell|abgelesen|gesamt|optional|pflicht(?:feld)?|required|laut|lt|vertrag|vertraglich|"
+    r"vereinbart|geschätzt|ca|th|therm|thermisch|zahl|am|zum|\d\d?\.\d\d?\.\d*|20\d\d(?!\s*=))(?:\.|\b)"
+)
+_GROSS = re.compile(r"(?i)\b(?:brutto|gross|(?:inkl\.?|mit)\s*(?:mwst|ust))\b\.?")
+_NET = re.compile(r"(?i)\b(?:netto|net|(?:zzgl\.?|exkl\.?|ohne)\s*(?:mwst|ust))\b\.?")
 
 
 def unit_named(text: str) -> str:
@@ -38,6 +56,27 @@ def unit_named(text: str) -> str:
 def is_unit(text: str) -> bool:
     named = unit_named(text)
     return bool(named) and all(part in (*_PARTS.values(), "%", "CHF", "USD", "$") for part in named.split("/"))
+
+
+def without_remarks(text: str, gross: bool | None) -> str | None:
+    """What a header says of its numbers. "brutto" is a remark over a `gross` amount; over a net price it stays."""
+    for remark in {True: [_GROSS], False: [_NET], None: [_GROSS, _NET]}[gross]:
+        text = remark.sub("", text)
+    return _REMARKS.sub("", text).strip(" ,;:-*") or None
+
+
+def unit_within(text: str) -> str | None:
+    """From the first word that is a unit or a scale to the last, as in "Energie_MWh" or "Wert (Tsd. kWh) alt"."""
+    words = [
+        word
+        for word in re.finditer(r"[^\s_,;()\[\]]+", text)
+        if (
+            is_unit(word[0])
+            and (len(word[0]) > 1 or word[0] == "€" or (word.start() and text[word.start() - 1] in "(["))
+        )
+        or re.fullmatch(r"(?i)tsd\.?|tausend|mio\.?|x?1\.?000|t€|teur|netto|brutto", word[0])
+    ]
+    return text[words[0].start() : words[-1].end()] if words else None
 
 
 def conversion(given: str, wanted: str | None) -> Fraction | None:

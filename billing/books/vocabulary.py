@@ -16,7 +16,7 @@ def folded(text: str) -> str:
 
 TABLES = _listed(
     contracts="Verträge",
-    readings="Zählerstände, Ablesungen",
+    readings="Zählerstände, Ablesungen, Zählerstand",
     meters="Zähler",
     changes="Änderungen",
     payments="Zahlungen",
@@ -24,6 +24,7 @@ TABLES = _listed(
     indices="Indizes, Indexwerte",
     opening_balances="Anfangssalden, Saldovorträge",
     dunning_blocks="Mahnsperren",
+    degree_days="Gradtagzahlen, Gradtage",
 )
 
 COLUMNS = _listed(
@@ -32,7 +33,7 @@ COLUMNS = _listed(
     "Entnahmestelle, Übergabestelle, Anschlussstelle, Messstelle",
     tariff="Tarif, Preisblatt",
     start="Beginn, Vertragsbeginn, Lieferbeginn, Einzug, Einzugsdatum, Startdatum, Von",
-    end="Ende, Vertragsende, Lieferende, Auszug, Auszugsdatum, Enddatum, Bis",
+    end="Ende, Vertragsende, Lieferende, Auszug, Auszugsdatum, Enddatum, Gekündigt zum, Bis",
     capacity_kw="Anschlusswert, Anschlussleistung, Leistung, Vertragsleistung, Wärmeleistung, capacity",
     name="Name, Kundenname, Kunde, Nachname",
     first_name="Vorname",
@@ -55,11 +56,15 @@ COLUMNS = _listed(
     buyer_reference="Leitweg-ID, Käuferreferenz",
     iban="IBAN",
     mandate_id="Mandatsreferenz, Mandat",
+    category="Nutzerkategorie, Kategorie",
+    remote="Fernablesbar, Fernablesung",
+    delivery="Versand, Versandart",
+    normal="Langjähriges Mittel, Mittel",
     mandate_date="Mandatsdatum",
     meter_id="Zählernummer, Zähler, Zählernr, Zähler-ID, Gerätenummer, Seriennummer, meter",
     date="Datum, Ablesedatum, Ablesetag, Abgelesen am, Stichtag, "
     "Zahlungsdatum, Buchungsdatum, Buchungstag, Zahlungseingang",
-    value="Wert, Zählerstand, Stand, Ablesewert, Neuer Wert, Indexwert, reading",
+    value="Wert, Zählerstand, Stand, Ablesewert, Neuer Wert, Indexwert, Gradtagzahl, reading",
     kind="Ableseart, Art, Ablesegrund",
     unit="Einheit, Maßeinheit",
     factor="Faktor, Umrechnungsfaktor, Wandlerfaktor, Multiplikator",
@@ -95,6 +100,10 @@ VALUES = _listed(
     customer="Kunde, Kundenablesung, Selbstablesung",
     faulty="defekt, gestört, fehlerhaft",
     removal="Ausbau, ausgebaut",
+    yes="ja, x, true, wahr, 1",
+    no="nein, false, falsch, 0",
+    email="E-Mail, Mail",
+    post="Post, Brief",
     heat="Wärme",
     water="Wasser, Warmwasser",
     final="endgültig",
@@ -105,7 +114,10 @@ VALUES = _listed(
 
 PREFIXES = {"price.": ("price", "preis"), "base.": ("base", "basis")}
 INSTALMENT_PURPOSE = r"(?i)^(abschlag|abschläge|abschlaege|vorauszahlung|install?ment)"
-SUM_ROW = r"(?i)^((gesamt|zwischen)?(summe|ergebnis)|(ins)?gesamt(betrag)?|(sub|grand )?total|sum)\b"
+SUM_ROW = (
+    r"(?i)^((gesamt|zwischen)?(summe|ergebnis)|(ins)?gesamt(betrag)?|(sub|grand )?total|sum)\b"
+    r"|\s(ergebnis|summe|total)$"
+)
 MONTHS = (
     "januar january jänner",
     "februar february",

@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 from zipfile import ZipFile
 
@@ -14,12 +15,14 @@ import polars as pl
 from billing.books import limits
 from billing.books.headers import Headers
 from billing.books.sheet import STORED_MARK, Sheet, text_frame
-from billing.books.units import is_unit
+from billing.books.units import is_unit, unit_named, unit_within
 
 # A formula that no spreadsheet program has calculated, so that the file holds no value for it.
 _UNCALCULATED = re.compile(rb'<c r="([A-Z]+)(\d+)"(?![^>]*t="str")[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
 # A spreadsheet shows 15 digits; what a binary fraction has beyond them was never typed.
 _DIGITS = 15
+# A difference such as 1000.1 - 1000 has its noise within those digits, but beyond any that is typed.
+_PLACES = 9
 
 
 def worksheets(name: str, data: bytes) -> Iterator[tuple[str, bool, Iterator[list[str]]]]:
@@ -62,18 +65,28 @@ def _text(cell: Any) -> str:
         # It has lost digits, which matters if it is an id.
         return f"{Decimal(repr(value)):.{_DIGITS - 1}E}"
     shown = cell.number_format or ""
-    text = f"{Decimal(f'{value:.{_DIGITS}g}'):f}".replace(".", STORED_MARK)
+    text = f"{Decimal(f'{round(value, _PLACES):.{_DIGITS}g}') + 0:f}".replace(".", STORED_MARK)
     if re.fullmatch(r"0{2,}", shown):
         return text.zfill(len(shown))
-    unit = next((each for each in re.findall(r'"\s*([^"]+?)\s*"', shown) if is_unit(each) and each != "€"), None)
-    return f"{text} {unit}" if unit else text
+    return f"{text} {unit}" if (unit := _unit_shown(shown)) else text
+
+
+@lru_cache(maxsize=256)
+def _unit_shown(number_format: str) -> str | None:
+    """A format shows text in quotes, letter by letter after backslashes, or as a currency in [$…]."""
+    pieces = re.findall(r'"([^"]*)"|\\(.)|\[\$([^-\]]*)[^\]]*\]|[_*].|( )', number_format.partition(";")[0])
+    shown = "".join(map("".join, pieces)).strip()
+    unit = shown if is_unit(shown) else unit_within(shown)
+    # Euros are what a price or an amount is in anyway, and a habit in other columns.
+    return None if unit is None or unit_named(unit) == "EUR" else unit
 
 
 def sheet_of(name: str, rows: list[list[str]], headers: Headers) -> Sheet:
     fits = [headers.fit(row) for row in rows[: limits.TITLE_ROWS + 1]]
     at = next((at for at, fit in enumerate(fits) if fit[0]), fits.index(max(fits)) if fits else 0)
     header = rows[at] if rows else []
-    return Sheet.under(name, header, at + 1, text_frame(rows[at + 1 :], len(header)), plain=False)
+    above = " ".join(cell for row in rows[:at] for cell in row)
+    return Sheet.under(name, header, at + 1, text_frame(rows[at + 1 :], len(header)), plain=False, title=above)
 
 
 def parquet_sheet(name: str, data: bytes) -> Sheet:

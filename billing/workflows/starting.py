@@ -43,7 +43,11 @@ def _as_workbook(folder: Path) -> None:
     from billing.books.template import workbook
 
     tables = sorted(folder.glob("*.csv"))
-    examples = {path.stem: list(csv.DictReader(path.read_text("utf-8").splitlines())) for path in tables}
+    examples: dict[str, list[dict[str, str]]] = {}
+    for path in tables:
+        # readings-2021.csv and readings-2022.csv share a sheet.
+        rows = csv.DictReader(path.read_text("utf-8").splitlines())
+        examples.setdefault(path.stem.partition("-")[0], []).extend(rows)
     tariffs = {path.stem: tomllib.loads(path.read_text("utf-8")) for path in sorted(folder.glob("tariffs/*.toml"))}
     fees = sorted({fee for tariff in tariffs.values() for fee in tariff.get("fees", ()) if fee != "dunning"})
     write_bytes(folder / "Abrechnung.xlsx", workbook(examples, list(tariffs), fees))

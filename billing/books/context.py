@@ -1,0 +1,87 @@
+"""What stands around a number and changes its meaning: a row of units, a title, a currency, debit or credit."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+import polars as pl
+
+from billing.books.headers import Headers
+from billing.books.sheet import Sheet
+from billing.books.units import conversion, is_unit, unit_named
+from billing.books.vocabulary import folded
+from schemas.findings import findings
+from schemas.problems import Problem
+from schemas.tables import METER_UNIT, METER_UNITS, PAYMENTS, Column, Table
+
+_TITLE_UNIT = re.compile(r"(?i)(?:\bin\s+|\b(?:einheit|unit)\W+|[(\[])((?:(?:tsd\.?|tausend|1\.?000)\s*)?[\w€/]+)")
+_CURRENCY = ("waehrung", "currency", "wkz")
+_SIDE = ("sh", "sollhaben", "shkennzeichen", "sollhabenkennzeichen", "debitcredit")
+
+
+def with_unit_row(sheet: Sheet, headers: Headers) -> Sheet:
+    """A row of units under the header becomes a part of it."""
+    if sheet.cells.is_empty():
+        return sheet
+    below = [(cell or "").strip(" ()[]").removeprefix("in ") for cell in sheet.cells.row(0)]
+    if not any(map(is_unit, below)) or any(re.search(r"\d", cell) and not is_unit(cell) for cell in below):
+        return sheet
+    header = list(sheet.header)
+    for at, name in enumerate(sheet.header):
+        if below[at] and (meaning := headers.meaning(name)):
+            if meaning.column.kind in ("number", "money"):
+                header[at] = name if meaning.unit == below[at] else f"{name} [{below[at]}]"
+            elif meaning.column.kind == "id" and below[at] != "-":
+                return sheet
+    return replace(sheet, header=header, cells=sheet.cells[1:], rows=sheet.rows[1:])
+
+
+def units_in_titles(sheet: Sheet, unitless: Mapping[Column, str]) -> Iterator[Problem]:
+    """A title does not say which column it means, so its unit is neither applied nor ignored."""
+    for written in _TITLE_UNIT.findall(sheet.title):
+        unit = re.sub(r"(?i)^(tsd\.?|tausend|1\.?000)\s*|^T(?=€|EUR)", "", written)
+        for column, header in unitless.items():
+            if column.unit == METER_UNIT:
+                fits, same = unit_named(unit) in METER_UNITS, unit_named(written) == "kWh"
+            else:
+                fits, same = conversion(unit, column.unit) is not None, conversion(written, column.unit) == 1
+            if fits and not same and (len(unit) > 1 or unit == "€"):
+                message = f"The title above the table says '{written}', but this column states no unit."
+                yield Problem(
+                    "fatal", message, f"Write its unit into the header, as '{header} (…)'.", sheet.name, column=header
+                )
+
+
+def doubtful_amounts(sheet: Sheet, table: Table, typed: pl.DataFrame) -> Iterator[pl.DataFrame]:
+    """Findings for amounts that another cell of their row contradicts."""
+    if "amount" not in typed:
+        return
+    for at, header in enumerate(sheet.header):
+        if folded(header) not in (*_CURRENCY, *_SIDE):
+            continue
+        rows, cell = typed.with_columns(cell=sheet.cells.to_series(at).str.strip_chars()), pl.col.cell
+        if folded(header) in _CURRENCY:
+            wrong, remedy = ~cell.str.contains("(?i)^(|€|euro?)$"), "Give the amount in euros."
+        else:
+            negative = "(?i)^(s|soll|d|debit)$" if table is PAYMENTS else "(?i)^(h|haben|c|credit)$"
+            wrong = cell.str.contains(negative) & (pl.col.amount > 0)
+            remedy = "Write the amount with a minus; if it is right as it is, remove this column."
+        message = pl.format("'{}' changes what the amount means.", cell)
+        yield findings(rows.filter(wrong), "error", column=header, value=cell, message=message, remedy=remedy)
+
+
+def split_amounts(sheet: Sheet, positions: Mapping[Column, int], typed: pl.DataFrame) -> Iterator[pl.DataFrame]:
+    """Between commas, 150,50 is an amount of 150 and a purpose of 50."""
+    at = {column.name: at for column, at in positions.items()}
+    if sheet.plain and "amount" in at and at.get("purpose") == at["amount"] + 1:
+        euros, cents = (sheet.cells.to_series(at[name]) for name in ("amount", "purpose"))
+        if (short := cents.str.len_bytes() == 2).any():
+            split = short & cents.str.contains(r"^\d\d$") & euros.str.contains(r"^-?\d+$")
+            yield findings(
+                typed.with_columns(cell=euros + "," + cents).filter(split),
+                "error",
+                column=sheet.header[at["amount"]],
+                value=pl.col.cell,
+                message=pl.format("'{}' may be one amount, or an amount and a purpose.", "cell"),
+                remedy="Write the amount with a decimal point, like 150.50 or 150.00.",
+            )
