@@ -28,9 +28,21 @@ def test_the_files_of_a_table_add_up_whatever_their_formats(books):
     row = pl.DataFrame({"supply_point": "P-1", "meter_id": "M-1", "date": [date(2021, 12, 31)], "value": 10_000})
     row.write_excel(books.folder / "readings-2021.xlsx")
     # A data frame library stores a day as its midnight.
-    row.with_columns(pl.col.date.cast(pl.Datetime)).write_parquet(books.folder / "readings-copy.parquet")
+    row.with_columns(pl.col.date.cast(pl.Datetime)).write_parquet(books.folder / "readings-export.parquet")
     run = books.bill(2021, "2022-01-10")
     assert (shown(run.invoices, "kwh"), reasons(run)) == (["10000"], [])
+
+
+def test_a_german_export_gives_the_invoice_of_a_clean_file(books):
+    books.contract()
+    readings = "Lieferstelle;Zählernummer;Ablesedatum;Zählerstand\r\n"
+    readings += "P-1;M-1;1.1.21;41.200\r\nP-1;M-1;31.12.2021;51.200,0\r\n"
+    (books.folder / "readings.csv").write_bytes(readings.encode("cp1252"))
+    books.write(
+        "Zahlungen.csv", "Vertrag;Datum;Betrag;Zweck\nC-1;10. März 2021;1.050,00 €;Abschlag\nSumme;;1.050,00 €\n"
+    )
+    run = books.bill(2021, "2022-01-10")
+    assert (shown(run.invoices, "kwh", "gross", "paid"), run.warnings.height) == (["10000 1215.94 1050.00"], 0)
 
 
 def test_tables_without_rows_give_tables_without_rows(books):
@@ -97,10 +109,11 @@ def test_a_bad_cell_holds_its_contract_and_says_where_what_and_how(books, file, 
         ("law.toml", "vat_heta = []", ["Did you mean 'vat_heat'?"]),
         ("readings.csv", "supply_point,meter_id,date\n", ["column value", "missing"]),
         ("contracts.csv", "", []),
+        ("readings.csv", "meter_id;date;value\nM-1;31.12.2021;41.200\n", ["row 2", "'41.200'", "decimal"]),
         ("readings-2.xlsx", "no workbook", ["cannot be read"]),
         ("readings-2.parquet", "no table", ["cannot be read"]),
     ],
-    ids=["key", "syntax", "unit", "supplier", "law", "column", "empty", "xlsx", "parquet"],
+    ids=["key", "syntax", "unit", "supplier", "law", "column", "empty", "decimal mark", "xlsx", "parquet"],
 )
 def test_a_broken_file_stops_the_run_before_anything_is_written(books, name, text, said):
     household(books)
