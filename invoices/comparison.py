@@ -2,13 +2,13 @@
 
 from datetime import date
 from decimal import Decimal
+from textwrap import shorten
 
-from invoices.disclosure_wording import category_name
 from invoices.german import NBSP, number, quantity, short_period
 from invoices.layout.blocks import Bar, BarChart, Block, Heading, KeepTogether, Paragraph
 from schemas.disclosure import Comparison, Weather
 
-_NO_YEAR_BEFORE = "Ein Vergleich mit dem Vorjahr ist nicht möglich: Für dieselben Tage fehlt uns ein Wert von Ihnen."
+_NO_YEAR_BEFORE = "Ein Vergleich mit dem Vorjahr ist nicht möglich: Dafür liegt uns kein vollständiger Messwert vor."
 
 
 def comparison_section(comparison: Comparison, first_day: date, last_day: date, *, estimated: bool = False) -> Block:
@@ -16,16 +16,19 @@ def comparison_section(comparison: Comparison, first_day: date, last_day: date, 
     now, before = comparison.kwh, comparison.before_kwh
     if weather and comparison.adjusted_kwh is not None:
         now, before = comparison.adjusted_kwh, comparison.adjusted_before_kwh
+    unit = "kWh bereinigt" if weather else "kWh"
     bars = [
-        _bar(f"Sie, {short_period(first_day, last_day)}{' (geschätzt)' if estimated else ''}", now),
-        _bar("Sie, gleicher Zeitraum im Vorjahr", before)._replace(fill="light"),
+        _bar(f"{short_period(first_day, last_day)}{' (geschätzt)' if estimated else ''}", now, unit),
+        _bar("Gleicher Zeitraum im Vorjahr", before, unit)._replace(fill="light"),
     ]
     notes = [_adjustment(comparison, weather) if weather else _no_adjustment(comparison)]
     if before is None:
         notes.append(_NO_YEAR_BEFORE)
     if comparison.average_kwh is not None:
-        group = category_name(comparison.category) if comparison.category else "Ihre Nutzergruppe"
-        bars.append(_bar(f"Durchschnitt: {group}", comparison.average_kwh)._replace(fill="hollow"))
+        group = (
+            f"({shorten(comparison.category, 60, placeholder='…')})" if comparison.category else "Ihrer Nutzergruppe"
+        )
+        bars.append(_bar(f"Durchschnittskunde {group}", comparison.average_kwh, "kWh")._replace(fill="hollow"))
         notes.append("Der Durchschnitt gilt für denselben Zeitraum bei normaler Witterung.")
     title = "Ihr Verbrauch im Vergleich" + (" (witterungsbereinigt)" if weather else "")
     return KeepTogether([Heading(title), BarChart(bars), Paragraph(" ".join(notes), "note")])
@@ -37,12 +40,12 @@ def _adjusting_weather(comparison: Comparison) -> Weather | None:
     return None if half or comparison.adjusted_kwh is None else comparison.weather
 
 
-def _bar(label: str, kwh: Decimal | None) -> Bar:
-    return Bar(label, kwh, "kein Wert" if kwh is None else quantity(kwh, "kWh"))
+def _bar(label: str, kwh: Decimal | None, unit: str) -> Bar:
+    return Bar(label, kwh, "kein Wert" if kwh is None else quantity(kwh, unit))
 
 
 def _adjustment(comparison: Comparison, weather: Weather) -> str:
-    sums = f"{_scaled(comparison.kwh, weather.normal, weather.now)}"
+    sums = _scaled(comparison.kwh, weather.normal, weather.now)
     if comparison.before_kwh is not None and weather.before is not None:
         sums += f", im Vorjahr {_scaled(comparison.before_kwh, weather.normal, weather.before)}"
     return (

@@ -78,7 +78,6 @@ def _info(use: MonthlyUse) -> Facts:
     facts = (
         ("Datum", german.day(use.dated)),
         ("Vertrag", customer.contract_id),
-        ("Ihre Referenz", customer.buyer_reference),
         ("Lieferstelle", customer.supply_point),
         ("Lieferanschrift", german.address(customer.supply_address)),
     )

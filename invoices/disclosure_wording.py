@@ -16,10 +16,6 @@ def supply_title(facts: Disclosure) -> str:
     return "Angaben zur Wärmeversorgung" + (f" (Stand {day(facts.from_)})" if facts.from_ else "")
 
 
-def category_name(category: str) -> str:
-    return _CUSTOMER_TYPES.get(category, category)
-
-
 def network_entries(facts: Disclosure, greenhouse_kg: Decimal | None = None) -> list[Entry]:
     """§ 5 (1) no. 2 a and b, and (3) FFVAV."""
     renewable, gases, factor = facts.renewable_percent, facts.co2_g_per_kwh, facts.primary_energy_factor
@@ -64,7 +60,7 @@ def loss_entries(facts: Disclosure, loss_mwh: Decimal | None) -> list[Entry]:
 
 def average_entries(facts: Disclosure) -> list[Entry]:
     lines = tuple(
-        f"{average.label or category_name(category)}: {quantity(figure, unit)}"
+        f"{average.label or _CUSTOMER_TYPES.get(category, category)}: {quantity(figure, unit)}"
         for category, average in facts.averages.items()
         for figure, unit in ((average.kwh, "kWh/Jahr"), (average.kwh_per_kw, "kWh/Jahr je kW Anschlussleistung"))
         if figure is not None

@@ -1,9 +1,11 @@
 """The statement of CO₂ and its cost (§ 3 CO2KostAufG)."""
 
+from datetime import date
+
 from invoices.disclosure_wording import NO_CO2_COST
 from invoices.german import NBSP, as_given, euros, percent, price, quantity, short_period
 from invoices.layout.blocks import Block, Column, Heading, KeepTogether, Paragraph, Row, Table
-from schemas.disclosure import Emission, Statements
+from schemas.disclosure import CO2_STATEMENT_FROM, Emission, Statements
 
 _TITLE = Heading(f"CO₂-Kosten nach §{NBSP}3 CO2KostAufG")
 _COLUMNS = (
@@ -24,12 +26,11 @@ _REFUND = Paragraph(
 )
 
 
-def emission_section(statements: Statements) -> list[Block]:
+def emission_section(statements: Statements, last_day: date) -> list[Block]:
     emissions = statements.emissions
     if not emissions:
-        return []
-    if not any(each.kg_per_kwh for each in emissions):
-        return [KeepTogether([_TITLE, Paragraph(NO_CO2_COST, "note")])]
+        free = statements.facts.fuel_co2_kg_per_kwh == 0 and last_day >= CO2_STATEMENT_FROM
+        return [KeepTogether([_TITLE, Paragraph(NO_CO2_COST, "note")])] if free else []
     rows = [_row(each) for each in emissions]
     if len(rows) > 1:
         cost = "–" if statements.co2_cost is None else euros(statements.co2_cost)
@@ -56,8 +57,9 @@ def _row(emission: Emission) -> Row:
 def _reckoning(emissions: tuple[Emission, ...]) -> str:
     heat = " + ".join(quantity(each.kwh, "kWh") for each in emissions)
     text = (
-        f"Energiegehalt des Brennstoffs für {heat} Wärme × heizwertbezogener Emissionsfaktor = CO₂-Menge; "
-        "Menge in Tonnen × CO₂-Preis = Netto. Diese Kosten kommen nicht zum Rechnungsbetrag hinzu."
+        f"Der Energiegehalt ist der des Brennstoffs für Ihre {heat} Wärme. "
+        "Energiegehalt × Emissionsfaktor (heizwertbezogen) = CO₂-Menge; Menge in Tonnen × CO₂-Preis = Netto. "
+        "Diese Kosten kommen nicht zum Rechnungsbetrag hinzu."
     )
     if unknown := [short_period(each.first_day, each.last_day) for each in emissions if each.euros_per_tonne is None]:
         text += f" Für {', '.join(unknown)} liegt uns der CO₂-Preis nicht vor; die Kosten können wir nicht angeben."

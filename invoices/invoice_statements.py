@@ -20,7 +20,7 @@ def statement_sections(invoice: Invoice) -> list[Block]:
     return [
         comparison_section(statements.comparison, invoice.first_day, invoice.last_day, estimated=invoice.estimated),
         KeepTogether([Heading(supply_title(statements.facts)), Entries(supply)]),
-        *emission_section(statements),
+        *emission_section(statements, invoice.last_day),
         _contact_section(invoice.sender.supplier),
     ]
 

@@ -21,8 +21,8 @@ from invoices.layout.theme import (
     Style,
 )
 
-_LABELS, _GAP, _THICKNESS, _OUTLINE = 170, 5, 11.5, 0.7
-_TALLEST = 78
+_LABELS, _GAP, _THICKNESS, _OUTLINE = 170, 5, 11.5, 1
+_TALLEST = 62
 
 
 def bar_chart(chart: BarChart, colours: Palette) -> Strip:

@@ -23,7 +23,7 @@ FACTS = Disclosure.model_validate(
     }
 )
 # 12,000 × 3,300 ÷ 3,000 = 13,200, and 14,000 × 3,300 ÷ 3,500 = 13,200.
-ADJUSTED = Comparison(D(12000), D(14000), Weather(D(3000), D(3500), D(3300)), D(13200), D(13200), D(15000), "consumer")
+ADJUSTED = Comparison(D(12000), D(14000), Weather(D(3000), D(3500), D(3300)), D(13200), D(13200), D(15000), "Wohnhaus")
 PLAIN = replace(ADJUSTED, weather=None, adjusted_kwh=None, adjusted_before_kwh=None)
 ALONE = replace(PLAIN, before_kwh=None, average_kwh=None, category=None)
 # 12,000 kWh × 0.8 × 0.2 = 1,920 kg, at 30 €/t 57.60, and 7 % VAT.
@@ -49,6 +49,6 @@ BARE = Statements(Disclosure(), ALONE, None, (), (), D(0), D(0), None)
 def monthly_use(**changes):
     firsts = [date(2022 + month // 12, month % 12 + 1, 1) for month in range(2, 15)]
     months = tuple((first, D(1000 + 10 * index)) for index, first in enumerate(firsts))
-    comparison = Comparison(D(1120), D(1000), Weather(D(400), D(500), D(450)), D(1260), D(900), D(1950), "consumer")
+    comparison = Comparison(D(1120), D(1000), Weather(D(400), D(500), D(450)), D(1260), D(900), D(1950), "Wohnhaus")
     days = date(2023, 4, 5), date(2023, 3, 1), date(2023, 3, 31)
     return replace(MonthlyUse(Sender(SUPPLIER), CUSTOMER, *days, comparison, months, D("127.93")), **changes)

@@ -26,7 +26,7 @@ def page(use):
         "Dies ist keine Rechnung.",
         "1.000 März 2022 1.010 Apr. 2022",
         "1.110 Feb. 2023 1.120 März 2023",
-        "1.260 kWh Sie, gleicher Zeitraum im Vorjahr 900 kWh Durchschnitt: Privatkunden 1.950 kWh",
+        "1.260 kWh bereinigt Gleicher Zeitraum im Vorjahr 900 kWh bereinigt Durchschnittskunde (Wohnhaus) 1.950 kWh",
     ],
 )
 def test_a_month(statement):

@@ -14,6 +14,7 @@ from schemas.disclosure import Disclosure
 from schemas.invoice import Sender
 from schemas.supplier import Contacts
 from tests.documents.made_up import SUPPLIER, D, cancellation, invoice
+from tests.documents.made_up_letters import due, plan
 from tests.documents.made_up_prices import sheet, sheet_price
 from tests.documents.made_up_statements import ADJUSTED, ALONE, BARE, EMISSION, FACTS, FULL, PLAIN
 from tests.documents.reading import texts_of
@@ -34,8 +35,8 @@ def compared(comparison):
 @pytest.mark.parametrize(
     "statement",
     [
-        "Ihr Verbrauch im Vergleich (witterungsbereinigt) Sie, 01.01.–31.12.2022 13.200 kWh",
-        "gleicher Zeitraum im Vorjahr 13.200 kWh Durchschnitt: Privatkunden 15.000 kWh",
+        "Ihr Verbrauch im Vergleich (witterungsbereinigt) 01.01.–31.12.2022 13.200 kWh",
+        "Gleicher Zeitraum im Vorjahr 13.200 kWh bereinigt Durchschnittskunde (Wohnhaus) 15.000 kWh",
         "12.000 kWh × 3.300 ÷ 3.000, im Vorjahr 14.000 kWh × 3.300 ÷ 3.500",
         "(Stand 01.01.2022) Energieträger Erdgas 70 %, Holz 30 % Erzeugungstechnik Heizkessel 100 %",
         "Erneuerbare Energien 30 % Primärenergiefaktor 0,70",
@@ -61,7 +62,8 @@ def test_what_is_missing_is_left_out(word):
 
 
 def test_vat_and_contacts_need_no_disclosure():
-    assert "Steuern und Abgaben Umsatzsteuer (19 % und 7 %): 199,23 € Beratung und Beschwerden" in text(BARE)
+    assert "Steuern und Abgaben Umsatzsteuer (19 % und 7 %): 199,23 €" in text(BARE)
+    assert "Beratung und Beschwerden" in text(BARE)
 
 
 def test_a_cancellation_has_no_statements():
@@ -76,7 +78,7 @@ def test_only_an_empty_table_says_that_there_are_no_levies():
 
 def test_plain_figures_say_that_they_are_not_adjusted():
     plain = compared(PLAIN)
-    assert "12.000 kWh Sie, gleicher Zeitraum im Vorjahr 14.000 kWh" in plain
+    assert "12.000 kWh Gleicher Zeitraum im Vorjahr 14.000 kWh" in plain
     assert "nicht witterungsbereinigt" in plain
     assert "(witterungsbereinigt)" not in plain
 
@@ -106,8 +108,9 @@ def test_bars_are_in_proportion_and_survive_zero():
 
 
 def test_a_factor_of_zero_means_no_co2_cost():
-    free = replace(EMISSION, kg_per_kwh=D(0), kg=D(0), net=D(0), vat=D(0), gross=D(0))
-    printed = text(replace(FULL, emissions=(free,)))
+    free = replace(BARE, facts=Disclosure(fuel_co2_kg_per_kwh=D(0)))
+    assert "CO₂" not in text(free)
+    printed = text(free, last_day=date(2023, 1, 1))
     assert "fallen keine CO₂-Kosten an" in printed
     assert "Vermieter" not in printed
 
@@ -141,3 +144,9 @@ def test_the_suppliers_own_contacts_replace_the_defaults():
 )
 def test_the_price_sheet_states_the_same(statement):
     assert statement in words(render_price_sheet(sheet(sheet_price(), disclosure=FACTS)))
+
+
+def test_the_plan_leaves_room_by_joining_equal_months():
+    printed = text(plan=plan(due(2, covered="7.00")))
+    assert "10.02.2023 100,00 € 7 % 7,00 € 107,00 € 7,00 € 100,00 € 10.03.–10.12.2023 monatlich, 10-mal" in printed
+    assert "monatlich" not in text(plan=replace(plan(), dues=(due(2), due(5), due(8))))
