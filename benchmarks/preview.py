@@ -10,7 +10,7 @@ from benchmarks.books import YEAR, write_books
 from benchmarks.measure import Work, compare, measure
 
 INPUTS = ("contracts", "readings", "payments")
-OUTPUTS = ("invoices", "lines", "held", "warnings")
+OUTPUTS = ("invoices", "lines", "held", "warnings", "changes", "vacant")
 
 
 def product(books: Path, out: Path) -> Work:

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from billing.workflows.charging import charge
     from billing.workflows.checking import check
     from billing.workflows.corrections import cancel, correct
+    from billing.workflows.informing import Consumption, consumption
     from billing.workflows.moving_out import Address, Successor, move_out
     from billing.workflows.output import Run
     from billing.workflows.payments import reverse_payment
@@ -25,6 +26,7 @@ __all__ = [
     "Accounts",
     "Address",
     "Audit",
+    "Consumption",
     "Dunning",
     "HeatbillError",
     "Plans",
@@ -38,6 +40,7 @@ __all__ = [
     "cancel",
     "charge",
     "check",
+    "consumption",
     "correct",
     "dun",
     "explain",
@@ -62,6 +65,7 @@ _WORKFLOWS = {
     "charging": ("charge",),
     "checking": ("check",),
     "corrections": ("cancel", "correct"),
+    "informing": ("Consumption", "consumption"),
     "moving_out": ("Address", "Successor", "move_out"),
     "output": ("Run",),
     "payments": ("reverse_payment",),

@@ -8,7 +8,7 @@ import polars as pl
 
 from schemas.frames import in_order
 
-DETAILS = ("lines", "vat_totals", "meter_uses", "deductions")
+DETAILS = ("lines", "vat_totals", "meter_uses", "deductions", "emissions")
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,7 @@ class Drafts:
     vat_totals: pl.LazyFrame
     meter_uses: pl.LazyFrame
     deductions: pl.LazyFrame
+    emissions: pl.LazyFrame
     snapshots: Mapping[str, str]
     """What many invoices share, as JSON under its hash: the sender, the derivation of a price."""
 

@@ -5,6 +5,7 @@ from typing import Self
 
 import polars as pl
 
+from schemas.degree_days import DegreeDays
 from schemas.frames import day_key
 from schemas.invoice import Sender
 from schemas.law import LawAdditions
@@ -35,6 +36,7 @@ class Books:
     dunning_blocks: pl.DataFrame
     indices: pl.DataFrame
     """With the rows that are `bad`, so that no other value is taken in their place."""
+    degree_days: DegreeDays
     bad_rows: pl.DataFrame
     """A row for each contract that a bad row holds: `contract_id`, `message`, and `own_row` if the contract
     itself could not be read, so that it is not known which invoices it needs."""

@@ -8,6 +8,7 @@ from typing import Literal
 from pydantic import ConfigDict
 
 from schemas.corrections import Changes
+from schemas.disclosure import Statements
 from schemas.plan import Plan
 from schemas.prices import Derivation
 from schemas.supplier import Supplier
@@ -196,3 +197,5 @@ class Invoice:
     changes: Changes | None = None
     plan: Plan | None = None
     """The next year's instalments."""
+    statements: Statements | None = None
+    """None on a cancellation and on an invoice of charges alone."""

@@ -122,6 +122,8 @@ class IssuedInvoice(LedgerRow, table=True):
     """The key of a snapshot: what differs from the invoice that it replaces."""
     plan: str | None
     """The key of a snapshot: the next instalment plan, if the invoice prints it."""
+    disclosed: str | None
+    """The key of a snapshot: the network's disclosures, the weather and the average customer."""
     hash: str
     """Of this invoice with all its details, and of the hash before it."""
 
@@ -215,9 +217,26 @@ class InvoiceDeduction(Detail, table=True):
     vat: int = big()
 
 
+class InvoiceEmission(Detail, table=True):
+    __tablename__ = "invoice_emission"
+    first_day: datetime.date
+    last_day: datetime.date
+    kwh: int = big()
+    fuel_kwh: int = big()
+    kg_per_kwh: int = big()
+    kg: int = big()
+    euros_per_tonne: int | None = big()
+    net: int | None = big()
+    vat_rate: int = big()
+    vat: int | None = big()
+
+
+# The columns of an invoice that hold the key of a snapshot.
+SNAPSHOT_COLUMNS = ("sender", "changes", "plan", "disclosed")
 DETAIL_TABLES: dict[str, type[Detail]] = {
     "lines": InvoiceLine,
     "vat_totals": InvoiceVat,
     "meter_uses": InvoiceMeter,
     "deductions": InvoiceDeduction,
+    "emissions": InvoiceEmission,
 }

@@ -5,9 +5,10 @@ from datetime import date
 from decimal import Decimal
 from typing import Literal
 
+from schemas.disclosure import Disclosure
 from schemas.invoice import Sender
 from schemas.prices import Derivation, IndexUse
-from schemas.tariff import Disclosure, Surcharge
+from schemas.tariff import Surcharge
 
 FUEL = "fuel"
 REST = "rest"

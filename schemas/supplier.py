@@ -9,7 +9,7 @@ from pydantic import Field, field_validator, model_validator
 from schemas.model import Model, Money, Month, Text
 
 Share = Annotated[Decimal, Field(ge=0, lt=10**5, decimal_places=4)]
-Weighting = Literal["degree_days", "days"] | tuple[Share, ...]
+Weighting = Literal["degree_days", "real_degree_days", "days"] | tuple[Share, ...]
 
 
 class BillingSettings(Model):
@@ -23,8 +23,8 @@ class BillingSettings(Model):
     @classmethod
     def _a_name_or_twelve_shares(cls, weighting: object) -> object:
         twelve = isinstance(weighting, list | tuple) and len(weighting) == 12 and any(weighting)
-        if not twelve and weighting not in ("degree_days", "days"):
-            raise ValueError('Write "degree_days", "days", or twelve numbers from January.')
+        if not twelve and weighting not in ("degree_days", "real_degree_days", "days"):
+            raise ValueError('Write "degree_days", "real_degree_days", "days", or twelve numbers from January.')
         return weighting
 
 
@@ -63,6 +63,24 @@ class Letterhead(Model):
         return colour
 
 
+class Contacts(Model):
+    """§ 5 (1) nos. 4 and 5 FFVAV. Customers read these texts."""
+
+    advice: tuple[Text, ...] = Field(
+        default=(
+            "Energieberatung der Verbraucherzentrale: www.verbraucherzentrale-energieberatung.de",
+            "Deutsche Energie-Agentur (dena): www.dena.de",
+            "Bundesstelle für Energieeffizienz: www.bfee-online.de",
+        ),
+        min_length=1,
+        max_length=6,
+    )
+    complaints: Text | None = None
+    """Where to complain, if not at the supplier's own address."""
+    disputes: Text | None = None
+    """Whether the supplier takes part in dispute resolution, and before which body."""
+
+
 class Supplier(Model):
     name: Text
     street: Text
@@ -76,6 +94,7 @@ class Supplier(Model):
     bic: Text | None = None
     creditor_id: Text | None = None
     letterhead: Letterhead = Letterhead()
+    contacts: Contacts = Contacts()
     billing: BillingSettings = BillingSettings()
     dunning: DunningSettings = DunningSettings()
     files: FileSettings = FileSettings()

@@ -71,6 +71,9 @@ CONTRACTS = Table(
         Column("iban", "id"),
         Column("mandate_id", "id"),
         Column("mandate_date", "date"),
+        Column("category", "id"),
+        Column("remote", "choice", choices=("no", "yes"), default="no"),
+        Column("delivery", "choice", choices=("email", "post"), default="email"),
     ),
     required=True,
     number_prefixes=(PRICE, BASE),
@@ -174,4 +177,24 @@ DUNNING_BLOCKS = Table(
     ),
 )
 
-TABLES = (CONTRACTS, READINGS, METERS, CHANGES, PAYMENTS, CHARGES, INDICES, OPENING_BALANCES, DUNNING_BLOCKS)
+DEGREE_DAYS = Table(
+    "degree_days",
+    (
+        Column("period", "period", required=True),
+        Column("value", "number", required=True, sign="not negative", at_most=2000),
+        Column("normal", "number", sign="not negative", at_most=2000),
+    ),
+)
+
+TABLES = (
+    CONTRACTS,
+    READINGS,
+    METERS,
+    CHANGES,
+    PAYMENTS,
+    CHARGES,
+    INDICES,
+    OPENING_BALANCES,
+    DUNNING_BLOCKS,
+    DEGREE_DAYS,
+)

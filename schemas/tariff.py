@@ -1,12 +1,14 @@
 """A price sheet: `tariffs/<id>.toml`."""
 
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from schemas.disclosure import Disclosure
 from schemas.model import Day, Figure, Model, Money, Month, Percent, Positive, Text
 from schemas.tables import holds_quantities
 
@@ -254,15 +256,6 @@ class Dunning(Model):
     interest_percent: Percent | None = None
 
 
-class Disclosure(Model):
-    energy_mix: dict[Text, Percent] = {}
-    renewable_percent: Percent | None = None
-    co2_g_per_kwh: Figure | None = None
-    primary_energy_factor: Figure | None = None
-    network_feed_mwh: Figure | None = None
-    network_delivery_mwh: Figure | None = None
-
-
 class Notice(Model):
     """The customer whose average price a notice states."""
 
@@ -284,8 +277,17 @@ class Tariff(Model):
     fees: dict[Id, Fee] = {}
     instalments: Instalments = Instalments()
     dunning: Dunning = Dunning()
-    disclosure: Disclosure = Disclosure()
+    disclosure: Disclosure | tuple[Disclosure, ...] = ()
+    """One table, or a list in which each replaces the one before from its own date."""
     notice: Notice = Notice()
+
+    @property
+    def disclosures(self) -> tuple[Disclosure, ...]:
+        given = self.disclosure if isinstance(self.disclosure, tuple) else (self.disclosure,)
+        return tuple(sorted(given, key=lambda each: each.first_day))
+
+    def disclosure_on(self, day: date) -> Disclosure:
+        return next((each for each in reversed(self.disclosures) if each.first_day <= day), Disclosure())
 
     @property
     def contract_columns(self) -> set[str]:
@@ -297,6 +299,8 @@ class Tariff(Model):
     def _references_hold(self) -> Self:
         if self.valid_until and self.valid_until < self.valid_from:
             raise ValueError("valid_until is before valid_from. Correct one of them.")
+        if len({each.first_day for each in self.disclosures}) < len(self.disclosures):
+            raise ValueError("Two disclosures have the same from. Give each its own date.")
         ids = [*self.components, *self.surcharges, *self.fees]
         if twice := [each for each in ids if ids.count(each) > 1]:
             raise ValueError(f"The id '{twice[0]}' names two things. Rename one of them.")

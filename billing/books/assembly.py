@@ -6,6 +6,7 @@ from functools import partial
 import polars as pl
 
 from billing.books import contracts as contract_rows
+from billing.books.degree_days import degree_days
 from billing.books.postings import edited_in_copies, of_contracts, once_across_files, priced_charges
 from billing.books.readings import meter_readings
 from billing.books.tables import Rows
@@ -35,6 +36,7 @@ def assembled(
     charges, charge_found = of_contracts(tables["charges"], listed)
     openings, opening_found = of_contracts(tables["opening_balances"], listed)
     blocks, block_found = of_contracts(tables["dunning_blocks"], listed)
+    weather, weather_found = degree_days(tables["degree_days"], sender.supplier.billing.weighting)
     placed = (
         pl.col.contract.is_in(contracts["contract"].implode()) if contracts.height < listed.height else pl.lit(True)
     )
@@ -61,6 +63,7 @@ def assembled(
         opening_balances=once_across_files(openings.filter(placed), ("contract", "date", "amount", "due")),
         dunning_blocks=blocks,
         indices=tables["indices"].frame,
+        degree_days=weather,
         bad_rows=pl.DataFrame(),
         findings=pl.DataFrame(),
     )
@@ -77,6 +80,7 @@ def assembled(
             *map(edited_in_copies, (books.payments, books.charges, books.opening_balances)),
             opening_found,
             block_found,
+            weather_found,
             tables["indices"].findings,
         ]
     )

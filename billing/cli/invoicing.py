@@ -7,7 +7,7 @@ import typer
 
 import billing
 from billing.cli.app import Books, Contracts, Date, Db, Estimate, NoDocuments, Out, Period, app
-from billing.cli.screen import PARTLY_DONE, progress_bar, say, say_findings, say_run
+from billing.cli.screen import PARTLY_DONE, progress_bar, say, say_findings, say_outcome, say_run
 
 Plan = Annotated[bool, typer.Option("--plan", help="An annual invoice also makes and prints the next plan.")]
 
@@ -92,3 +92,23 @@ def bill(
             progress=progress,
         )
     say_run(run, "Invoices")
+
+
+@app.command()
+def consumption(
+    books: Books,
+    period: Annotated[str, typer.Option(metavar="MONTH", help="Like 2023-03.")],
+    date: Date = None,
+    out: Out = None,
+    contracts: Contracts = None,
+    no_documents: NoDocuments = False,
+    db: Db = None,
+) -> None:
+    """Write the monthly consumption information for remotely read meters."""
+    with progress_bar() as progress:
+        told = billing.consumption(
+            books, period, date=date, out=out, contracts=contracts, documents=not no_documents, db=db, progress=progress
+        )
+    if told.consumption.is_empty() and told.held.is_empty():
+        say("No contract of that month has `yes` in the column `remote`. Set it, or name one with --contract.")
+    say_outcome(told.warnings, told.held, [("Customers", f"{told.consumption.height:,}", "")], told.out)

@@ -104,7 +104,9 @@ def accounts(
 @app.command()
 def dun(
     books: Books,
-    threaten: Annotated[bool, typer.Option("--threaten", help="The third letter threatens disconnection.")] = False,
+    threaten: Annotated[
+        bool, typer.Option("--threaten", help="The third letter threatens disconnection, while supply lasts.")
+    ] = False,
     contracts: Contracts = None,
     date: Date = None,
     out: Out = None,

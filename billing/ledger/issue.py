@@ -10,7 +10,7 @@ from billing.ledger.chain import chained, contents
 from billing.ledger.database import Ledger, shaped, table_of
 from billing.ledger.queries import INVOICE, snapshots_by_key
 from schemas.billed import Drafts
-from schemas.ledger import DETAIL_TABLES, Delivery, IssuedInvoice, Run, Snapshot
+from schemas.ledger import DETAIL_TABLES, SNAPSHOT_COLUMNS, Delivery, IssuedInvoice, Run, Snapshot
 
 
 def next_run(ledger: Ledger) -> int:
@@ -65,9 +65,7 @@ def issue(ledger: Ledger, drafts: Drafts) -> None:
     before = ledger.read(sa.select(INVOICE.c.hash).order_by(INVOICE.c.id.desc()).limit(1))["hash"]
     hashes = pl.Series(list(chained(before[0] if before.len() else "", contents(invoices, details))))
     used = {
-        *invoices["sender"].unique(),
-        *invoices["changes"].unique(),
-        *invoices["plan"].unique(),
+        *(key for column in SNAPSHOT_COLUMNS for key in invoices[column].unique()),
         *details["lines"]["derivation"].unique(),
     }
     add_snapshots(ledger, {key: content for key, content in drafts.snapshots.items() if key in used})

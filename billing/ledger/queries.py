@@ -12,6 +12,7 @@ from schemas.billed import Billed, Drafts, History
 from schemas.frames import plus_days
 from schemas.ledger import (
     DETAIL_TABLES,
+    SNAPSHOT_COLUMNS,
     Delivery,
     InvoiceDeduction,
     InvoiceLine,
@@ -158,9 +159,7 @@ def stored(ledger: Ledger, ids: Sequence[int], details: Sequence[str] = tuple(DE
     sources = read_among(ledger, sa.select(payment.c.id.label("payment"), payment.c.source), payment.c.id, deducted)
     rows["deductions"] = rows["deductions"].join(sources.unique(), on="payment", how="left", maintain_order="left")
     keys = {
-        *invoices["sender"].unique(),
-        *invoices["changes"].unique(),
-        *invoices["plan"].unique(),
+        *(key for column in SNAPSHOT_COLUMNS for key in invoices[column].unique()),
         *rows["lines"]["derivation"].unique(),
     }
     return Drafts(

@@ -10,7 +10,7 @@ from billing.ledger.database import Ledger, table_of
 from billing.ledger.guards import missing_guards
 from billing.ledger.queries import INVOICE, STANDS, billed, history, snapshots_by_key, stored_details
 from schemas.frames import days_between, divide, euros, figure_text, wide
-from schemas.ledger import DETAIL_TABLES, Run
+from schemas.ledger import DETAIL_TABLES, SNAPSHOT_COLUMNS, Run
 from schemas.numbers import MICRO
 from schemas.snapshots import key_of
 
@@ -83,13 +83,10 @@ def _records(ledger: Ledger, heads: pl.DataFrame) -> Iterator[pl.DataFrame]:
         altered = batch.filter(pl.col.hash != pl.Series(hashes))
         yield _faults(altered, "hash", "It was altered after it was issued, or the one before it was removed.")
         derived = details["lines"].filter(~pl.col.derivation.is_in(intact))["invoice"].implode()
-        shared = batch.filter(
-            ~pl.col.sender.is_in(intact)
-            | ~pl.col.changes.is_in(intact)
-            | ~pl.col.plan.is_in(intact)
-            | pl.col.id.is_in(derived)
+        shared = batch.filter(pl.any_horizontal(~pl.col(SNAPSHOT_COLUMNS).is_in(intact)) | pl.col.id.is_in(derived))
+        yield _faults(
+            shared, "hash", "Its sender, a price's derivation or a statement was altered after it was issued."
         )
-        yield _faults(shared, "hash", "Its sender or the derivation of a price was altered after it was issued.")
         yield from _sums(batch, details)
 
 

@@ -31,7 +31,7 @@ def price_sheet(book: PriceBook, sender: Sender, key: str, day: date) -> PriceSh
         for price in _sheet_prices(name, tariff.components[name], period, (before or {}).get(name))
     )
     derived = [use for price in prices if price.derivation for use in price.derivation.indices]
-    disclosure = tariff.disclosure
+    disclosure = tariff.disclosure_on(day)
     feed, delivery = disclosure.network_feed_mwh, disclosure.network_delivery_mwh
     return PriceSheet(
         sender=sender,

@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 from datetime import date
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 from math import lcm
 
 import polars as pl
 
 from billing.law.figures import degree_day_shares
+from schemas.degree_days import DegreeDays
 from schemas.frames import Operand, day_number, divide, plus_days, wide
 from schemas.model import EARLIEST_DAY, LATEST_DAY
 from schemas.numbers import MICRO
@@ -86,23 +87,32 @@ class Weights:
         return pl.when(pl.col.water).then(pl.lit(365, pl.Int64)).otherwise(pl.lit(self.heat_year, pl.Int64))
 
 
-def _shares(weighting: Weighting) -> tuple[Fraction, ...]:
+def normal_shares(weighting: Weighting, degree_days: DegreeDays) -> tuple[Fraction, ...]:
+    """The weights of the months in a normal year, from January."""
     if weighting == "days":
         return tuple(map(Fraction, (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)))
+    if weighting == "real_degree_days":
+        return tuple(Fraction(each or 0) for each in degree_days.normal)
     return degree_day_shares() if isinstance(weighting, str) else tuple(map(Fraction, weighting))
 
 
-def share_of_months(weighting: Weighting, months: set[int]) -> Fraction:
-    shares = _shares(weighting)
+def share_of_months(weighting: Weighting, degree_days: DegreeDays, months: set[int]) -> Fraction:
+    shares = normal_shares(weighting, degree_days)
     return Fraction(sum(shares[month - 1] for month in months)) / sum(shares)
 
 
-@cache
-def weights_of(weighting: Weighting) -> Weights:
+@lru_cache(maxsize=8)
+def weights_of(weighting: Weighting, degree_days: DegreeDays) -> Weights:
     evenly = pl.int_range(_days().height, dtype=pl.Int64, eager=True)
     if weighting == "days":
         return Weights(pl.concat([evenly, evenly], rechunk=True), 365)
-    shares = _shares(weighting)
-    whole = pl.Series([int(share * lcm(*(each.denominator for each in shares))) for share in shares])
-    seasonal = (whole.gather(_days()["month"] % 12) * _days()["parts"]).cum_sum()
-    return Weights(pl.concat([seasonal, evenly], rechunk=True), int(whole.sum()) * MONTH_PARTS)
+    shares = normal_shares(weighting, degree_days)
+    real = {
+        (year - _FIRST.year) * 12 + month - 1: Fraction(value)
+        for year, month, value in (degree_days.months if weighting == "real_degree_days" else ())
+    }
+    scale = lcm(*(each.denominator for each in (*shares, *real.values())))
+    normal = [int(share * scale) for share in shares]
+    months = pl.Series([int(real[at] * scale) if at in real else normal[at % 12] for at in range(len(_month_starts()))])
+    seasonal = (months.gather(_days()["month"]) * _days()["parts"]).cum_sum()
+    return Weights(pl.concat([seasonal, evenly], rechunk=True), sum(normal) * MONTH_PARTS)

@@ -35,7 +35,7 @@ def spans_of(pieces: pl.DataFrame, water_lines: pl.DataFrame) -> pl.DataFrame:
 
 def timeline_of(books: Books, billed: Billed, spans: pl.DataFrame) -> tuple[Timeline, pl.DataFrame]:
     """The intervals of all meters, projected to the end of each span; and the meters."""
-    weights = weights_of(books.supplier.billing.weighting)
+    weights = weights_of(books.supplier.billing.weighting, books.degree_days)
     readings = timed_readings(books.readings, books.contracts)
     meters = meter_lives(readings)
     intervals = (

@@ -121,7 +121,9 @@ def _whole_year(
         component, months = tariff.components[name], set(tariff.components[name].months or range(1, 13))
         of, share = component.measure.of, Fraction(1)
         if of in ("energy", "water"):
-            share = share_of_months(books.supplier.billing.weighting if of == "energy" else "days", months)
+            share = share_of_months(
+                books.supplier.billing.weighting if of == "energy" else "days", books.degree_days, months
+            )
         if name in (tariff.instalments.components or tariff.components):
             factors.append((item, of == "water", len(months) if of == "month" else 1, *share.as_integer_ratio()))
     schema = {"item": pl.UInt32(), "water": pl.Boolean()} | dict.fromkeys(("times", "share", "of_year"), pl.Int64())

@@ -61,6 +61,8 @@ def _weights(invoice: Invoice) -> str:
     weighting = invoice.sender.supplier.billing.weighting
     if weighting == "days":
         return "Each day weighs 1/365."
+    if weighting == "real_degree_days":
+        return "A day weighs its month's real degree days ÷ the month's days, as a share of a normal year."
     shares = degree_day_shares() if isinstance(weighting, str) else weighting
     return f"A day weighs its month's share ÷ the month's days. Shares from January: {', '.join(map(str, shares))}."
 

@@ -68,10 +68,22 @@ def cancellations(issued: Drafts) -> Drafts:
     return replace(
         issued,
         invoices=invoices.drop(
-            "id", "run", "year", "count", "number", "hash", "changes", "plan", "reason", "period", "settled"
+            "id",
+            "run",
+            "year",
+            "count",
+            "number",
+            "hash",
+            "changes",
+            "plan",
+            "disclosed",
+            "reason",
+            "period",
+            "settled",
         ),
         lines=issued.lines.with_columns(negated("quantity", "net", "entered")),
         vat_totals=issued.vat_totals.with_columns(negated("net", "vat")),
         deductions=issued.deductions.with_columns(negated("amount", "vat")),
         meter_uses=issued.meter_uses.clear(),
+        emissions=issued.emissions.clear(),
     )

@@ -12,6 +12,7 @@ from billing.settlement import lines as line_stages
 from billing.settlement.charges import charge_lines, charge_pieces
 from billing.settlement.consumption import change_warnings, consumption_of, meter_uses, spans_of, with_consumption
 from billing.settlement.drafts import addressed, described
+from billing.settlement.emissions import EMISSIONS, emissions
 from billing.settlement.holds import bad_row_holds, first_holds, overlap_holds
 from billing.settlement.meter_holds import meter_holds
 from billing.settlement.parts import split
@@ -125,6 +126,7 @@ def _settle_part(
         vat_totals=by_rate.lazy().drop("doubts"),
         meter_uses=uses,
         deductions=deductions.lazy().sort("piece", "received_on", "amount", maintain_order=True),
+        emissions=pl.defer(lambda: emissions(cut, supplied, consumption.timeline, books), schema=EMISSIONS),
         snapshots=snapshots,
     )
     return Settlement(drafts.only(invoices) if held.height else drafts, held, change_warnings(invoices))

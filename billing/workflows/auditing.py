@@ -12,9 +12,9 @@ from billing.ledger.database import Ledger
 from billing.ledger.queries import INVOICE, invoice_named, stored
 from billing.ledger.verify import faults_in
 from billing.settlement.explanation import explanation
-from billing.workflows.files import write_bytes
 from billing.workflows.output import out_folder, with_files
 from billing.workflows.records import invoice_records
+from billing.workflows.rendering import draw
 from billing.workflows.session import Folder, ledger_of
 from schemas.problems import HeatbillError
 
@@ -47,12 +47,12 @@ def explain(books: Folder, number: str, *, db: str | None = None) -> str:
 
 def reprint(books: Folder, number: str, *, out: Folder | None = None, db: str | None = None) -> Path:
     """Write an issued invoice's document again, and return its path."""
-    from invoices.invoice_pdf import render_invoice
+    from invoices.invoice_files import invoice_files
 
     with _existing(books, db) as ledger:
         issued = stored(ledger, [invoice_named(ledger, number)["id"]])
     path: Path = out_folder(Path(books), out, "reprints") / with_files(issued.invoices)["file"][0]
-    write_bytes(path, render_invoice(next(invoice_records(issued))))
+    draw(invoice_files, [(path, next(invoice_records(issued)))])
     return path
 
 

@@ -6,8 +6,10 @@ import polars as pl
 
 from billing.books.folder import read_books
 from billing.pricing.audit import audit
+from billing.settlement.disclosures import lacking_statements
 from billing.settlement.review import review
 from billing.settlement.settle import price_book
+from billing.workflows.printability import document_warnings
 from billing.workflows.session import Folder, Session, day_of, ledger_of, stoppers
 from schemas.findings import as_findings, findings, joined
 from schemas.problems import BrokenBooksError
@@ -30,6 +32,7 @@ def check(books: Folder, *, db: str | None = None) -> pl.DataFrame:
         "contract", maintain_order=True
     )
     blocking = findings(named, "error", message=pl.format("{}: {}", "contract_id", "message"))
-    return joined([audited, found, blocking]).sort(
+    for_documents = as_findings(lacking_statements(read)), document_warnings(read, current.contracts)
+    return joined([audited, found, blocking, *for_documents]).sort(
         pl.col.severity.replace_strict({"fatal": 0, "error": 1, "warning": 2}), maintain_order=True
     )

@@ -9,6 +9,7 @@ import polars as pl
 from billing.ledger.database import LedgerAddress
 from billing.ledger.issue import record_delivery
 from billing.ledger.queries import stored
+from billing.workflows.dispatch import Dispatch
 from billing.workflows.files import sweep
 from billing.workflows.output import Notes, Run, with_files, write_run
 from billing.workflows.records import invoice_records
@@ -41,6 +42,7 @@ class Delivery:
         run: int,
         unfinished: list[int],
         notes: Notes,
+        dispatch: Dispatch,
     ) -> Run:
         """`run` has just committed. `unfinished` are earlier runs whose files are written with its own."""
 
@@ -54,7 +56,9 @@ class Delivery:
         try:
             if self.documents:
                 absent = pl.Series([not (self.out / file).exists() for file in invoices["file"]], dtype=pl.Boolean)
-                self._draw(invoices.filter(pl.col.run.is_in([run, *unfinished]) | absent), load)
+                new = pl.col.run.is_in([run, *unfinished])
+                self._draw(invoices.filter(new | absent), load)
+                dispatch.write(invoices.filter(new).with_columns(date="issued_on"), self.out, self.progress)
             result = write_run(replace(issued, invoices=invoices), notes, self.out)
         except OutputError as error:
             raise OutputError(f"The invoices are issued and safe in the ledger, but {error}") from None
@@ -67,10 +71,10 @@ class Delivery:
         return with_files(invoices) if self.documents else invoices.with_columns(file=pl.lit(None, pl.String))
 
     def _draw(self, invoices: pl.DataFrame, load: Callable[[pl.DataFrame], Drafts]) -> None:
-        from invoices.invoice_pdf import render_invoice
+        from invoices.invoice_files import invoice_files
 
         def batches() -> Iterator[list[tuple[Path, Invoice]]]:
             for batch in invoices.iter_slices(BATCH):
                 yield list(zip((self.out / file for file in batch["file"]), invoice_records(load(batch)), strict=True))
 
-        draw_all(render_invoice, batches(), invoices.height, self.progress)
+        draw_all(invoice_files, batches(), invoices.height, self.progress)

@@ -7,6 +7,7 @@ import polars as pl
 from billing.ledger.issue import with_numbers
 from billing.receivables.advances import advances_of, with_settled
 from billing.settlement.settle import settle
+from billing.settlement.weather import missing_weights
 from billing.workflows.output import Notes
 from billing.workflows.session import Session
 from schemas.billed import Drafts, History
@@ -46,7 +47,11 @@ def drafted(session: Session, pieces: pl.DataFrame) -> Drafted:
     invoices = with_replaced(settlement.drafts.invoices, session.history)
     drafts = numbered(session, replace(settlement.drafts, invoices=invoices))
     return Drafted(
-        drafts, Notes(named_holds(session, settlement.held), joined([session.findings, settlement.warnings]))
+        drafts,
+        Notes(
+            named_holds(session, settlement.held),
+            joined([session.findings, settlement.warnings, missing_weights(books, pieces)]),
+        ),
     )
 
 

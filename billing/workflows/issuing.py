@@ -1,17 +1,21 @@
 """The two halves of every command that issues invoices: commit first, write the files afterwards."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import polars as pl
 
 from billing.ledger.issue import issue
 from billing.ledger.queries import ids_of_runs, undelivered_runs
+from billing.settlement.disclosures import with_disclosures
 from billing.workflows.delivery import Delivery
+from billing.workflows.dispatch import Dispatch
 from billing.workflows.drafting import Drafted
 from billing.workflows.files import ensure_writable
 from billing.workflows.output import Run
+from billing.workflows.printability import document_warnings
 from billing.workflows.session import Session
+from schemas.findings import joined
 from schemas.problems import HeatbillError
 
 
@@ -24,6 +28,8 @@ class Issuing:
 
     def issue(self, current: Session, result: Drafted, also_listed: Iterable[int] | None = None) -> None:
         """Within the session. Unless told which, the tables also list the invoices of unfinished runs."""
+        if self.delivery.documents or not self.dry_run:
+            result = _for_documents(current, result, self.delivery.documents)
         self._current, self._result = current, result
         _refuse_earlier_date(current, result.drafts.invoices)
         if self.dry_run:
@@ -41,7 +47,17 @@ class Issuing:
         if self.dry_run:
             return self.delivery.of_drafts(self._result.drafts, self._result.notes)
         current = self._current
-        return self.delivery.of_issued(current.address, self._ids, current.run, self._unfinished, self._result.notes)
+        return self.delivery.of_issued(
+            current.address, self._ids, current.run, self._unfinished, self._result.notes, Dispatch.of(current)
+        )
+
+
+def _for_documents(current: Session, result: Drafted, drawn: bool) -> Drafted:
+    notes = result.notes
+    if drawn:
+        addressed = current.readable.join(result.drafts.invoices, on="contract_id", how="semi")
+        notes = replace(notes, warnings=joined([notes.warnings, document_warnings(current.books, addressed)]))
+    return Drafted(with_disclosures(result.drafts, current.books), notes)
 
 
 def _refuse_earlier_date(current: Session, invoices: pl.DataFrame) -> None:

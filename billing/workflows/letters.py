@@ -7,6 +7,7 @@ import polars as pl
 
 from billing.ledger.issue import add_snapshots
 from billing.ledger.queries import snapshots_by_key
+from billing.workflows.dispatch import Dispatch
 from billing.workflows.files import sweep
 from billing.workflows.output import file_part
 from billing.workflows.records import customer_of
@@ -61,12 +62,19 @@ def letter_file(draft: bool) -> pl.Expr:
 
 
 def draw_letters(
-    rows: pl.DataFrame, senders: dict[str, str], out: Path, run: int, draft: bool, progress: Progress
+    current: Session,
+    rows: pl.DataFrame,
+    senders: dict[str, str],
+    out: Path,
+    unfinished: Sequence[int],
+    draft: bool,
+    progress: Progress,
 ) -> None:
-    """Those of this run, and any other whose file is missing."""
+    """Those of this run, and any other whose file is missing. This run's and those of `unfinished` runs are sent."""
     from invoices.letter_pdf import render_letter
 
-    rows = rows.with_columns(file=letter_file(draft))
+    run, rows = current.run, rows.with_columns(file=letter_file(draft))
+    new = rows.filter(pl.col.run.is_in([run, *unfinished]))
     absent = pl.Series([not (out / file).exists() for file in rows["file"]], dtype=pl.Boolean)
     rows = rows.filter((pl.col.run == run) | absent)
 
@@ -87,4 +95,7 @@ def draw_letters(
             ]
 
     draw_all(render_letter, batches(), rows.height, progress)
+    if not draft:
+        email = pl.col.customer.str.json_path_match("$.email")
+        Dispatch.of(current).write(new.with_columns(email=email, number=pl.lit(None, pl.String)), out, progress)
     sweep(out)

@@ -9,7 +9,8 @@ from pathlib import Path
 import polars as pl
 
 from billing.law.figures import vat_table
-from billing.ledger.queries import letters_of
+from billing.ledger.issue import record_delivery
+from billing.ledger.queries import letters_of, undelivered_runs
 from billing.receivables.advances import with_drafts
 from billing.receivables.events import instalment_key
 from billing.receivables.plans import Planned, PriceChange, changed_plans, new_plans, plan_record
@@ -88,6 +89,7 @@ def instalments(
         planned, held = _new(current, in_year.clear() if change else in_year, current.history)
         changed = changed_plans(current.books, _running(current, in_year, sent, change, tariff), change, current.day)
         made = _made(current, [*planned, *changed], current.facts)
+        unfinished = undelivered_runs(current.ledger, f"instalments {year.label}")
         if not dry_run:
             current.book_payments()
             made.record(current)
@@ -96,11 +98,14 @@ def instalments(
         letters = pl.concat([sent, made.letters]).filter(pl.col.id.is_in(standing["letter"].implode()))
         senders, result_held = senders_of(current, letters), named_holds(current, held)
     if documents:
-        draw_letters(letters, senders, folder, current.run, dry_run, progress)
+        draw_letters(current, letters, senders, folder, unfinished, dry_run, progress)
     files = letters.select(letter="id", file=letter_file(dry_run) if documents else pl.lit(None, pl.String))
     result = Plans(_table(current, standing.join(files, on="letter")), result_held, current.findings, folder)
     for name in ("held", "warnings", "instalments"):
         write_table(folder, name, getattr(result, name))
+    if not dry_run:
+        with current.address.writing() as ledger:
+            record_delivery(ledger, [current.run, *unfinished])
     return result
 
 

@@ -9,8 +9,10 @@ from typing import Any
 
 import polars as pl
 
-from schemas.billed import Drafts
+from billing.settlement.disclosures import statements
+from schemas.billed import DETAILS, Drafts
 from schemas.corrections import Changes
+from schemas.disclosure import Disclosed, Emission, Statements
 from schemas.invoice import Customer, Deduction, Invoice, Line, MeterState, MeterUse, Sender, VatTotal
 from schemas.numbers import from_cents, from_micro
 from schemas.plan import Plan
@@ -40,9 +42,7 @@ def _amounts(row: Row, *names: str) -> Row:
 
 
 def invoice_records(drafts: Drafts) -> Iterator[Invoice]:
-    lines, totals, uses, deductions = map(
-        _by_piece, (drafts.lines, drafts.vat_totals, drafts.meter_uses, drafts.deductions)
-    )
+    lines, totals, uses, deductions, emissions = (_by_piece(getattr(drafts, name)) for name in DETAILS)
     for row in drafts.invoices.iter_rows(named=True):
         piece = row["piece"]
         in_order = _by_tariff_in_time(lines[piece])
@@ -67,6 +67,7 @@ def invoice_records(drafts: Drafts) -> Iterator[Invoice]:
             reason=row.get("reason"),
             changes=from_json(drafts.snapshots[row["changes"]], Changes) if row.get("changes") else None,
             plan=from_json(drafts.snapshots[row["plan"]], Plan) if row.get("plan") else None,
+            statements=_statements(row, emissions[piece], drafts.snapshots),
             customer=customer_of(row),
             tariff_names=tuple(dict.fromkeys(line["tariff_name"] for line in in_order)),
             meters=tuple(map(_meter_use, uses[piece])),
@@ -79,6 +80,26 @@ def invoice_records(drafts: Drafts) -> Iterator[Invoice]:
 
 def customer_of(row: Row) -> Customer:
     return Customer(**_plain(row, *(field.name for field in fields(Customer))))
+
+
+def _statements(row: Row, emitted: list[Row], snapshots: Mapping[str, str]) -> Statements | None:
+    if not row.get("disclosed"):
+        return None
+    kwh, before_kwh, capacity_kw = _figures(row, "kwh", "prior_kwh", "capacity_kw").values()
+    disclosed = from_json(snapshots[row["disclosed"]], Disclosed)
+    return statements(disclosed, kwh, before_kwh, capacity_kw, tuple(map(_emission, emitted)))
+
+
+def _emission(row: Row) -> Emission:
+    priced = row["net"] is not None
+    return Emission(
+        **_plain(row, "first_day", "last_day"),
+        **_figures(row, "kwh", "fuel_kwh", "kg_per_kwh", "euros_per_tonne", "vat_rate"),
+        kg=from_micro(row["kg"], 2),
+        net=from_cents(row["net"]) if priced else None,
+        vat=from_cents(row["vat"]) if priced else None,
+        gross=from_cents(row["net"] + row["vat"]) if priced else None,
+    )
 
 
 def _by_tariff_in_time(lines: list[Row]) -> list[Row]:

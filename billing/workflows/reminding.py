@@ -80,7 +80,7 @@ def dun(
             current.ledger.add(Reminded, reminders)
             post(current, current.facts.plus(reminders=reminders), "dun")
     if documents:
-        draw_letters(letters, senders, folder, current.run, dry_run, progress)
+        draw_letters(current, letters, senders, folder, unfinished, dry_run, progress)
     contents = [
         (key, from_json(content, Reminder)) for key, content in letters.select("contract_id", "content").iter_rows()
     ]

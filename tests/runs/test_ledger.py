@@ -24,6 +24,10 @@ def billed_once(tmp_path_factory):
     household(books)
     books.payment("2021-03-10", "100.00")
     books.bill(2021, "2022-01-10", db=f"sqlite:///{books.folder / 'ledger.sqlite'}")
+    for name, table in LedgerRow.metadata.tables.items():
+        # A row trigger shows only on a table that has a row.
+        if not sql(books, f"SELECT 1 FROM {name}"):
+            sql(books, f"INSERT INTO {name} VALUES ({', '.join('1' for _ in table.columns)})")
     return books.folder
 
 

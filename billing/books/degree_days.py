@@ -1,0 +1,60 @@
+"""The optional table of real degree days."""
+
+from collections import defaultdict
+from decimal import Decimal
+from fractions import Fraction
+
+import polars as pl
+
+from billing.books.tables import Rows
+from schemas.degree_days import DegreeDays
+from schemas.findings import as_problems, findings, joined
+from schemas.numbers import from_micro, rounded
+from schemas.problems import BrokenBooksError, Problem
+from schemas.supplier import Weighting
+
+
+def degree_days(rows: Rows, weighting: Weighting) -> tuple[DegreeDays, pl.DataFrame]:
+    """The table to a tenth, and its findings. As the seasonal weights it decides amounts, so any fault is fatal."""
+    monthly = pl.col.period.str.contains(r"^\d{4}-\d\d$")
+    twice = pl.col.value.n_unique().over("period") > 1
+    found = joined(
+        [
+            rows.findings,
+            findings(
+                rows.good.filter(~monthly),
+                "error",
+                column="period",
+                message=pl.format("'{}' is no month.", "period"),
+                remedy="Give degree days by the month, like 2022-01.",
+            ),
+            findings(
+                rows.good.filter(monthly & twice),
+                "error",
+                column="value",
+                message=pl.format("{} has two different values.", "period"),
+                remedy="Keep one of the rows.",
+            ),
+        ]
+    )
+    table = _table(rows.good.filter(monthly & ~twice).unique("period").sort("period"))
+    if weighting == "real_degree_days":
+        if (errors := found.filter(severity="error")).height:
+            raise BrokenBooksError(as_problems(errors.with_columns(severity=pl.lit("fatal"))))
+        if None in table.normal or not any(table.normal):
+            message = "As seasonal weights, the table degree_days needs each of the twelve months at least once."
+            remedy = 'Complete it, or write "degree_days" for the standard shares.'
+            raise BrokenBooksError([Problem("fatal", message, remedy, "supplier.toml", column="billing.weighting")])
+    return table, found
+
+
+def _table(rows: pl.DataFrame) -> DegreeDays:
+    months, stated, measured = [], {}, defaultdict(list)
+    for period, value, normal in rows.select("period", "value", "normal").iter_rows():
+        year, month = map(int, period.split("-"))
+        months.append((year, month, rounded(from_micro(value), 1)))
+        measured[month].append(Fraction(from_micro(value)))
+        if normal is not None:
+            stated[month] = rounded(from_micro(normal), 1)
+    means: dict[int, Decimal] = {month: rounded(Fraction(sum(each)) / len(each), 1) for month, each in measured.items()}
+    return DegreeDays(tuple(months), tuple((means | stated).get(month) for month in range(1, 13)))

@@ -1,0 +1,75 @@
+"""What the books hold that a document cannot show or carry."""
+
+import unicodedata
+from collections.abc import Iterator
+
+import polars as pl
+
+from schemas.books import Books
+from schemas.findings import as_findings, findings, joined
+from schemas.problems import Problem
+
+_PRINTED = ("contract_id", "supply_point", "name", "street", "postcode", "city", "supply_address", "buyer_reference")
+_REMEDY = "Documents show a stand-in or a question mark. Write it in Latin, Greek or Cyrillic letters."
+MAIL_ADDRESS = r"^[A-Za-z0-9.!#$%&'*+/=?^_~-]+@[A-Za-z0-9-]+(\.[A-Za-z0-9-]+)+$"
+
+
+def document_warnings(books: Books, contracts: pl.DataFrame) -> pl.DataFrame:
+    """For these rows of `books.contracts`, in all their terms, and for the supplier and the tariffs."""
+    places = contracts.select("contract", "contract_id", "supply_point", "file", "row")
+    terms = books.terms.join(places, on="contract", maintain_order="left")
+    found = [*_letters_of_customers(terms), as_findings(_letters_of_supplier(books)), *_electronic(books, terms)]
+    return joined(found).unique(maintain_order=True)
+
+
+def _lacking(text: str) -> str:
+    from invoices.layout.fonts import letters
+
+    odd = (each for each in unicodedata.normalize("NFC", text) if each not in letters() and not each.isspace())
+    return ", ".join(f"{each} (U+{ord(each):04X})" for each in dict.fromkeys(odd))
+
+
+def _letters_of_customers(terms: pl.DataFrame) -> Iterator[pl.DataFrame]:
+    for column in _PRINTED:
+        odd = terms.filter(pl.col(column).str.contains("[^ -~äöüÄÖÜß]"))
+        lacking = {text: letters for text in odd[column].unique() if (letters := _lacking(text))}
+        named = pl.col(column).replace_strict(lacking, return_dtype=pl.String)
+        yield findings(
+            odd.filter(pl.col(column).is_in(list(lacking))),
+            "warning",
+            column=column,
+            value=pl.col(column),
+            message=pl.format("{}: the font lacks {}.", "contract_id", named),
+            remedy=_REMEDY,
+        )
+
+
+def _letters_of_supplier(books: Books) -> Iterator[Problem]:
+    texts = {"supplier.toml": books.supplier.model_dump_json(exclude={"files"})}
+    texts |= {f"tariffs/{key}.toml": tariff.model_dump_json() for key, tariff in books.tariffs.items()}
+    for file, text in texts.items():
+        if lacking := _lacking(text):
+            yield Problem("warning", f"The font lacks {lacking}.", _REMEDY, file)
+
+
+def _electronic(books: Books, terms: pl.DataFrame) -> Iterator[pl.DataFrame]:
+    public, supplier = terms.filter(customer_type="public"), books.supplier
+    yield findings(
+        public.filter(pl.col.buyer_reference.is_null()),
+        "warning",
+        column="buyer_reference",
+        message=pl.format("{}: a public customer gets no XRechnung without its Leitweg-ID.", "contract_id"),
+        remedy="Add it.",
+    )
+    for key in ("email", "phone"):
+        if public.height and not getattr(supplier, key):
+            message = f"Public customers get no XRechnung without your {key}."
+            yield as_findings([Problem("warning", message, "Add it.", "supplier.toml", column=key)])
+    yield findings(
+        terms.filter(~pl.col.email.str.contains(MAIL_ADDRESS), delivery="email"),
+        "warning",
+        column="email",
+        value=pl.col.email,
+        message=pl.format("{}: '{}' is no e-mail address, so its letters go by post.", "contract_id", "email"),
+        remedy="Write one address, like name@example.org.",
+    )
