@@ -1,14 +1,14 @@
 """What stands around a number and changes its meaning: a row of units, a title, a currency, debit or credit."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 
 import polars as pl
 
 from billing.books.headers import Headers
 from billing.books.sheet import Sheet
-from billing.books.units import conversion, is_unit, unit_named
+from billing.books.units import conversion, is_unit, unit_named, unit_within
 from billing.books.vocabulary import folded
 from schemas.findings import findings
 from schemas.problems import Problem
@@ -24,15 +24,21 @@ def with_unit_row(sheet: Sheet, headers: Headers) -> Sheet:
     if sheet.cells.is_empty():
         return sheet
     below = [(cell or "").strip(" ()[]").removeprefix("in ") for cell in sheet.cells.row(0)]
-    if not any(map(is_unit, below)) or any(re.search(r"\d", cell) and not is_unit(cell) for cell in below):
-        return sheet
     header = list(sheet.header)
     for at, name in enumerate(sheet.header):
-        if below[at] and (meaning := headers.meaning(name)):
-            if meaning.column.kind in ("number", "money"):
-                header[at] = name if meaning.unit == below[at] else f"{name} [{below[at]}]"
-            elif meaning.column.kind == "id" and below[at] != "-":
+        if below[at] not in ("", "-") and (meaning := headers.meaning(name)):
+            kind, word = meaning.column.kind, below[at]
+            # Also a unit that we do not know, so that the file is refused and not read without it.
+            if (
+                kind in ("number", "money")
+                and (unit_within(word) or not re.search(r"\d", word))
+                and not word[0].isdigit()
+            ):
+                header[at] = name if meaning.unit == word else f"{name} [{word}]"
+            elif kind == "id" or re.search(r"\d", word):
                 return sheet
+    if header == sheet.header and not any(map(is_unit, below)):
+        return sheet
     return replace(sheet, header=header, cells=sheet.cells[1:], rows=sheet.rows[1:])
 
 
@@ -50,6 +56,18 @@ def units_in_titles(sheet: Sheet, unitless: Mapping[Column, str]) -> Iterator[Pr
                 yield Problem(
                     "fatal", message, f"Write its unit into the header, as '{header} (…)'.", sheet.name, column=header
                 )
+
+
+def units_in_extra_columns(sheet: Sheet, used: Collection[int]) -> Iterator[Problem]:
+    """Under a header that is not known, a meter's MWh would be billed as kWh."""
+    for at, header in enumerate(sheet.header):
+        cells = sheet.cells.to_series(at).drop_nulls()
+        if at not in used and cells.len() and is_unit(cells[0]):
+            units = {unit_named(cell) for cell in cells.unique().head(100)}.intersection(METER_UNITS)
+            if units - {"kWh", "t"}:
+                message = f"This column is not used, but holds units such as {min(units - {'kWh'})}."
+                remedy = "Call it 'Einheit' or 'unit' if they are the readings' units; else remove it."
+                yield Problem("fatal", message, remedy, sheet.name, column=header or f"number {at + 1}")
 
 
 def doubtful_amounts(sheet: Sheet, table: Table, typed: pl.DataFrame) -> Iterator[pl.DataFrame]:

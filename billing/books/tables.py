@@ -8,7 +8,13 @@ from dataclasses import dataclass, replace
 import polars as pl
 
 from billing.books.cells import PLACES, Cells, Dialect, dtype_of
-from billing.books.context import doubtful_amounts, split_amounts, units_in_titles, with_unit_row
+from billing.books.context import (
+    doubtful_amounts,
+    split_amounts,
+    units_in_extra_columns,
+    units_in_titles,
+    with_unit_row,
+)
 from billing.books.dialect import date_order, decimal_mark
 from billing.books.headers import Headers, Meaning
 from billing.books.other_rows import other_rows, without_empty_rows
@@ -136,6 +142,8 @@ def _placed(sheet: Sheet, headers: Headers) -> Placed:
     unitless = {c: sheet.header[at] for c, (at, meaning) in placed.items() if c.unit and not meaning.unit}
     has_units = any(column.name == "unit" for column in placed)
     problems += [] if has_units else units_in_titles(sheet, unitless)
+    if not has_units and headers.table.column("unit") and not any(m.unit for _, m in placed.values()):
+        problems += units_in_extra_columns(sheet, [at for at, _ in placed.values()])
     has = ", ".join(filter(None, sheet.header))[:300] or "nothing"
     remedy = (
         f"Add it to the header row, which has {has}; "
@@ -144,7 +152,8 @@ def _placed(sheet: Sheet, headers: Headers) -> Placed:
     problems += [
         Problem("fatal", "This column is missing.", remedy, sheet.name, column=column.name)
         for column in headers.table.columns
-        if column.required and column not in placed
+        # Without its values, each change would clear its field.
+        if (column.required or (headers.table is CHANGES and sheet.cells.height)) and column not in placed
     ]
     if problems:
         raise BrokenBooksError(problems)

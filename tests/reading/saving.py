@@ -3,10 +3,10 @@
 import csv
 import io
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-import pytest
 from openpyxl import Workbook
 
 from billing.books.folder import read_books
@@ -48,22 +48,36 @@ def content(folder: Path) -> dict[str, Any]:
     return {name: getattr(books, name).drop("file", "row", strict=False).to_dicts() for name in frames}
 
 
+@lru_cache(maxsize=1)
+def _read_once(folder: Path, _state: tuple[tuple[Path, bytes], ...]) -> Any:
+    try:
+        return read_books(folder)
+    except BrokenBooksError as error:
+        return error
+
+
+def _read(books: Books) -> Any:
+    """A test asks several things of the same files."""
+    return _read_once(books.folder, tuple((path, path.read_bytes()) for path in books.folder.rglob("*.*")))
+
+
 def column(books: Books, table: str, name: str) -> list[Any]:
     """Of books in which nothing is found."""
-    read = read_books(books.folder)
-    assert read.findings.rows() == []
-    return getattr(read, table)[name].to_list()
+    assert found(books, "message") == []
+    return getattr(_read(books), table)[name].to_list()
 
 
 def found(books: Books, *columns: str) -> list[tuple[Any, ...]]:
-    return read_books(books.folder).findings.select(columns).rows()
+    if isinstance(read := _read(books), BrokenBooksError):
+        raise read
+    return read.findings.select(columns).rows()
 
 
 def held(books: Books) -> list[str]:
-    return read_books(books.folder).bad_rows["contract_id"].to_list()
+    return _read(books).bad_rows["contract_id"].to_list()
 
 
 def refusal(books: Books) -> Problem:
-    with pytest.raises(BrokenBooksError) as refused:
-        read_books(books.folder)
-    return refused.value.problems[0]
+    error = _read(books)
+    assert isinstance(error, BrokenBooksError)
+    return error.problems[0]

@@ -47,6 +47,11 @@ def test_two_headers_for_one_column_are_refused_until_one_is_mapped(one):
     assert [day.day for day in column(one, "payments", "date")] == [2]
 
 
+def test_changes_under_an_unknown_header_clear_nothing(one):
+    one.write("changes.csv", "Vertrag;Ab;Feld;Neu\nC-1;1.5.21;price.grundpreis;50\n")
+    assert (refusal(one).column, refusal(one).message) == ("value", "This column is missing.")
+
+
 def test_the_users_own_words_are_mapped(books):
     books.settings('[files.columns.contracts]\nSeite = "metering"\n[files.values]\nHA = "secondary"')
     books.contract(Seite="ha")

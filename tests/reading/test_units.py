@@ -86,6 +86,16 @@ def test_a_unit_in_the_title_must_also_be_in_the_header(one):
     assert column(one, "readings", "unit") == ["kWh"]
 
 
+def test_a_row_with_an_unknown_unit_is_refused(one):
+    one.write("readings.csv", f"{READINGS};;TT.MM.JJ;Tsd. kWh\n{ROW}")
+    assert "'Tsd. kWh' cannot be converted" in refusal(one).message
+
+
+def test_units_under_an_unknown_header_are_refused(one):
+    one.readings({"2021-01-01": 5}, ME="MWh")
+    assert (refusal(one).column, "MWh" in refusal(one).message) == ("ME", True)
+
+
 def test_a_cell_that_contradicts_the_unit_column_is_a_bad_row(one):
     one.readings({"2021-01-01": "5 MWh"}, unit="kWh")
     assert held(one) == ["C-1"]
