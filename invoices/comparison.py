@@ -29,7 +29,7 @@ def comparison_section(comparison: Comparison, first_day: date, last_day: date, 
             f"({shorten(comparison.category, 60, placeholder='…')})" if comparison.category else "Ihrer Nutzergruppe"
         )
         bars.append(_bar(f"Durchschnittskunde {group}", comparison.average_kwh, "kWh")._replace(fill="hollow"))
-        notes.append("Der Durchschnitt gilt für denselben Zeitraum bei normaler Witterung.")
+        notes.append("Der Durchschnitt gilt für dieselben Tage" + ("." if weather else " bei normaler Witterung."))
     title = "Ihr Verbrauch im Vergleich" + (" (witterungsbereinigt)" if weather else "")
     return KeepTogether([Heading(title), BarChart(bars), Paragraph(" ".join(notes), "note")])
 
@@ -49,8 +49,8 @@ def _adjustment(comparison: Comparison, weather: Weather) -> str:
     if comparison.before_kwh is not None and weather.before is not None:
         sums += f", im Vorjahr {_scaled(comparison.before_kwh, weather.normal, weather.before)}"
     return (
-        "Bereinigt ist der Verbrauch, der bei normaler Witterung zu erwarten wäre: "
-        f"Verbrauch × normale ÷ tatsächliche Gradtagzahl (ein Maß für die Kälte), also {sums}."
+        "Auf normale Witterung umgerechnet mit Gradtagzahlen, einem Maß für die Kälte "
+        f"(Verbrauch × normale ÷ tatsächliche Zahl): {sums}."
     )
 
 

@@ -19,9 +19,9 @@ _COLUMNS = (
     Column("Brutto", 54, right=True),
 )
 _REFUND = Paragraph(
-    "Mieter, die sich selbst mit Wärme versorgen, können von ihrem Vermieter dessen Anteil an den CO₂-Kosten "
-    f"zurückverlangen (Wohngebäude: §{NBSP}6 Abs.{NBSP}2, andere Gebäude: §{NBSP}8 Abs.{NBSP}2 CO2KostAufG). "
-    "Der Anspruch ist innerhalb von zwölf Monaten ab dieser Abrechnung in Textform geltend zu machen.",
+    "Mieter, die ihre Wärme selbst beziehen, können sich vom Vermieter dessen Anteil an den CO₂-Kosten erstatten "
+    f"lassen (§{NBSP}6 Abs.{NBSP}2, §{NBSP}8{NBSP}Abs.{NBSP}2 CO2KostAufG). "
+    "Sie müssen das binnen zwölf Monaten ab dieser Abrechnung in Textform verlangen.",
     "note",
 )
 
@@ -36,7 +36,8 @@ def emission_section(statements: Statements, last_day: date) -> list[Block]:
         cost = "–" if statements.co2_cost is None else euros(statements.co2_cost)
         fuel, emitted = quantity(statements.fuel_kwh, "kWh"), quantity(statements.emitted_kg, "kg")
         rows.append(Row(("Insgesamt", fuel, "", emitted, "", "", "", cost), "total"))
-    return [KeepTogether([_TITLE, Table(_COLUMNS, rows), Paragraph(_reckoning(emissions), "note"), _REFUND])]
+    rows[-1] = rows[-1]._replace(note=_reckoning(emissions))
+    return [KeepTogether([_TITLE, Table(_COLUMNS, rows), _REFUND])]
 
 
 def _row(emission: Emission) -> Row:
@@ -58,8 +59,8 @@ def _reckoning(emissions: tuple[Emission, ...]) -> str:
     heat = " + ".join(quantity(each.kwh, "kWh") for each in emissions)
     text = (
         f"Der Energiegehalt ist der des Brennstoffs für Ihre {heat} Wärme. "
-        "Energiegehalt × Emissionsfaktor (heizwertbezogen) = CO₂-Menge; Menge in Tonnen × CO₂-Preis = Netto. "
-        "Diese Kosten kommen nicht zum Rechnungsbetrag hinzu."
+        "Energiegehalt × Emissionsfaktor (heizwertbezogen) = CO₂-Menge; Menge in Tonnen × gesetzlich maßgeblicher "
+        "CO₂-Preis = Netto. Diese Kosten kommen nicht zum Rechnungsbetrag hinzu."
     )
     if unknown := [short_period(each.first_day, each.last_day) for each in emissions if each.euros_per_tonne is None]:
         text += f" Für {', '.join(unknown)} liegt uns der CO₂-Preis nicht vor; die Kosten können wir nicht angeben."

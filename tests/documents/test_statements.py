@@ -43,7 +43,7 @@ def compared(comparison):
         "180 g/kWh (CO₂-Äquivalent); auf Ihren Verbrauch entfallen 2.160 kg",
         "Umsatzsteuer (19 % und 7 %): 199,23 € Energiesteuer (0,50 ct/kWh): 60,00 €",
         "9.600 kWh 0,200 kg/kWh 1.920 kg 30,00 €/t 57,60 € 7 % 61,63 €",
-        "§ 6 Abs. 2, andere Gebäude: § 8 Abs. 2 CO2KostAufG",
+        "§ 6 Abs. 2, § 8 Abs. 2 CO2KostAufG",
         "zwölf Monaten",
         "www.verbraucherzentrale-energieberatung.de",
         "Am Heizwerk 1, 12345 Musterstadt Telefon 01234 5678-0, service@waermewerk.example",
