@@ -2,9 +2,9 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from benchmarks import preview
+from benchmarks import documents, preview, reading
 
-BENCHMARKS = {"preview": preview.run}
+BENCHMARKS = {"preview": preview.run, "reading": reading.run, "documents": documents.run}
 
 
 def main() -> None:

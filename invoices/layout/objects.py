@@ -19,9 +19,10 @@ class PdfFile:
     """ReportLab numbers the objects and writes the file around them."""
 
     def __init__(self) -> None:
-        self._document: Any = PDFDocument(invariant=True, pdfVersion=(1, 7))
+        document: Any = PDFDocument(invariant=True, pdfVersion=(1, 7))
         # The file's id. ReportLab's own digest would begin with a time from the environment.
-        self._digest = self._document.signature = md5(usedforsecurity=False)
+        self._digest = document.signature = md5(usedforsecurity=False)
+        self._document = document
         self._reserved: dict[str, _Formatted] = {}
 
     def reserve(self) -> str:
