@@ -1,0 +1,1 @@
+"""Files for and from other systems: banks, DATEV and spreadsheets."""
