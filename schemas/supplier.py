@@ -34,6 +34,11 @@ class DunningSettings(Model):
     minimum: Money = Decimal("5.00")
 
 
+class BankSettings(Model):
+    lead_days: Annotated[int, Field(ge=0, le=14)] = 5
+    """`collect` takes what falls due within these days, so that the bank has the file in time."""
+
+
 class FileSettings(Model):
     decimal: Literal[",", "."] | None = None
     slash_dates: Literal["day_first", "month_first"] | None = None
@@ -46,6 +51,35 @@ class FileSettings(Model):
     def __hash__(self) -> int:
         # Documents cache what they draw by supplier, and a dict has no hash.
         return hash((self.decimal, self.slash_dates))
+
+
+class DatevSettings(Model):
+    chart: Literal["SKR03", "SKR04"] = "SKR03"
+    consultant: Annotated[int, Field(ge=1001, le=9_999_999)] | None = None
+    client: Annotated[int, Field(ge=1, le=99_999)] | None = None
+    fiscal_year_starts: Month = 1
+    account_length: Annotated[int, Field(ge=4, le=8)] = 4
+    """Of ledger accounts. A debtor's number is one digit longer."""
+    accounts: dict[str, Annotated[int, Field(gt=0)]] = Field(default_factory=dict)
+    """In place of the chart's defaults, or beside them for another VAT rate."""
+
+    @model_validator(mode="after")
+    def _ledger_accounts(self) -> Self:
+        by_rate, others = "revenue|instalments|write_offs", "dunning_fees|interest|bank_fees"
+        rate = r"_[1-9]?\d(_\d?[1-9])?"
+        for key, account in self.accounts.items():
+            if not re.fullmatch(rf"({by_rate}){rate}|({others})({rate})?|bank|opening_balances", key):
+                raise ValueError(
+                    f"There is no account '{key}'. Use bank, opening_balances, dunning_fees, interest, bank_fees, "
+                    "or revenue_19, instalments_19 or write_offs_19 with any VAT rate."
+                )
+            if account >= 10**self.account_length:
+                raise ValueError(f"The account {key} = {account} is too long. Correct it, or raise account_length.")
+        return self
+
+    def __hash__(self) -> int:
+        # As for FileSettings: a dict has no hash.
+        return hash((self.chart, self.consultant, self.client))
 
 
 class Letterhead(Model):
@@ -97,7 +131,9 @@ class Supplier(Model):
     contacts: Contacts = Contacts()
     billing: BillingSettings = BillingSettings()
     dunning: DunningSettings = DunningSettings()
+    bank: BankSettings = BankSettings()
     files: FileSettings = FileSettings()
+    datev: DatevSettings = DatevSettings()
 
     @field_validator("iban", "bic", "vat_id", "creditor_id")
     @classmethod
