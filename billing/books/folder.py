@@ -9,6 +9,7 @@ from typing import TypeVar
 from billing.books import contracts as contract_rows
 from billing.books.assembly import assembled
 from billing.books.entering import unfinished
+from billing.books.foreign_invoices import INVOICES
 from billing.books.headers import Headers
 from billing.books.sources import is_copy, passed_over, read_file, table_files, table_named
 from billing.books.tables import read_table
@@ -55,7 +56,7 @@ def read_books(folder: Path, pending: Mapping[str, bytes] | None = None) -> Book
     settings = sender.supplier.files if sender else FileSettings()
     contracts_table = contract_rows.contracts_table(tariffs)
     layouts = {table.name: contracts_table if table is CONTRACTS else table for table in TABLES}
-    fatal += _mapping_problems(settings, layouts)
+    fatal += _mapping_problems(settings, layouts | {INVOICES.name: INVOICES})
     headers = {name: Headers(table, settings.columns.get(name, {})) for name, table in layouts.items()}
     fields = Headers(contract_rows.changeable(contracts_table), settings.columns.get(CONTRACTS.name, {}))
     # A copy is read last, so that a row that counts once is the original's.

@@ -61,7 +61,7 @@ def table_files(folder: Path) -> list[Path]:
 
 
 @contextmanager
-def _readable(name: str) -> Iterator[None]:
+def readable(name: str) -> Iterator[None]:
     try:
         yield
     except BrokenBooksError:
@@ -80,7 +80,7 @@ def _readable(name: str) -> Iterator[None]:
 def read_file(name: str, content: bytes | Path, headers: Mapping[str, Headers]) -> Found:
     table, suffix, found = table_named(name), PurePath(name).suffix.lower(), Found()
     try:
-        with _readable(name):
+        with readable(name):
             if suffix in _UNSUPPORTED:
                 raise broken(name, "This format is not read.", "Save it as xlsx or CSV, and move this file away.")
             limits.within(

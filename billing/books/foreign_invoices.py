@@ -1,0 +1,151 @@
+"""Another system's list of invoices, to compare ours with."""
+
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import polars as pl
+
+from billing.books import limits
+from billing.books.csv_files import csv_sheet
+from billing.books.encoding import as_utf8
+from billing.books.headers import Headers, Meaning
+from billing.books.sheet import Sheet
+from billing.books.sources import readable
+from billing.books.tables import read_table
+from billing.books.units import conversion, unit_within
+from billing.books.vocabulary import COLUMNS, SUM_ROW, folded
+from billing.books.workbooks import sheet_of, worksheets
+from schemas.findings import as_findings, findings, joined
+from schemas.frames import euros
+from schemas.problems import Problem
+from schemas.supplier import FileSettings
+from schemas.tables import Column, Table
+
+INVOICES = Table(
+    "invoices",
+    (
+        Column("contract_id", "id", required=True),
+        Column("number", "id"),
+        Column("from", "date"),
+        Column("to", "date"),
+        Column("kwh", "number", unit="kWh"),
+        *(Column(name, "money", unit="EUR") for name in ("net", "vat", "gross")),
+    ),
+)
+# Apart from the books' vocabulary, in which "Datum" is a start and "netto" a unit to refuse.
+_WORDS = {
+    "contract_id": ", ".join(COLUMNS["contract_id"]),
+    "number": "Rechnungsnummer, Rechnungsnr, Rechnung Nr, Re-Nr, Rg-Nr, Belegnummer, Belegnr, invoice number",
+    "from": "Von, Zeitraum von, Abrechnung von, Abrechnungszeitraum von, Leistungszeitraum von, Abrechnungsbeginn",
+    "to": "Bis, Zeitraum bis, Abrechnung bis, Abrechnungszeitraum bis, Leistungszeitraum bis, Abrechnungsende",
+    "kwh": "Verbrauch, Wärmeverbrauch, Wärmemenge, consumption",
+    "net": "Netto, Nettobetrag, Betrag netto, Nettosumme, Summe netto, Gesamt netto, Rechnungsbetrag netto, net amount",
+    "vat": "USt, MwSt, Umsatzsteuer, Mehrwertsteuer, USt-Betrag, MwSt-Betrag, Steuerbetrag, VAT amount",
+    "gross": "Brutto, Bruttobetrag, Betrag brutto, Bruttosumme, Summe brutto, Gesamt brutto, Rechnungsbetrag brutto, "
+    "gross amount",
+}
+# These count only where no header says it more plainly.
+_VAGUE_WORDS = {
+    "number": "Rechnung, Beleg, Nummer, invoice",
+    "from": "Beginn, start",
+    "to": "Ende, end",
+    "kwh": "Menge",
+    "vat": "Steuer, tax",
+    "gross": "Rechnungsbetrag, Gesamtbetrag, Betrag, amount, total",
+}
+_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_RATES_AS_CENTS = (0, 500, 700, 1600, 1900)
+
+
+class _InvoiceHeaders(Headers):
+    def __init__(self, mapping: Mapping[str, str]) -> None:
+        self.table = INVOICES
+        self._known = {
+            folded(word): (name, rank)
+            for rank, listed in ((3, _VAGUE_WORDS), (2, _WORDS), (1, {name: name for name in _WORDS}))
+            for name, words in listed.items()
+            for word in words.split(", ")
+        } | {folded(header): (name, 0) for header, name in mapping.items()}
+
+    def meaning(self, header: str) -> Meaning | None:
+        unit = unit_within(re.sub(r"(?i)netto|brutto", " ", header))
+        bare = re.sub(rf"(?:\bin\s+)?{re.escape(unit)}", "", header) if unit else header
+        if not folded(bare) and unit and conversion(unit, "kWh"):
+            bare = "kwh"
+        name, rank = self._known.get(folded(header)) or self._known.get(folded(bare), ("", 0))
+        # "MwSt %" is a rate.
+        if not (column := INVOICES.column(name)) or (rank and "%" in header):
+            return None
+        unit = unit if column.unit else None
+        # Of "Verbrauch kWh" and "Verbrauch m³", the one that can be used counts.
+        return Meaning(column, unit, 4 if rank and unit and not conversion(unit, column.unit) else rank)
+
+    def fit(self, cells: Sequence[str]) -> tuple[bool, int]:
+        named = {meaning.column.name for cell in cells if 0 < len(cell) < 200 and (meaning := self.meaning(cell))}
+        return "contract_id" in named and bool(named & {"net", "gross"}), len(named)
+
+
+def read_foreign_invoices(path: Path, settings: FileSettings) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The usable rows, and the findings. A figure that the file neither gives nor implies is null."""
+    headers = _InvoiceHeaders(settings.columns.get(INVOICES.name, {}))
+    sheets, passed_over = _sheets(path, headers)
+    read = read_table(sheets, headers, settings, headers)
+    # With so few required columns, a row of sums reads without a fault.
+    is_sum = pl.col.contract_id.str.contains(SUM_ROW) & pl.all_horizontal(pl.col("number", "from", "to").is_null())
+    rows, rate_found = _without_rates(read.good.remove(is_sum).rename({"from": "first_day", "to": "last_day"}))
+    net, vat, gross = pl.col.net, pl.col.vat, pl.col.gross
+    sum_message = pl.format("{} net and {} VAT are not {} gross.", euros(net), euros(vat), euros(gross))
+    faults = (
+        (net.is_null() & gross.is_null(), "It has neither a net nor a gross amount.", "Fill in one of them."),
+        (net + vat != gross, sum_message, "Give the invoice's totals, before instalments are deducted."),
+        (pl.col.first_day > pl.col.last_day, "Its period ends before it begins.", "Correct the dates."),
+    )
+    # The books' reader takes an invoice's date for a mistyped `from`.
+    found = [passed_over, rate_found, read.findings.filter(~_is_date_hint())]
+    for wrong, message, remedy in faults:
+        found.append(findings(rows.filter(wrong), "error", message=message, remedy=remedy))
+        rows = rows.remove(wrong)
+    rows = rows.with_columns(net.fill_null(gross - vat), vat.fill_null(gross - net), gross.fill_null(net + vat))
+    return rows, joined(found).sort("file", "row", maintain_order=True)
+
+
+def _is_date_hint() -> pl.Expr:
+    return (pl.col.severity == "warning") & pl.col("column").str.to_lowercase().eq_missing("datum")
+
+
+def _sheets(path: Path, headers: Headers) -> tuple[list[Sheet], pl.DataFrame]:
+    """Told apart by content, since the file may have any name."""
+    name = path.name
+    if not path.is_file():
+        raise limits.broken(str(path), "There is no such file.", "Name the other system's CSV or xlsx file.")
+    with readable(name):
+        limits.within(name, path.stat().st_size, limits.FILE_BYTES, "bytes")
+        data = path.read_bytes()
+        if data.startswith(_OLD_EXCEL):
+            raise limits.broken(name, "This format is not read.", "Save it as xlsx or CSV, without a password.")
+        if data.startswith(_ZIP):
+            shown = ((title, rows) for title, visible, rows in worksheets(name, data) if visible)
+            sheets = [sheet_of(f"{name}, sheet {title}", list(rows), headers) for title, rows in shown]
+        else:
+            sheets = [csv_sheet(name, as_utf8(data), headers)]
+    if not (fitting := [sheet for sheet in sheets if headers.fit(sheet.header)[0]]):
+        nearest = max((sheet.header for sheet in sheets), key=headers.fit, default=[])
+        raise limits.broken(
+            name,
+            "It needs a column contract_id, and net or gross.",
+            f"Add them to the header row, which has {', '.join(filter(None, nearest))[:300] or 'nothing'}; "
+            f"or map a header under [files.columns.{INVOICES.name}] in supplier.toml.",
+        )
+    message, remedy = "This sheet lacks the columns of invoices, and is not read.", "Check its header row if it counts."
+    others = (sheet for sheet in sheets if sheet.cells.height and not headers.fit(sheet.header)[0])
+    return fitting, as_findings(Problem("warning", message, remedy, sheet.name) for sheet in others)
+
+
+def _without_rates(rows: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Under "MwSt" some systems list 19, and not an amount."""
+    too_little = pl.col.vat.is_between(1, pl.coalesce("net", "gross").abs() // 25)
+    rates = rows.filter((pl.col.vat.is_in(_RATES_AS_CENTS).all() & too_little.any()).over("file"))
+    message, remedy = "The VAT column holds rates, and is not used.", "Give the VAT in euros, or both net and gross."
+    found = findings(rates.select("file").unique(), "warning", column="vat", message=message, remedy=remedy)
+    return rows.with_columns(vat=pl.when(~pl.col.file.is_in(found["file"].implode())).then("vat")), found
