@@ -8,16 +8,20 @@ from schemas.problems import HeatbillError
 if TYPE_CHECKING:
     from billing.workflows.accounting import Accounts, accounts, pay_out, write_off
     from billing.workflows.auditing import Audit, explain, reprint, verify
+    from billing.workflows.banking import Bank, assign, bank
     from billing.workflows.billing_run import bill, preview
+    from billing.workflows.bookkeeping import Datev, datev
     from billing.workflows.charging import charge
     from billing.workflows.checking import check
     from billing.workflows.corrections import cancel, correct
     from billing.workflows.informing import Consumption, consumption
     from billing.workflows.moving_out import Address, Successor, move_out
+    from billing.workflows.ordering import Orders, collect, refund, withdraw
     from billing.workflows.output import Run
     from billing.workflows.payments import reverse_payment
     from billing.workflows.planning import Plans, instalments
     from billing.workflows.price_list import Prices, prices
+    from billing.workflows.reconciling import Reconciliation, reconcile
     from billing.workflows.reminding import Dunning, block, dun
     from billing.workflows.simulation import Simulation, simulate
     from billing.workflows.starting import init
@@ -26,22 +30,30 @@ __all__ = [
     "Accounts",
     "Address",
     "Audit",
+    "Bank",
     "Consumption",
+    "Datev",
     "Dunning",
     "HeatbillError",
+    "Orders",
     "Plans",
     "Prices",
+    "Reconciliation",
     "Run",
     "Simulation",
     "Successor",
     "accounts",
+    "assign",
+    "bank",
     "bill",
     "block",
     "cancel",
     "charge",
     "check",
+    "collect",
     "consumption",
     "correct",
+    "datev",
     "dun",
     "explain",
     "init",
@@ -50,10 +62,13 @@ __all__ = [
     "pay_out",
     "preview",
     "prices",
+    "reconcile",
+    "refund",
     "reprint",
     "reverse_payment",
     "simulate",
     "verify",
+    "withdraw",
     "write_off",
 ]
 
@@ -61,16 +76,20 @@ __all__ = [
 _WORKFLOWS = {
     "accounting": ("Accounts", "accounts", "pay_out", "write_off"),
     "auditing": ("Audit", "explain", "reprint", "verify"),
+    "banking": ("Bank", "assign", "bank"),
     "billing_run": ("bill", "preview"),
+    "bookkeeping": ("Datev", "datev"),
     "charging": ("charge",),
     "checking": ("check",),
     "corrections": ("cancel", "correct"),
     "informing": ("Consumption", "consumption"),
     "moving_out": ("Address", "Successor", "move_out"),
+    "ordering": ("Orders", "collect", "refund", "withdraw"),
     "output": ("Run",),
     "payments": ("reverse_payment",),
     "planning": ("Plans", "instalments"),
     "price_list": ("Prices", "prices"),
+    "reconciling": ("Reconciliation", "reconcile"),
     "reminding": ("Dunning", "block", "dun"),
     "simulation": ("Simulation", "simulate"),
     "starting": ("init",),

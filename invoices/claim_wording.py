@@ -6,6 +6,7 @@ from schemas.letters import OPENING, Item
 _KINDS = {
     "invoice": "Rechnung",
     "fee": "Mahnkosten",
+    "bank_fee": "Bankentgelt für Rücklastschrift",
     "interest": "Verzugszinsen",
     "returned": "Rückbuchung oder entfallenes Guthaben",
 }

@@ -69,6 +69,7 @@ def _items(reminder: Reminder) -> Table:
     vat = f"darin {euros(reminder.fee_vat)} Umsatzsteuer" if reminder.fee_vat else "ohne Umsatzsteuer"
     extras = (
         ("Offene Mahnkosten aus früheren Schreiben", reminder.earlier_fees),
+        ("Bankentgelt für Rücklastschriften", reminder.bank_fees),
         ("Offene Verzugszinsen aus früheren Schreiben", reminder.earlier_interest),
         (f"{reminder.fee_label} für dieses Schreiben ({vat})", reminder.fee),
         ("Neu berechnete Verzugszinsen", reminder.new_interest),

@@ -16,6 +16,7 @@ _KINDS = {
     "returned": "Rückbuchung einer Zahlung",
     "refund": "Erstattung an Sie",
     "fee": "Mahnkosten",
+    "bank_fee": "Bankentgelt für Rücklastschrift",
     "interest": "Verzugszinsen",
     "taken_back": "Rücknahme von Mahnkosten oder Zinsen",
     "write_off": "Ausbuchung",

@@ -53,7 +53,7 @@ class Reminded(OnAccount, table=True):
 
 
 class Entry(OnAccount, table=True):
-    """An opening balance, a refund, a write-off, or a fee or interest that is taken back. Positive is owed to us."""
+    """An opening balance, a refund, a bank's fee, a write-off, or what is taken back. Positive is owed to us."""
 
     __tablename__ = "entry"
     kind: str
@@ -61,6 +61,8 @@ class Entry(OnAccount, table=True):
     claim: str | None
     due: datetime.date | None
     note: str
+    undoes: int | None = big()
+    """The entry that was made by mistake. Neither counts."""
 
 
 class Allocation(OnAccount, table=True):

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -33,7 +33,8 @@ class Disclosure(Model):
     technologies: dict[Text, Percent] = Field(default_factory=dict)
     renewable_percent: Percent | None = None
     co2_g_per_kwh: Figure | None = None
-    """Greenhouse gases for each kWh delivered."""
+    co2_basis: Literal["delivered", "generated"] | None = None
+    """Which kWh that is for. Only for those delivered does an invoice work out the customer's kg."""
     primary_energy_factor: Figure | None = None
     network_feed_mwh: Figure | None = None
     network_delivery_mwh: Figure | None = None

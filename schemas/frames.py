@@ -110,3 +110,8 @@ def run_sums(amounts: pl.Expr, *columns: str) -> pl.Expr:
     """The sum of each run of rows that agree in the columns: far cheaper than grouping."""
     so_far = amounts.cum_sum().filter(ends_run(*columns))
     return so_far - so_far.shift(fill_value=0)
+
+
+def in_force(rows: pl.DataFrame, undoes: str = "undoes") -> pl.DataFrame:
+    """Of an append-only table: without the rows that undo another by its `id`, and without those others."""
+    return rows.filter(pl.col(undoes).is_null(), ~pl.col.id.is_in(pl.col(undoes).drop_nulls().implode()))

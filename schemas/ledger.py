@@ -59,6 +59,8 @@ class Payment(LedgerRow, table=True):
     source: str
     reverses: int | None = big(unique=True)
     """The payment whose row vanished from the files, as the user has confirmed."""
+    bank_entry: int | None = big()
+    """Where it came from, if not from the files."""
 
 
 class IssuedInvoice(LedgerRow, table=True):

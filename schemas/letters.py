@@ -16,7 +16,7 @@ OPENING = "opening"
 class Item:
     """A claim. `reference` is an invoice number, OPENING, or empty."""
 
-    kind: Literal["invoice", "instalment", "fee", "interest", "returned"]
+    kind: Literal["invoice", "instalment", "fee", "bank_fee", "interest", "returned"]
     """returned: money that went back to the customer, or a credit that was used and then cancelled."""
     reference: str
     due: date
@@ -48,7 +48,7 @@ class OverdueItem:
 
 @dataclass(frozen=True)
 class Reminder:
-    """`total` is `principal` + `earlier_fees` + `earlier_interest` + `fee` + `new_interest`."""
+    """`total` is `principal` + `earlier_fees` + `bank_fees` + `earlier_interest` + `fee` + `new_interest`."""
 
     level: int
     pay_by: date
@@ -67,6 +67,8 @@ class Reminder:
     """§ 288 BGB; None where the tariff sets the rate."""
     threatens: bool
     """§ 33 (2) AVBFernwärmeV: supply may be cut off two weeks after this threat."""
+    bank_fees: Decimal = Decimal(0)
+    """Unpaid charges of the bank for returned debits."""
 
 
 @dataclass(frozen=True)
@@ -82,6 +84,7 @@ class Movement:
         "returned",
         "refund",
         "fee",
+        "bank_fee",
         "interest",
         "taken_back",
         "write_off",

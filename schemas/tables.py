@@ -71,6 +71,7 @@ CONTRACTS = Table(
         Column("iban", "id"),
         Column("mandate_id", "id"),
         Column("mandate_date", "date"),
+        Column("debtor", "integer", sign="positive", at_most=999_999_999),
         Column("category", "id"),
         Column("remote", "choice", choices=("no", "yes"), default="no"),
         Column("delivery", "choice", choices=("email", "post"), default="email"),

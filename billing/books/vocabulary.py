@@ -56,6 +56,7 @@ COLUMNS = _listed(
     buyer_reference="Leitweg-ID, Käuferreferenz",
     iban="IBAN",
     mandate_id="Mandatsreferenz, Mandat",
+    debtor="Debitor, Debitorennummer, Debitorenkonto",
     category="Nutzerkategorie, Kategorie",
     remote="Fernablesbar, Fernablesung",
     delivery="Versand, Versandart",

@@ -19,7 +19,15 @@ if TYPE_CHECKING:
 
 SHOWN = 20
 PARTLY_DONE = 3
-_STYLES = {"fatal": "bold red", "error": "red", "warning": "yellow", "held": "red", "vacant": "yellow", "decide": "red"}
+_STYLES = {
+    "fatal": "bold red",
+    "error": "red",
+    "warning": "yellow",
+    "held": "red",
+    "vacant": "yellow",
+    "decide": "red",
+    "difference": "red",
+}
 # A cell may hold anything, and a terminal would obey its control characters.
 _CONTROLS = dict.fromkeys([*range(10), *range(11, 32), *range(127, 160)], " ")
 

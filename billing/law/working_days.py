@@ -20,3 +20,9 @@ def working_day_from(day: date) -> date:
 
 def due_date(issued_on: date, payment_days: int) -> date:
     return working_day_from(issued_on + timedelta(days=payment_days))
+
+
+def bank_day_from(day: date) -> date:
+    """German banks are also closed on 24 and 31 December."""
+    day = working_day_from(day)
+    return bank_day_from(day + timedelta(days=1)) if (day.month, day.day) in ((12, 24), (12, 31)) else day

@@ -1,7 +1,7 @@
 """Opens the ledger, and moves whole frames in and out of it."""
 
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -36,6 +36,11 @@ def shaped(frame: pl.DataFrame, model: type[LedgerRow]) -> pl.DataFrame:
         .alias(column.name)
         for column in table_of(model).columns
     )
+
+
+def frame_of(rows: Sequence[Mapping[str, Any]], model: type[LedgerRow]) -> pl.DataFrame:
+    """With all the table's columns; what a row does not give is empty."""
+    return pl.DataFrame(rows, schema={column.name: dtype_of(column) for column in table_of(model).columns})
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from sqlalchemy import Connection
 
+from schemas import account_tables, bank_tables  # noqa: F401  # they add their tables to the metadata
 from schemas.ledger import LedgerRow
 
 

@@ -8,7 +8,7 @@ from sqlalchemy import Connection, inspect, text
 
 from schemas.problems import LedgerError
 
-REVISIONS = ("0001", "0002", "0003")
+REVISIONS = ("0001", "0002", "0003", "0004")
 
 
 def revision_of(connection: Connection, name: str) -> str | None:

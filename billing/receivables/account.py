@@ -48,6 +48,8 @@ class Account:
         """Day, kind, reference and amount of all that changes the balance."""
         self.taken_back: dict[str, int] = {}
         """By how much the balance differs from a fee, interest or write-off as it was booked."""
+        self.corrections: list[tuple[date, str, str, int]] = []
+        """The same for the journal: day, kind of booking, the claim's key, and amount."""
         self.last_letter: date | None = None
         self._numbers = numbers
         self._payments: list[PaymentFact] = []
@@ -116,7 +118,12 @@ class Account:
             key = f"write-off of {claim.key}"
             claim.written_off -= amount
             self.moved(day, "write_off", claim.key, amount)
-            self.taken_back[key] = self.taken_back.get(key, 0) + amount
+            self.correct(key, day, "write_off", claim.key, amount)
+
+    def correct(self, key: str, day: date, kind: str, claim: str, amount: int) -> None:
+        self.taken_back[key] = self.taken_back.get(key, 0) + amount
+        if amount:
+            self.corrections.append((day, kind, claim, amount))
 
     def as_instalment(self, share: Share, counts_for: date, day: date) -> None:
         rest = self.purse.pay(share, self._instalments(), day)

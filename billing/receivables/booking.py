@@ -10,10 +10,13 @@ from billing.settlement.holds import hold
 from schemas.billed import History
 from schemas.books import Books
 from schemas.findings import findings, joined, source
-from schemas.frames import euros, looked_up
+from schemas.frames import days_between, euros, in_force, looked_up
 from schemas.tables import INSTALMENT
 
 _IDENTITY = ["contract_id", "date", "amount", "purpose", "reference"]
+# A row and a bank entry of one contract and amount are one payment if they are this near, unless it was cash.
+SAME_PAYMENT_DAYS = 5
+CASH = r"(?i)\b(bar|barzahlung|kasse|cash)\b"
 _INVOICE_NUMBER = r"^\d{4}-\d{6,}$"
 
 
@@ -23,6 +26,8 @@ class Booking:
     """Payments as the ledger will hold them, with their `contract`; `file` and `row` stand for `source`."""
     vanished: pl.DataFrame
     """Booked payments that are in no file any more, and that no invoice has settled."""
+    gone: pl.DataFrame
+    """Those, and the settled ones that are in no file."""
     holds: pl.DataFrame
     warnings: pl.DataFrame
 
@@ -32,7 +37,9 @@ class Booking:
 
 
 def book_payments(books: Books, history: History, up_to: date, first_id: int, run: int) -> Booking:
-    rows, gone = _unmatched(books.payments, history.payments)
+    booked = in_force(history.payments, "reverses")
+    rows, gone = _unmatched(books.payments, booked.filter(pl.col.bank_entry.is_null()))
+    rows, on_statements = _without_those_on_statements(rows, booked.drop_nulls("bank_entry"))
     gone = gone.join(books.contracts.select("contract_id", "contract"), on="contract_id", maintain_order="left")
     vanished = gone.filter(~pl.col.id.is_in(_settled(books, history, gone)))
     # A row that cannot be read may be a booked one, so nothing is booked beside it either.
@@ -46,7 +53,10 @@ def book_payments(books: Books, history: History, up_to: date, first_id: int, ru
         pl.col.date <= up_to, pl.col.amount != 0, ~pl.col.taken_over, ~pl.col.contract.is_in(in_doubt.implode())
     )
     new = new.with_columns(
-        id=pl.int_range(pl.len(), dtype=pl.Int64) + first_id, run=pl.lit(run, pl.Int64), reverses=pl.lit(None, pl.Int64)
+        id=pl.int_range(pl.len(), dtype=pl.Int64) + first_id,
+        run=pl.lit(run, pl.Int64),
+        reverses=pl.lit(None, pl.Int64),
+        bank_entry=pl.lit(None, pl.Int64),
     )
     message = pl.format(
         "The payment of {} on {} ({}) is booked, but is in no file any more. "
@@ -56,13 +66,12 @@ def book_payments(books: Books, history: History, up_to: date, first_id: int, ru
         "source",
         "contract_id",
     )
-    warnings = [_earlier_system(rows), _maybe_edited(new, gone), _unknown_invoices(new, history)]
-    return Booking(new, vanished, hold(vanished, "payment_changed", message), joined(warnings))
+    warnings = [on_statements, _earlier_system(rows), _maybe_edited(new, gone), _unknown_invoices(new, history)]
+    return Booking(new, vanished, gone, hold(vanished, "payment_changed", message), joined(warnings))
 
 
 def _unmatched(rows: pl.DataFrame, booked: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The rows that are not booked, and the booked ones that have no row."""
-    booked = booked.filter(pl.col.reverses.is_null(), ~pl.col.id.is_in(pl.col.reverses.drop_nulls().implode()))
     if booked.is_empty():
         return rows, booked
     twin = pl.int_range(pl.len()).over(_IDENTITY).alias("twin")
@@ -71,6 +80,39 @@ def _unmatched(rows: pl.DataFrame, booked: pl.DataFrame) -> tuple[pl.DataFrame, 
         rows.join(booked, on=key, how="anti", maintain_order="left"),
         booked.join(rows, on=key, how="anti", maintain_order="left"),
     )
+
+
+def _without_those_on_statements(rows: pl.DataFrame, from_bank: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Each payment that a statement has booked stands for one row, the nearest in time."""
+    if from_bank.is_empty():
+        return rows, joined([])
+    rows = rows.with_row_index("at")
+    pairs = (
+        rows.filter(~pl.col.reference.str.contains(CASH))
+        .join(from_bank.select("contract_id", "amount", "id", "source", booked_on="date"), on=["contract_id", "amount"])
+        .with_columns(apart=days_between("date", "booked_on").abs())
+        .filter(pl.col.apart <= SAME_PAYMENT_DAYS)
+        .sort("apart", "at", "id")
+    )
+    repeated = pairs.filter(one_to_one(pairs["at"], pairs["id"])).sort("at")
+    warnings = findings(
+        repeated,
+        "warning",
+        message=pl.format("{}: this payment is also in {}, and counts once.", "contract_id", "source"),
+        remedy="Remove the row; if it is another payment, made in cash, write `bar` in its reference.",
+    )
+    return rows.join(repeated, on="at", how="anti", maintain_order="left").drop("at"), warnings
+
+
+def one_to_one(left: pl.Series, right: pl.Series) -> pl.Series:
+    """Of pairs in order of preference: those whose two sides are both still free."""
+    lefts, rights, kept = set(), set(), []
+    for one, other in zip(left, right, strict=True):
+        kept.append(free := one not in lefts and other not in rights)
+        if free:
+            lefts.add(one)
+            rights.add(other)
+    return pl.Series(kept, dtype=pl.Boolean)
 
 
 def _settled(books: Books, history: History, gone: pl.DataFrame) -> list[int]:

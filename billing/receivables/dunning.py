@@ -8,7 +8,7 @@ from fractions import Fraction
 from billing.law.figures import DAY, table, vat_table
 from billing.law.working_days import due_date
 from billing.receivables.account import Account
-from billing.receivables.events import calls_for_letter, overdue_principal, unpaid
+from billing.receivables.events import BANK_FEE, calls_for_letter, overdue_principal, unpaid
 from billing.receivables.interest import Rates, days_overdue, interest_on, interest_periods
 from billing.receivables.money import Claim
 from billing.receivables.statement import item_of
@@ -68,6 +68,7 @@ def reminder_for(account: Account, claims: list[Claim], day: date, terms: Terms)
     owed = {claim.key: interest_on(claim, day, rates) for claim in claims}
     added = {claim.key: max(0, owed[claim.key] - claim.interest_booked) for claim in claims}
     label, fee, fee_vat = _fee(terms.tariff, day, terms.law)
+    bank_fees = sum(claim.open for claim in account.claims.values() if claim.key.startswith(BANK_FEE))
     parts = (sum(claim.open for claim in claims), unpaid(account, "fee"), unpaid(account, "interest"))
     threatens = terms.may_threaten and next_level(claims) == LAST_LEVEL
     reminder = Reminder(
@@ -83,7 +84,8 @@ def reminder_for(account: Account, claims: list[Claim], day: date, terms: Terms)
             for c in claims
         ),
         principal=from_cents(parts[0]),
-        earlier_fees=from_cents(parts[1]),
+        earlier_fees=from_cents(parts[1] - bank_fees),
+        bank_fees=from_cents(bank_fees),
         earlier_interest=from_cents(parts[2]),
         fee_label=label,
         fee=from_cents(fee),

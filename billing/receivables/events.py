@@ -8,6 +8,8 @@ from billing.receivables.interest import Rates, days_overdue, interest_on
 from billing.receivables.money import Claim, Share
 from schemas.letters import OPENING
 
+BANK_FEE = "bank fee"
+
 
 def instalment_key(due: date) -> str:
     return f"instalment {due}"
@@ -72,7 +74,7 @@ def remind(account: Account, letter: ReminderFact, day: date) -> None:
         key = f"{kind} {letter.id}"
         account.moved(day, kind, "", charged)
         account.moved(day, "taken_back", "", owed - charged)
-        account.taken_back[key] = owed - charged
+        account.correct(key, day, kind, key, owed - charged)
         if owed:
             account.claim(Claim(key, "fee" if kind == "fee" else "interest", day, day, owed))
 
@@ -84,6 +86,11 @@ def bring_in(account: Account, amount: int, due: date, day: date) -> None:
     elif amount < 0:
         account.purse.receive(OPENING, -amount, day)
     account.use_credits(day)
+
+
+def bank_fee(account: Account, entry: int, amount: int, day: date) -> None:
+    account.moved(day, "bank_fee", "", amount)
+    account.claim(Claim(f"{BANK_FEE} {entry}", "fee", day, day, amount))
 
 
 def refundable(account: Account, day: date) -> list[Share]:
@@ -111,4 +118,4 @@ def write_off(account: Account, entry: int, key: str, amount: int, day: date) ->
     if claim:
         claim.written_off += waived
     account.moved(day, "write_off", key if key[:1].isdigit() else "", -waived)
-    account.taken_back[f"write-off {entry}"] = amount - waived
+    account.correct(f"write-off {entry}", day, "write_off", key, amount - waived)

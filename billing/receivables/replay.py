@@ -16,6 +16,7 @@ from billing.receivables.account import Account, InvoiceFact, PaymentFact
 from billing.receivables.money import Source
 from billing.settlement.pieces import opens_on
 from schemas.billed import History
+from schemas.frames import in_force
 from schemas.model import EARLIEST_DAY, LATEST_DAY
 from schemas.period import months_from
 
@@ -37,10 +38,10 @@ def accounts(contracts: pl.DataFrame, history: History, as_of: date = LATEST_DAY
     for batch in contracts.select("contract_id", "end", opens_on=opens_on()).iter_slices(20_000):
         facts = history.of(batch["contract_id"])
         payments = by_contract(
-            facts.payments.select("contract_id", "id", "run", "date", "amount", "purpose", "reverses")
+            in_force(facts.payments, "reverses").select("contract_id", "id", "run", "date", "amount", "purpose")
         )
         invoices, deductions = by_contract(facts.invoices), by_contract(facts.deductions)
-        planned, reminders, entries = map(by_contract, (facts.instalments, facts.reminders, facts.entries))
+        planned, reminders, entries = map(by_contract, (facts.instalments, facts.reminders, in_force(facts.entries)))
         for contract_id, end, opens in batch.iter_rows():
             numbers = {invoice["number"] for invoice in invoices[contract_id]}
             account = Account(opens or EARLIEST_DAY, end or LATEST_DAY, numbers)
@@ -58,9 +59,7 @@ def accounts(contracts: pl.DataFrame, history: History, as_of: date = LATEST_DAY
 
 
 def _payments(account: Account, rows: list[dict[str, Any]]) -> Iterator[Event]:
-    # A payment that was confirmed as wrong was never made. On one day, money comes in before it is taken back.
-    wrong = {row["reverses"] for row in rows}
-    rows = [row for row in rows if row["reverses"] is None and row["id"] not in wrong]
+    # On one day, money comes in before it is taken back.
     for row in sorted(rows, key=lambda row: row["amount"] < 0):
         fact = PaymentFact(row["id"], row["date"], row["amount"], row["purpose"])
         yield (row["date"], row["run"], _PAYMENT), partial(account.receive, fact)
@@ -110,5 +109,7 @@ def _entries(account: Account, rows: list[dict[str, Any]]) -> Iterator[Event]:
         when = (row["date"], row["run"], _OTHER)
         if row["kind"] == "refund":
             yield when, partial(events.refund, account, row["id"], row["amount"], row["date"])
+        elif row["kind"] == "bank_fee":
+            yield when, partial(events.bank_fee, account, row["id"], row["amount"], row["date"])
         elif row["kind"] == "write_off":
             yield when, partial(events.write_off, account, row["id"], row["claim"], -row["amount"], row["date"])

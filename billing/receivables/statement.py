@@ -6,6 +6,7 @@ from itertools import accumulate
 from typing import Any
 
 from billing.receivables.account import Account
+from billing.receivables.events import BANK_FEE
 from billing.receivables.interest import days_overdue
 from billing.receivables.money import Claim
 from schemas.letters import OPENING, Item, Movement, Statement
@@ -13,7 +14,7 @@ from schemas.numbers import from_cents
 
 
 def item_of(claim: Claim) -> Item:
-    kind: Any = claim.kind
+    kind: Any = "bank_fee" if claim.key.startswith(BANK_FEE) else claim.kind
     reference = OPENING if claim.key.startswith(OPENING) else claim.key if claim.key[:1].isdigit() else ""
     return Item(
         "returned" if kind == "invoice" and not reference else kind,

@@ -67,7 +67,7 @@ def statements(
     disclosed: Disclosed, kwh: Decimal, before_kwh: Decimal | None, capacity_kw: Decimal, emitted: tuple[Emission, ...]
 ) -> Statements:
     facts, costs = disclosed.facts, [each.gross for each in emitted if each.gross is not None]
-    grams = facts.co2_g_per_kwh
+    grams = facts.co2_g_per_kwh if facts.co2_basis == "delivered" else None
     return Statements(
         facts=facts,
         comparison=comparison(disclosed, kwh, before_kwh, capacity_kw),

@@ -12,8 +12,8 @@ from billing.ledger.queries import allocation_sums
 from billing.receivables import replay
 from billing.receivables.account import Account
 from billing.receivables.events import refundable
-from billing.receivables.interest import days_overdue
-from billing.receivables.statement import allocations, held_as, item_of, open_items, statement_of
+from billing.receivables.positions import AGES, ALLOCATIONS, positions
+from billing.receivables.statement import allocations, statement_of
 from billing.settlement.holds import bad_row_holds, first_holds
 from billing.workflows.drafting import named_holds
 from billing.workflows.files import ensure_writable, write_bytes
@@ -27,24 +27,7 @@ from schemas.letters import Letter, Statement
 from schemas.numbers import from_cents, to_cents
 from schemas.problems import HeatbillError, WrongCallError
 
-_AGES = {
-    "not_due": (0, 0),
-    "days_1_30": (1, 30),
-    "days_31_60": (31, 60),
-    "days_61_90": (61, 90),
-    "days_over_90": (91, 10**6),
-}
 _TEXT, _CENTS = pl.String(), pl.Int64()
-_ITEMS = {
-    "contract_id": _TEXT,
-    "claim": _TEXT,
-    "kind": _TEXT,
-    "due": pl.Date(),
-    "open": _CENTS,
-    "days_overdue": _CENTS,
-    "level": _CENTS,
-}
-_ALLOCATIONS = {"contract_id": _TEXT, "source": _TEXT, "target": _TEXT, "amount": _CENTS}
 _ENTRIES = {"contract_id": _TEXT, "kind": _TEXT, "amount": _CENTS, "claim": _TEXT, "note": _TEXT}
 
 
@@ -75,29 +58,12 @@ def accounts(
 ) -> Accounts:
     """Book the payments up to a day, and give balances and open items at its end. Named contracts get a statement."""
     folder = out_folder(Path(books), out, f"accounts-{day_of(date)}")
-    balances, items, allocated, statements = [], [], [], {}
     with session(books, db, date, writes=not dry_run, contracts=contracts) as current:
         ensure_writable(folder)
-        day = current.day
-        for contract_id, account in replay.accounts(account_holders(current), current.facts, day):
-            balances.append(
-                (contract_id, account.balance, held_as(account, "advance"), held_as(account, "credit", "waiting"))
-            )
-            items += [
-                (
-                    contract_id,
-                    claim.key,
-                    item_of(claim).kind,
-                    claim.due,
-                    claim.open,
-                    days_overdue(claim, day),
-                    claim.level,
-                )
-                for claim in open_items(account, day)
-            ]
-            allocated += [(contract_id, *key, amount) for key, amount in allocations(account).items()]
-            if current.chosen:
-                statements[contract_id] = statement_of(account, day)
+        day, holders = current.day, account_holders(current)
+        stand = positions(holders, current.facts, day)
+        named = replay.accounts(holders if current.chosen else holders.clear(), current.facts, day)
+        statements = {contract_id: statement_of(account, day) for contract_id, account in named}
         if not dry_run:
             post(current, current.facts, "accounts")
         held = named_holds(
@@ -106,16 +72,13 @@ def accounts(
                 current.contracts, on="contract", how="semi"
             ),
         )
-    open_rows = pl.DataFrame(items, schema=_ITEMS, orient="row")
     payments = current.facts.payments.select(
         source=pl.col.id.cast(pl.String), received_on="date", received=euros("amount")
     )
-    allocation_rows = pl.DataFrame(allocated, schema=_ALLOCATIONS, orient="row").join(
-        payments, on="source", how="left", maintain_order="left"
-    )
+    allocation_rows = stand.allocations.join(payments, on="source", how="left", maintain_order="left")
     result = Accounts(
-        _balances(balances, open_rows),
-        open_rows.with_columns(euros("open")),
+        stand.balances.select("contract_id", *map(euros, ("balance", "overdue", "advances", "credit", *AGES))),
+        stand.items.with_columns(euros("open")),
         allocation_rows.select("contract_id", "source", "received_on", "received", "target", euros("amount")),
         held,
         current.findings,
@@ -134,18 +97,6 @@ def accounts(
                 render_letter(letter),
             )
     return result
-
-
-def _balances(balances: list[tuple[str, int, int, int]], items: pl.DataFrame) -> pl.DataFrame:
-    ages = {"overdue": (1, 10**6)} | _AGES
-    by_age = items.group_by("contract_id").agg(
-        pl.col.open.filter(pl.col.days_overdue.is_between(*days)).sum().alias(name) for name, days in ages.items()
-    )
-    table = pl.DataFrame(
-        balances, schema={"contract_id": _TEXT} | dict.fromkeys(("balance", "advances", "credit"), _CENTS), orient="row"
-    )
-    table = table.join(by_age, on="contract_id", how="left", maintain_order="left").fill_null(0)
-    return table.select("contract_id", *map(euros, ("balance", "overdue", "advances", "credit", *_AGES)))
 
 
 def account_holders(current: Session) -> pl.DataFrame:
@@ -180,7 +131,7 @@ def post(current: Session, history: History, command: str) -> None:
         ]
     before = everyone.among_chosen(allocation_sums(current.ledger, current.scope)).with_columns(-pl.col.amount)
     moves = (
-        pl.concat([before, pl.DataFrame(rows, schema=_ALLOCATIONS, orient="row")])
+        pl.concat([before, pl.DataFrame(rows, schema=ALLOCATIONS, orient="row")])
         .group_by("contract_id", "source", "target", maintain_order=True)
         .sum()
         .filter(pl.col.amount != 0)

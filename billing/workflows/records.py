@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import fields
+from dataclasses import fields, replace
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -67,7 +67,7 @@ def invoice_records(drafts: Drafts) -> Iterator[Invoice]:
             reason=row.get("reason"),
             changes=from_json(drafts.snapshots[row["changes"]], Changes) if row.get("changes") else None,
             plan=from_json(drafts.snapshots[row["plan"]], Plan) if row.get("plan") else None,
-            statements=_statements(row, emissions[piece], drafts.snapshots),
+            statements=_statements(row, uses[piece], emissions[piece], drafts.snapshots),
             customer=customer_of(row),
             tariff_names=tuple(dict.fromkeys(line["tariff_name"] for line in in_order)),
             meters=tuple(map(_meter_use, uses[piece])),
@@ -82,11 +82,14 @@ def customer_of(row: Row) -> Customer:
     return Customer(**_plain(row, *(field.name for field in fields(Customer))))
 
 
-def _statements(row: Row, emitted: list[Row], snapshots: Mapping[str, str]) -> Statements | None:
+def _statements(row: Row, uses: list[Row], emitted: list[Row], snapshots: Mapping[str, str]) -> Statements | None:
     if not row.get("disclosed"):
         return None
     kwh, before_kwh, capacity_kw = _figures(row, "kwh", "prior_kwh", "capacity_kw").values()
     disclosed = from_json(snapshots[row["disclosed"]], Disclosed)
+    if not any(use["method"] == "measured" for use in uses):
+        # An estimate does not rest on this year's weather, so there is none to take out of it.
+        disclosed = replace(disclosed, weather=None)
     return statements(disclosed, kwh, before_kwh, capacity_kw, tuple(map(_emission, emitted)))
 
 

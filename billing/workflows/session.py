@@ -21,7 +21,7 @@ from billing.ledger.database import Ledger, LedgerAddress, shaped, table_of
 from billing.ledger.issue import next_run, record_run
 from billing.pricing.audit import formula_problems
 from billing.receivables.booking import Booking, book_payments, new_openings
-from schemas.account_tables import Entry, OnAccount
+from schemas.account_tables import Entry
 from schemas.billed import Billed, History
 from schemas.books import Books
 from schemas.ledger import LedgerRow, Payment
@@ -150,7 +150,7 @@ class Session:
     def next_id(self, model: type[LedgerRow]) -> int:
         return self.ledger.highest(table_of(model).c.id) + 1
 
-    def stamped(self, model: type[OnAccount], rows: pl.DataFrame, after: pl.DataFrame | None = None) -> pl.DataFrame:
+    def stamped(self, model: type[LedgerRow], rows: pl.DataFrame, after: pl.DataFrame | None = None) -> pl.DataFrame:
         """As rows of this run, with ids that follow the ledger's and those of rows that are not in it yet."""
         first = max([self.next_id(model), *(() if after is None else after["id"].tail(1) + 1)])
         dated = rows if "date" in rows else rows.with_columns(date=self.day)

@@ -18,6 +18,7 @@ energy_mix = { Erdgas = 100 }
 technologies = { Kessel = 100 }
 renewable_percent = 0
 co2_g_per_kwh = 250
+co2_basis = "delivered"
 primary_energy_factor = 1.3
 levies = { Konzessionsabgabe = 0.1 }
 fuel_co2_kg_per_kwh = 0.2
@@ -100,6 +101,14 @@ def test_one_year_of_degree_days_adjusts_neither_bar(books):
     customer(books)
     degree_days(books, {2024: 320})
     books.bill(2024, "2025-01-20")
+    assert statements(books).comparison.weather is None
+
+
+def test_an_estimate_knows_no_weather(books):
+    customer(books)
+    degree_days(books, {2023: 250, 2024: 320})
+    books.remove("readings", date="2024-12-31")
+    books.bill(2024, "2025-01-20", estimate=True)
     assert statements(books).comparison.weather is None
 
 

@@ -1,0 +1,109 @@
+"""Where the heat went that the meters counted in a period, and what is delivered but not billed."""
+
+from dataclasses import replace
+from datetime import date
+
+import polars as pl
+
+from billing.settlement.consumption import timeline_of
+from billing.settlement.holds import HOLDS
+from billing.settlement.meters import circuit_of
+from billing.settlement.pieces import opens_on, without_billed_days
+from billing.settlement.resettling import without_borders
+from billing.settlement.settle import Settlement, as_pieces, settle
+from schemas.billed import Billed
+from schemas.books import Books
+from schemas.frames import ends_run, plus_days
+from schemas.model import EARLIEST_DAY, LATEST_DAY
+
+TERMS = ("billed", "billed_by_earlier_system", "vacant", "held", "not_yet_billed")
+
+
+def energy_balance(
+    books: Books, billed: Billed, standing: pl.DataFrame, held: pl.Series, first_day: date, last_day: date
+) -> pl.DataFrame:
+    """A row a supply point: the kWh `metered`, each of TERMS, the `difference`, and its `contracts`.
+
+    `standing` are the standing invoices with their `kwh`, so `billed` is the ledger's figure and the rest the
+    readings'. Days after the last reading are projected; `estimated` is that part of `metered`."""
+    contracts = books.contracts.with_columns(circuit=circuit_of(pl.lit(False)))
+    points = (
+        contracts.group_by("circuit", "supply_point")
+        .agg(contracts=pl.col.contract_id.str.join(" "))
+        .sort("supply_point")
+    )
+
+    def clipped(rows: pl.DataFrame, first: pl.Expr, last: pl.Expr) -> pl.DataFrame:
+        rows = rows.with_columns(
+            first_day=pl.max_horizontal(first, first_day), last_day=pl.min_horizontal(last, last_day)
+        )
+        return rows.filter(pl.col.first_day <= pl.col.last_day)
+
+    unbilled = without_billed_days(clipped(contracts, opens_on(), pl.col.end), billed).join(contracts, on="contract")
+    timeline, _ = timeline_of(books, billed, unbilled.with_columns(water=False, may_estimate=True))
+
+    def used(rows: pl.DataFrame, term: str) -> pl.DataFrame:
+        return rows.select("circuit").with_columns(timeline.use(rows).alias(term))
+
+    invoices = standing.filter(pl.col.kind != "charges", pl.col.first_day <= last_day, pl.col.last_day >= first_day)
+    invoices = invoices.join(points, on="supply_point")
+    outside = [
+        invoices.filter(pl.col.first_day < first_day).with_columns(last_day=plus_days(pl.lit(first_day), -1)),
+        invoices.filter(pl.col.last_day > last_day).with_columns(first_day=plus_days(pl.lit(last_day), 1)),
+    ]
+    in_turn = contracts.sort("circuit", "start")
+    next_start = pl.when(ends_run("circuit")).then(LATEST_DAY).otherwise(pl.col.start.shift(-1))
+    gaps = [
+        clipped(in_turn.unique("circuit", keep="first"), pl.lit(EARLIEST_DAY), plus_days("start", -1)),
+        clipped(in_turn, plus_days(pl.col.end.cum_max().over("circuit"), 1), plus_days(next_start, -1)),
+    ]
+    whole, is_held = points.with_columns(first_day=first_day, last_day=last_day), pl.col.contract.is_in(held.implode())
+    guessed = timeline.slices(whole.select("circuit", "first_day", "last_day"), "method", "weight", "water", "used")
+    parts = [
+        used(whole, "metered"),
+        guessed.filter(pl.col.method != "measured").select(
+            "circuit", estimated=timeline.part_up_to("through") - timeline.part_up_to("since")
+        ),
+        invoices.select("circuit", billed="kwh"),
+        *(used(rows, "billed").with_columns(-pl.col.billed) for rows in outside),
+        used(
+            clipped(contracts.drop_nulls("billed_until"), pl.col.start, pl.min_horizontal("billed_until", "end")),
+            TERMS[1],
+        ),
+        *(used(rows, "vacant") for rows in gaps),
+        used(unbilled.filter(is_held), "held"),
+        used(unbilled.filter(~is_held), "not_yet_billed"),
+    ]
+    sums = pl.concat(parts, how="diagonal").group_by("circuit").sum()
+    return points.join(sums, on="circuit", maintain_order="left").select(
+        "supply_point",
+        "contracts",
+        "metered",
+        "estimated",
+        *TERMS,
+        difference=pl.col.metered - pl.sum_horizontal(TERMS),
+    )
+
+
+def accrued(books: Books, billed: Billed, issued: pl.DataFrame, no_advances: pl.DataFrame, day: date) -> Settlement:
+    """The heat delivered up to a day that no invoice stood for on that day, settled like any other.
+
+    `issued` are all invoices and cancellations."""
+    by_then = issued.filter(pl.col.issued_on <= day)
+    cancels = pl.col.kind == "cancellation"
+    stood = (
+        by_then.filter(~cancels)
+        .join(by_then.filter(cancels), left_on="number", right_on="replaces", how="anti")
+        .join(books.contracts.select("contract_id", "supply_point"), on="contract_id")
+    )
+    supplied = books.contracts.with_columns(first_day=opens_on(), last_day=pl.min_horizontal("end", day))
+    days = without_billed_days(supplied.filter(pl.col.first_day <= pl.col.last_day), replace(billed, invoices=stood))
+    heat_only = replace(books, charges=books.charges.clear())
+    return settle(
+        heat_only,
+        without_borders(billed),
+        as_pieces(days, days.clear(), estimate=True),
+        no_advances,
+        HOLDS.to_frame(),
+        day,
+    )

@@ -1,0 +1,139 @@
+"""The books of a period as finance sees them, and `datev`."""
+
+import datetime
+from dataclasses import dataclass
+from pathlib import Path
+
+import polars as pl
+
+from billing.law.figures import DAY
+from billing.ledger import bank_queries
+from billing.ledger.queries import amounts_of, vat_of
+from billing.receivables.journal import Documents, Invoiced, journal
+from billing.receivables.positions import Positions, positions
+from billing.settlement.holds import bad_row_holds, first_holds
+from billing.workflows.accounting import account_holders, post
+from billing.workflows.drafting import named_holds
+from billing.workflows.files import ensure_writable, write_bytes
+from billing.workflows.output import out_folder, write_table
+from billing.workflows.session import Day, Folder, Session, session
+from schemas.bank_tables import Debtor
+from schemas.frames import euros, figures, in_force
+from schemas.period import Period
+from schemas.problems import HeatbillError
+
+_ADDRESS = ("name", "street", "postcode", "city")
+
+
+@dataclass(frozen=True)
+class Accounted:
+    first_day: datetime.date
+    last_day: datetime.date
+    invoiced: Invoiced
+    opening: Positions
+    closing: Positions
+    journal: pl.DataFrame
+
+
+def accounted(current: Session, period: Period) -> Accounted:
+    """A year is the supplier's billing year. The period ends with the session's day at the latest."""
+    first, last = period.days(current.books.supplier.billing.year_starts)
+    if first > current.day:
+        raise HeatbillError(f"The period starts on {first}, after {current.day}. Check --period and --date.")
+    last, facts, holders = min(last, current.day), current.facts, account_holders(current)
+    # An invoice that was dated back counts on the date of the one before it.
+    later = facts.invoices.filter(pl.col.issued_on.cum_max().over("contract_id") >= first)
+    since: datetime.date = later.select(pl.min_horizontal(pl.col.issued_on.min(), first)).item()
+    invoiced = Invoiced(*amounts_of(current.ledger, since, last))
+    opening, closing = positions(holders, facts, first - DAY), positions(holders, facts, last)
+    payments = in_force(facts.payments, "reverses").with_columns(document=pl.format("Z{}", "id"))
+    written_off = vat_of(current.ledger, facts.entries.filter(kind="write_off")["claim"].unique().to_list())
+    rows = journal(
+        Documents(invoiced, payments, facts, written_off), opening, closing, (first, last), current.books.law
+    )
+    return Accounted(first, last, invoiced, opening, closing, rows)
+
+
+def journal_sums(rows: pl.DataFrame) -> pl.DataFrame:
+    sums = (
+        rows.group_by("kind", "vat_rate").agg(pl.col("amount", "vat").sum(), bookings=pl.len()).sort("kind", "vat_rate")
+    )
+    return sums.select("kind", figures(sums["vat_rate"]), "bookings", euros("vat"), euros("amount"))
+
+
+@dataclass(frozen=True)
+class Datev:
+    """Each frame is also in `out`, as a CSV file of its name."""
+
+    journal: pl.DataFrame
+    sums: pl.DataFrame
+    held: pl.DataFrame
+    """Contracts whose new payments could not be booked."""
+    warnings: pl.DataFrame
+    files: tuple[Path, ...]
+    out: Path
+
+
+def datev(
+    books: Folder,
+    period: str | int,
+    *,
+    date: Day = None,
+    out: Folder | None = None,
+    dry_run: bool = False,
+    db: str | None = None,
+) -> Datev:
+    """Write the period's bookings for DATEV. New payments are booked, and new debtors get their numbers for good."""
+    from billing.exchange.datev import datev_files
+
+    asked = Period.parse(period)
+    folder = out_folder(Path(books), out, f"datev-{asked.label}{'-draft' * dry_run}")
+    with session(books, db, date, writes=not dry_run) as current:
+        ensure_writable(folder)
+        done = accounted(current, asked)
+        debtors, new = _debtors(current, done.journal["contract_id"].unique())
+        files = datev_files(done.journal, debtors, current.books.supplier, done.first_day, done.last_day, current.day)
+        if not dry_run:
+            current.ledger.add(Debtor, new)
+            post(current, current.facts, "datev")
+        held = named_holds(current, first_holds([bad_row_holds(current.books), current.booking.holds]))
+    for name, content in files.items():
+        write_bytes(folder / name, content)
+    rows = done.journal.join(debtors.select("contract_id", "debtor"), on="contract_id", maintain_order="left")
+    rows = rows.with_columns(euros("amount"), euros("vat"), figures(rows["vat_rate"]))
+    result = Datev(
+        rows, journal_sums(done.journal), held, current.findings, tuple(folder / name for name in files), folder
+    )
+    for name in ("held", "warnings", "sums", "journal"):
+        write_table(folder, name, getattr(result, name))
+    return result
+
+
+def _debtors(current: Session, contract_ids: pl.Series) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """These contracts with their `debtor` and address; and the numbers that are new to the ledger."""
+    from billing.exchange.datev import debtor_range
+
+    known = current.books.with_terms(current.readable, pl.lit(current.day), "debtor", *_ADDRESS)
+    kept = bank_queries.debtors(current.ledger)
+    rows = (
+        account_holders(current)
+        .select("contract_id")
+        .join(known.select("contract_id", "debtor", *_ADDRESS), on="contract_id", how="left")
+        .join(kept, on="contract_id", how="full", coalesce=True)
+        .sort("contract_id")
+    )
+    if (moved := rows.filter(pl.col.debtor != pl.col.number)).height:
+        contract_id, given, number = moved.select("contract_id", "debtor", "number").row(0)
+        raise HeatbillError(f"{contract_id} was exported as debtor {number}, not {given}. Correct its column debtor.")
+    rows = rows.with_columns(debtor=pl.coalesce("number", "debtor"))
+    if (shared := rows.drop_nulls("debtor").filter(pl.col.debtor.is_duplicated()).sort("debtor")).height:
+        one, other = shared["contract_id"].head(2)
+        raise HeatbillError(f"{one} and {other} both have the debtor {shared['debtor'][0]}. Give each its own.")
+    taken = set(rows["debtor"].drop_nulls())
+    rows = rows.filter(pl.col.contract_id.is_in(contract_ids.implode()))
+    free = (number for number in debtor_range(current.books.supplier.datev) if number not in taken)
+    numbers = [number or next(free, None) for number in rows["debtor"]]
+    if None in numbers:
+        raise HeatbillError("The debtor numbers are used up. Raise account_length under [datev] in supplier.toml.")
+    rows = rows.with_columns(pl.col(_ADDRESS).fill_null(""), debtor=pl.Series(numbers, dtype=pl.Int64))
+    return rows.drop("number"), rows.filter(pl.col.number.is_null()).select("contract_id", number="debtor")

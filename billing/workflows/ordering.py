@@ -1,0 +1,264 @@
+"""`collect` and `refund`."""
+
+import datetime
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from billing.law.figures import DAY
+from billing.law.working_days import bank_day_from, working_day_from
+from billing.ledger import bank_queries
+from billing.ledger.database import frame_of
+from billing.ledger.issue import record_delivery
+from billing.ledger.queries import undelivered_runs
+from billing.receivables import collecting, replay
+from billing.receivables.account import Account
+from billing.settlement.holds import bad_row_holds, first_holds
+from billing.workflows.accounting import post
+from billing.workflows.drafting import named_holds
+from billing.workflows.files import ensure_writable, write_bytes
+from billing.workflows.output import out_folder, write_table
+from billing.workflows.session import Day, Folder, Session, day_of, session
+from schemas.account_tables import Entry
+from schemas.bank import Order, OrderKind
+from schemas.bank_tables import SepaOrder
+from schemas.billed import History
+from schemas.findings import findings, joined
+from schemas.frames import days_between, euros
+from schemas.problems import BrokenBooksError, HeatbillError, Problem
+
+Row = dict[str, Any]
+_COMMANDS = {"debit": "collect", "refund": "refund"}
+_LEFT_OUT = {"contract_id": pl.String(), "claim": pl.String(), "amount": pl.Int64(), "message": pl.String()}
+_UNCONFIRMED_DAYS = 14
+
+
+@dataclass(frozen=True)
+class Orders:
+    """Each frame is also in `out`, as a CSV file of its name."""
+
+    orders: pl.DataFrame
+    """Each with the `file` to hand to the bank; a dry run writes none."""
+    left_out: pl.DataFrame
+    held: pl.DataFrame
+    warnings: pl.DataFrame
+    out: Path
+
+
+def collect(
+    books: Folder,
+    *,
+    until: Day = None,
+    retry: bool = False,
+    contracts: Iterable[str] | None = None,
+    date: Day = None,
+    out: Folder | None = None,
+    dry_run: bool = False,
+    db: str | None = None,
+) -> Orders:
+    """Write a SEPA file of the invoices and instalments under a mandate that are due by `until`, each once.
+
+    With `retry`, those that were returned or dunned are taken too."""
+
+    def wanted(current: Session, facts: History, ordered: pl.DataFrame) -> Iterator[Row]:
+        day = current.day
+        last = day_of(until) if until else day + DAY * current.books.supplier.bank.lead_days
+        before, blocked = defaultdict(set), defaultdict(set)
+        for contract_id, claim in ordered.select("contract_id", "claim").iter_rows():
+            before[contract_id].add(claim)
+        blocks = current.books.dunning_blocks.unique(["contract_id", "claim"], keep="last", maintain_order=True)
+        for row in blocks.filter((pl.col.until >= day).fill_null(True)).iter_rows(named=True):
+            blocked[row["contract_id"]].add(row["claim"])
+        for row, account in _accounts(current, facts, pl.col.mandate_id.is_not_null()):
+            for claim in collecting.announced(account, last):
+                due = working_day_from(claim.due or day)
+                what = f"Abschlag {claim.due:%d.%m.%Y}" if claim.kind == "instalment" else f"Rechnung {claim.key}"
+                contract_id = row["contract_id"]
+                yield row | {
+                    "claim": claim.key,
+                    "amount": claim.open,
+                    "due": bank_day_from(max(due, day + DAY)),
+                    "reference": f"{what} Vertrag {contract_id}",
+                    "message": collecting.why_not(claim, before[contract_id], blocked[contract_id], retry)
+                    or _mandate_fault(row, day)
+                    or _iban_fault(row["iban"]),
+                }
+
+    return _order("debit", wanted, books, contracts, date, out, dry_run, db)
+
+
+def refund(
+    books: Folder,
+    *,
+    contracts: Iterable[str] | None = None,
+    date: Day = None,
+    out: Folder | None = None,
+    dry_run: bool = False,
+    db: str | None = None,
+) -> Orders:
+    """Write a SEPA file that pays out credits, and book them as refunded."""
+
+    def wanted(current: Session, facts: History, ordered: pl.DataFrame) -> Iterator[Row]:
+        # Money that has not arrived is not paid out, so the debits on their way do not count here.
+        for row, account in _accounts(current, current.facts, pl.lit(True)):
+            credit = collecting.credit_of(account, current.day)
+            waits = "Money waits for the invoice that replaces a cancelled one. Issue it, or use `heatbill pay-out`."
+            if credit != 0:
+                yield row | {
+                    "amount": credit,
+                    "due": bank_day_from(current.day),
+                    "reference": f"Guthaben Vertrag {row['contract_id']}",
+                    "mandate_id": None,
+                    "mandate_date": None,
+                    "message": waits if credit is None else _iban_fault(row["iban"]),
+                }
+
+    return _order("refund", wanted, books, contracts, date, out, dry_run, db)
+
+
+def withdraw(
+    books: Folder, file: str, *, date: Day = None, dry_run: bool = False, db: str | None = None
+) -> pl.DataFrame:
+    """Take back a SEPA file that the bank never got or refused whole, so that its claims can be ordered again."""
+    message_id = Path(file).stem
+    with session(books, db, date, writes=not dry_run) as current:
+        orders = bank_queries.orders(current.ledger).filter(message_id=message_id)
+        if orders.is_empty():
+            raise HeatbillError(
+                f"There is no SEPA file {message_id}, or it is withdrawn. Give its name, like HB-20230208-7."
+            )
+        if bank_queries.assignments(current.ledger)["sepa_order"].is_in(orders["id"].implode()).any():
+            raise HeatbillError(f"A statement shows that the bank has carried out {message_id}, so it stands.")
+        refunds = current.history.entries.filter(kind="refund", run=orders["run"][0])
+        entries = current.stamped(
+            Entry, refunds.with_columns(-pl.col.amount, undoes="id"), after=current.history.entries
+        )
+        if not dry_run:
+            current.ledger.add(SepaOrder, current.stamped(SepaOrder, orders.with_columns(-pl.col.amount, undoes="id")))
+            current.ledger.add(Entry, entries)
+            post(current, current.facts.plus(entries=entries), "withdraw")
+    return orders.select("contract_id", "claim", euros("amount"))
+
+
+def _accounts(current: Session, facts: History, chosen: pl.Expr) -> Iterator[tuple[Row, Account]]:
+    doubtful = _holds(current)
+    holders = current.contracts.filter(pl.col.contract_id.is_in(facts.contracts_with_facts().implode()))
+    holders = current.books.with_terms(holders, pl.lit(current.day), "name", "iban", "mandate_id", "mandate_date")
+    holders = holders.filter(chosen).join(doubtful, on="contract", how="anti", maintain_order="left")
+    holders = holders.with_columns(pl.col.iban.str.replace_all(r"\s", "").str.to_uppercase())
+    for row, (_, account) in zip(holders.iter_rows(named=True), replay.accounts(holders, facts), strict=True):
+        yield row, account
+
+
+def _holds(current: Session) -> pl.DataFrame:
+    return first_holds([bad_row_holds(current.books), current.booking.holds])
+
+
+def _iban_fault(iban: str | None) -> str | None:
+    from schwifty import IBAN
+
+    if not iban:
+        return "The contract has no iban. Add it."
+    return None if IBAN(iban, allow_invalid=True).is_valid else f"'{iban}' is no valid IBAN. Correct it."
+
+
+def _mandate_fault(row: Row, day: datetime.date) -> str | None:
+    from billing.exchange.sepa import is_sepa_id
+
+    if not is_sepa_id(row["mandate_id"]):
+        return f"A bank does not take the mandate_id '{row['mandate_id']}'. Use up to 35 plain letters and digits."
+    if row["mandate_date"] is None or row["mandate_date"] > day:
+        return "The contract needs the mandate_date on which the mandate was signed. Add it."
+    return None
+
+
+def _order(
+    kind: OrderKind,
+    wanted: Callable[[Session, History, pl.DataFrame], Iterator[Row]],
+    books: Folder,
+    contracts: Iterable[str] | None,
+    date: Day,
+    out: Folder | None,
+    dry_run: bool,
+    db: str | None,
+) -> Orders:
+    command = _COMMANDS[kind]
+    folder = out_folder(Path(books), out, f"{command}-{day_of(date)}{'-draft' * dry_run}")
+    with session(books, db, date, writes=not dry_run, contracts=contracts) as current:
+        _require_keys(current, ("bic", "creditor_id") if kind == "debit" else ("bic",))
+        ensure_writable(folder)
+        ordered = bank_queries.orders(current.ledger)
+        if (later := ordered.filter(pl.col.date > current.day)).height:
+            raise HeatbillError(f"A SEPA file was made on {later['date'][-1]}. Use that --date or a later one.")
+        pending = collecting.pending(
+            current.among_chosen(ordered), current.facts, bank_queries.assignments(current.ledger)
+        )
+        rows = list(wanted(current, collecting.as_if_paid(current.facts, pending), ordered))
+        new = _as_orders(current, kind, [row for row in rows if not row["message"]])
+        unfinished = undelivered_runs(current.ledger, command)
+        if not dry_run:
+            refunds = new.filter(kind="refund").select("contract_id", "kind", "amount", note="message_id")
+            entries = current.stamped(Entry, refunds, after=current.history.entries)
+            current.ledger.add(SepaOrder, new)
+            current.ledger.add(Entry, entries)
+            post(current, current.facts.plus(entries=entries), command)
+        held = current.among_chosen(named_holds(current, _holds(current)))
+    listed = new if dry_run else pl.concat([ordered.filter(pl.col.run.is_in(unfinished)), new])
+    file = pl.lit(None, pl.String) if dry_run else pl.format("{}.xml", "message_id")
+    result = Orders(
+        listed.select(
+            "contract_id", "claim", "due", euros("amount"), "name", "iban", "end_to_end_id", "reference", file=file
+        ),
+        pl.DataFrame([row for row in rows if row["message"]], schema=_LEFT_OUT).with_columns(euros("amount")),
+        held,
+        joined([current.findings, _unconfirmed(pending, current.day)]),
+        folder,
+    )
+    if not dry_run:
+        _write_files(current, kind, listed, folder)
+    for name in ("left_out", "held", "warnings", "orders"):
+        write_table(folder, name, getattr(result, name))
+    if not dry_run:
+        with current.address.writing() as ledger:
+            record_delivery(ledger, [current.run, *unfinished])
+    return result
+
+
+def _require_keys(current: Session, keys: tuple[str, ...]) -> None:
+    if lacking := [key for key in keys if not getattr(current.books.supplier, key)]:
+        raise BrokenBooksError(
+            Problem("fatal", "A SEPA file needs it.", "Add it.", "supplier.toml", column=key) for key in lacking
+        )
+
+
+def _as_orders(current: Session, kind: OrderKind, rows: list[Row]) -> pl.DataFrame:
+    message_id = f"HB-{current.day:%Y%m%d}-{current.run}"
+    orders = frame_of(rows, SepaOrder).with_columns(kind=pl.lit(kind), date=current.day, message_id=pl.lit(message_id))
+    return current.stamped(SepaOrder, orders).with_columns(
+        batch_id=pl.format("{}-B{}", "message_id", pl.col.due.dt.strftime("%y%m%d")),
+        end_to_end_id=pl.format("HB-{}-E{}", pl.lit(f"{current.day:%Y%m%d}"), pl.col.id.cast(pl.String).str.zfill(8)),
+    )
+
+
+def _write_files(current: Session, kind: OrderKind, orders: pl.DataFrame, folder: Path) -> None:
+    from billing.exchange.sepa import sepa_file
+
+    columns = ("end_to_end_id", "batch_id", "due", "amount", "name", "iban", "reference", "mandate_id", "mandate_date")
+    for rows in orders.partition_by("message_id"):
+        message_id, created = rows.select("message_id", "date").row(0)
+        listed = [Order(*row) for row in rows.select(columns).iter_rows()]
+        write_bytes(folder / f"{message_id}.xml", sepa_file(kind, current.books.supplier, message_id, created, listed))
+
+
+def _unconfirmed(pending: pl.DataFrame, day: datetime.date) -> pl.DataFrame:
+    old = pending.filter(days_between("due", pl.lit(day)) > _UNCONFIRMED_DAYS)
+    return findings(
+        old.group_by("message_id", maintain_order=True).len(),
+        "warning",
+        message=pl.format("No payment is booked for {} of the debits in {}.xml.", "len", "message_id"),
+        remedy="Read the statement with `heatbill bank`; if the bank never got the file, use `heatbill withdraw`.",
+    )
