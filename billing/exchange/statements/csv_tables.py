@@ -45,11 +45,18 @@ def read_tables(name: str, text: str) -> list[Table]:
     tables: list[Table] = []
     notes: list[Row] = []
     waiting: list[tuple[str, Row]] = []
-    pending = False
+    pending = only_pending = False
     for row in _rows(name, lines, _delimiter(name, lines)):
         table = tables[-1] if tables else None
         dated = bool(table and _DAY.match(table.columns.cell(row.cells, "date")))
         if not dated and (columns := find_columns(row.cells)):
+            if table and table.columns == columns and not (notes or waiting or table.balances):
+                # The titles again, as on a new page.
+                continue
+            if table and only_pending and not table.entries:
+                # The file's preamble stood before the table of pending rows.
+                notes, waiting = notes + tables[0].preamble, waiting + tables.pop().balances
+            only_pending = pending and table is None
             tables.append(Table(columns, row.number, notes, waiting))
             notes, waiting = [], []
         elif kind := _balance_kind(row, table):
