@@ -7,7 +7,7 @@ from schemas.problems import HeatbillError
 
 if TYPE_CHECKING:
     from billing.workflows.accounting import Accounts, accounts, pay_out, write_off
-    from billing.workflows.auditing import Audit, explain, reprint, verify
+    from billing.workflows.auditing import Audit, explain, move_ledger, reprint, verify
     from billing.workflows.banking import Bank, assign, bank
     from billing.workflows.billing_run import bill, preview
     from billing.workflows.bookkeeping import Datev, datev
@@ -58,6 +58,7 @@ __all__ = [
     "explain",
     "init",
     "instalments",
+    "move_ledger",
     "move_out",
     "pay_out",
     "preview",
@@ -75,7 +76,7 @@ __all__ = [
 # Each is imported on first use, so that `heatbill --help` does not wait for Polars.
 _WORKFLOWS = {
     "accounting": ("Accounts", "accounts", "pay_out", "write_off"),
-    "auditing": ("Audit", "explain", "reprint", "verify"),
+    "auditing": ("Audit", "explain", "move_ledger", "reprint", "verify"),
     "banking": ("Bank", "assign", "bank"),
     "billing_run": ("bill", "preview"),
     "bookkeeping": ("Datev", "datev"),

@@ -1,6 +1,6 @@
 """What passes between the settlement and the ledger."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import ClassVar, Self
 
@@ -9,6 +9,13 @@ import polars as pl
 from schemas.frames import in_order
 
 DETAILS = ("lines", "vat_totals", "meter_uses", "deductions", "emissions")
+# The columns of an invoice that hold the key of a snapshot.
+SNAPSHOT_COLUMNS = ("sender", "changes", "plan", "disclosed")
+
+
+def snapshot_keys(invoices: pl.DataFrame, lines: pl.DataFrame) -> list[str]:
+    columns = [lines["derivation"], *(invoices[name] for name in SNAPSHOT_COLUMNS if name in invoices)]
+    return sorted({key for column in columns for key in column.drop_nulls().unique()})
 
 
 @dataclass(frozen=True)
@@ -72,6 +79,23 @@ class Drafts:
             details = {name: getattr(part, name).collect().with_columns(piece).lazy() for name in DETAILS}
             renumbered.append(replace(part, invoices=part.invoices.with_columns(piece), **details))
         return cls.joined(renumbered)
+
+    def batches(self, size: int) -> Iterator[Self]:
+        """Each with its own details and snapshots alone, found without a search through all the rest."""
+        details = {name: in_order(getattr(self, name).collect(), pl.col.piece) for name in DETAILS}
+        for invoices in self.invoices.iter_slices(size):
+            ends = pl.Series([invoices["piece"][0], invoices["piece"][-1] + 1])
+            own = {}
+            for name, rows in details.items():
+                first, after = rows["piece"].search_sorted(ends.cast(rows["piece"].dtype))
+                own[name] = rows.slice(first, after - first)
+            keys = snapshot_keys(invoices, own["lines"])
+            lazy = {name: rows.lazy() for name, rows in own.items()}
+            yield replace(self, invoices=invoices, snapshots={key: self.snapshots[key] for key in keys}, **lazy)
+
+    def collected(self) -> Self:
+        """With the details worked out, so that they can go to another process."""
+        return replace(self, **{name: getattr(self, name).collect().lazy() for name in DETAILS})
 
     def only(self, invoices: pl.DataFrame) -> Self:
         """With these invoices, and the details of no others."""

@@ -233,8 +233,6 @@ class InvoiceEmission(Detail, table=True):
     vat: int | None = big()
 
 
-# The columns of an invoice that hold the key of a snapshot.
-SNAPSHOT_COLUMNS = ("sender", "changes", "plan", "disclosed")
 DETAIL_TABLES: dict[str, type[Detail]] = {
     "lines": InvoiceLine,
     "vat_totals": InvoiceVat,

@@ -27,3 +27,4 @@ Estimate = Annotated[bool, typer.Option("--estimate", help="Also estimate more t
 NoDocuments = Annotated[bool, typer.Option("--no-documents", help="Write only the tables.")]
 DryRun = Annotated[bool, typer.Option("--dry-run", help="Show what would happen, and book nothing.")]
 Contract = Annotated[str, typer.Argument(metavar="CONTRACT", help="A contract's id.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask cluster, like tcp://host:8786.")]

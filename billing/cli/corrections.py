@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import billing
-from billing.cli.app import Books, Contract, Contracts, Date, Db, DryRun, Estimate, NoDocuments, Out, app
+from billing.cli.app import Books, Contract, Contracts, Date, Db, DryRun, Estimate, NoDocuments, Out, Scheduler, app
 from billing.cli.screen import SHOWN, progress_bar, say, say_run
 from schemas.problems import WrongCallError
 
@@ -97,12 +97,14 @@ def correct(
     dry_run: DryRun = False,
     no_documents: NoDocuments = False,
     db: Db = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Cancel and issue anew every invoice that today's files would change."""
     with progress_bar() as progress:
         run = billing.correct(
             books,
             invoices=numbers,
+            scheduler=scheduler,
             contracts=contracts,
             date=date,
             out=out,
@@ -155,3 +157,17 @@ def verify(books: Books, db: Db = None) -> None:
         say("The ledger fails its audit. Restore it from a backup that passes.")
         raise typer.Exit(1)
     say(f"The ledger is sound. Invoices: {audit.invoices:,}.{f' Seal: {audit.seal}' if audit.seal else ''}")
+
+
+@app.command()
+def move_ledger(
+    books: Books,
+    to: Annotated[str, typer.Option(metavar="URL", help="An empty database, like postgresql://user@host/name.")],
+    dry_run: DryRun = False,
+    db: Db = None,
+) -> None:
+    """Move the ledger to another database, and close the old one."""
+    audit = billing.move_ledger(books, to, dry_run=dry_run, db=db)
+    say(f"{'Would move' if dry_run else 'Moved'} {audit.invoices:,} invoices. Seal: {audit.seal}")
+    if not dry_run:
+        say("From now on, name the new ledger with --db or HEATBILL_DB.")

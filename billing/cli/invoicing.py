@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import billing
-from billing.cli.app import Books, Contracts, Date, Db, Estimate, NoDocuments, Out, Period, app
+from billing.cli.app import Books, Contracts, Date, Db, Estimate, NoDocuments, Out, Period, Scheduler, app
 from billing.cli.screen import PARTLY_DONE, progress_bar, say, say_findings, say_outcome, say_run
 
 Plan = Annotated[bool, typer.Option("--plan", help="An annual invoice also makes and prints the next plan.")]
@@ -47,6 +47,7 @@ def preview(
     plan: Plan = False,
     no_documents: NoDocuments = False,
     db: Db = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Draft the invoices of a period. Nothing is booked."""
     with progress_bar() as progress:
@@ -58,6 +59,7 @@ def preview(
             contracts=contracts,
             estimate=estimate,
             plan=plan,
+            scheduler=scheduler,
             documents=not no_documents,
             db=db,
             progress=progress,
@@ -76,6 +78,7 @@ def bill(
     plan: Plan = False,
     no_documents: NoDocuments = False,
     db: Db = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Issue the invoices of a period. Running it again issues nothing twice."""
     with progress_bar() as progress:
@@ -87,6 +90,7 @@ def bill(
             contracts=contracts,
             estimate=estimate,
             plan=plan,
+            scheduler=scheduler,
             documents=not no_documents,
             db=db,
             progress=progress,

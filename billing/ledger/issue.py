@@ -9,8 +9,8 @@ import sqlalchemy as sa
 from billing.ledger.chain import chained, contents
 from billing.ledger.database import Ledger, shaped, table_of
 from billing.ledger.queries import INVOICE, snapshots_by_key
-from schemas.billed import Drafts
-from schemas.ledger import DETAIL_TABLES, SNAPSHOT_COLUMNS, Delivery, IssuedInvoice, Run, Snapshot
+from schemas.billed import Drafts, snapshot_keys
+from schemas.ledger import DETAIL_TABLES, Delivery, IssuedInvoice, Run, Snapshot
 
 
 def next_run(ledger: Ledger) -> int:
@@ -64,11 +64,7 @@ def issue(ledger: Ledger, drafts: Drafts) -> None:
     invoices = shaped(drafts.invoices.with_columns(hash=pl.lit("")), IssuedInvoice)
     before = ledger.read(sa.select(INVOICE.c.hash).order_by(INVOICE.c.id.desc()).limit(1))["hash"]
     hashes = pl.Series(list(chained(before[0] if before.len() else "", contents(invoices, details))))
-    used = {
-        *(key for column in SNAPSHOT_COLUMNS for key in invoices[column].unique()),
-        *details["lines"]["derivation"].unique(),
-    }
-    add_snapshots(ledger, {key: content for key, content in drafts.snapshots.items() if key in used})
+    add_snapshots(ledger, {key: drafts.snapshots[key] for key in snapshot_keys(invoices, details["lines"])})
     ledger.add(IssuedInvoice, invoices.with_columns(hash=hashes))
     for name, model in DETAIL_TABLES.items():
         ledger.add(model, details[name])

@@ -1,7 +1,5 @@
 """Brings a ledger to today's format."""
 
-import sqlite3
-from contextlib import closing
 from pathlib import Path
 
 from sqlalchemy import Connection, inspect, text
@@ -27,23 +25,10 @@ def revision_of(connection: Connection, name: str) -> str | None:
     return revision
 
 
-def upgrade(connection: Connection, revision: str | None, file: Path | None) -> None:
-    """Call it with the ledger locked and unchanged, so that the copy is whole."""
+def upgrade(connection: Connection) -> None:
     from alembic import command
     from alembic.config import Config
 
-    if revision and file:
-        copy = file.with_name(f"{file.name}.format-{revision}.bak")
-        partial = copy.with_name(f"{copy.name}.part")
-        # SQLite's own backup, since closing a second handle on the file would release its lock.
-        _back_up(file, partial)
-        partial.replace(copy)
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", str(Path(__file__).with_name("migrations")).replace("%", "%%"))
     command.upgrade(config, REVISIONS[-1])
-
-
-def _back_up(file: Path, copy: Path) -> None:
-    copy.unlink(missing_ok=True)
-    with closing(sqlite3.connect(file)) as source, closing(sqlite3.connect(copy)) as target:
-        source.backup(target)

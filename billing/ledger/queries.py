@@ -9,11 +9,10 @@ import sqlalchemy as sa
 
 from billing.ledger.database import Ledger, table_of
 from schemas.account_tables import Allocation, Entry, Instalment, OnAccount, Reminded, SentLetter
-from schemas.billed import Billed, Drafts, History
+from schemas.billed import Billed, Drafts, History, snapshot_keys
 from schemas.frames import plus_days
 from schemas.ledger import (
     DETAIL_TABLES,
-    SNAPSHOT_COLUMNS,
     Delivery,
     Detail,
     InvoiceDeduction,
@@ -139,7 +138,10 @@ def allocation_sums(ledger: Ledger, scope: Scope) -> pl.DataFrame:
     table = table_of(Allocation)
     key = _columns(table, "contract_id", "source", "target")
     return of_contracts(
-        ledger, sa.select(*key, sa.func.sum(table.c.amount).label("amount")).group_by(*key), table, scope
+        ledger,
+        sa.select(*key, sa.cast(sa.func.sum(table.c.amount), sa.BigInteger).label("amount")).group_by(*key),
+        table,
+        scope,
     )
 
 
@@ -161,13 +163,9 @@ def stored(ledger: Ledger, ids: Sequence[int], details: Sequence[str] = tuple(DE
     deducted = rows["deductions"]["payment"].drop_nulls().to_list()
     sources = read_among(ledger, sa.select(payment.c.id.label("payment"), payment.c.source), payment.c.id, deducted)
     rows["deductions"] = rows["deductions"].join(sources.unique(), on="payment", how="left", maintain_order="left")
-    keys = {
-        *(key for column in SNAPSHOT_COLUMNS for key in invoices[column].unique()),
-        *rows["lines"]["derivation"].unique(),
-    }
     return Drafts(
         invoices=invoices,
-        snapshots=snapshots_by_key(ledger, sorted(keys - {None})),
+        snapshots=snapshots_by_key(ledger, snapshot_keys(invoices, rows["lines"])),
         **{name: frame.rename({"invoice": "piece"}).drop("position").lazy() for name, frame in rows.items()},
     )
 

@@ -9,8 +9,9 @@ from billing.ledger.chain import contents, link
 from billing.ledger.database import Ledger, table_of
 from billing.ledger.guards import missing_guards
 from billing.ledger.queries import INVOICE, STANDS, billed, history, snapshots_by_key, stored_details
+from schemas.billed import SNAPSHOT_COLUMNS
 from schemas.frames import days_between, divide, euros, figure_text, wide
-from schemas.ledger import DETAIL_TABLES, SNAPSHOT_COLUMNS, Run
+from schemas.ledger import DETAIL_TABLES, Run
 from schemas.numbers import MICRO
 from schemas.snapshots import key_of
 

@@ -1,7 +1,8 @@
 """The settlement from top to bottom."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
+from functools import partial
 
 import polars as pl
 
@@ -15,7 +16,7 @@ from billing.settlement.drafts import addressed, described
 from billing.settlement.emissions import EMISSIONS, emissions
 from billing.settlement.holds import bad_row_holds, first_holds, overlap_holds
 from billing.settlement.meter_holds import meter_holds
-from billing.settlement.parts import split
+from billing.settlement.parts import Cluster, Part, split
 from billing.settlement.pieces import numbered, unbilled_pieces
 from billing.settlement.rates import rates_for, with_agreements
 from billing.settlement.stretches import cut_at_changes, unknown_tariff_holds
@@ -53,7 +54,13 @@ def as_pieces(supplied: pl.DataFrame, charged: pl.DataFrame, estimate: bool) -> 
 
 
 def settle(
-    books: Books, billed: Billed, pieces: pl.DataFrame, advances: pl.DataFrame, holds: pl.DataFrame, issued_on: date
+    books: Books,
+    billed: Billed,
+    pieces: pl.DataFrame,
+    advances: pl.DataFrame,
+    holds: pl.DataFrame,
+    issued_on: date,
+    cluster: Cluster | None = None,
 ) -> Settlement:
     """One invoice for each piece.
 
@@ -62,12 +69,21 @@ def settle(
     `holds` are those known beforehand.
     """
     pieces = numbered(pieces, books)
-    parts = in_threads(lambda part: _settle_part(*part(), holds, issued_on), split(books, billed, pieces, advances))
+    cuts = split(books, billed, pieces, advances, cluster.size if cluster else pl.thread_pool_size())
+    if cluster:
+        parts = list(cluster.map(partial(_settle_elsewhere, holds, issued_on), (cut() for cut in cuts)))
+    else:
+        parts = in_threads(lambda cut: _settle_part(*cut(), holds, issued_on), cuts)
     return Settlement(
         Drafts.joined([part.drafts for part in parts]),
         pl.concat(part.held for part in parts).sort("contract"),
         pl.concat(part.warnings for part in parts),
     )
+
+
+def _settle_elsewhere(holds: pl.DataFrame, issued_on: date, part: Part) -> Settlement:
+    settled = _settle_part(*part, holds, issued_on)
+    return replace(settled, drafts=settled.drafts.collected())
 
 
 def _settle_part(

@@ -1,21 +1,23 @@
-"""`explain`, `reprint` and `verify`. They read the ledger, and none of the user's files."""
+"""`explain`, `reprint`, `verify` and `move-ledger`. They read the ledger, and none of the user's files."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import polars as pl
 import sqlalchemy as sa
 
 from billing.ledger.database import Ledger
+from billing.ledger.issue import next_run, record_run
+from billing.ledger.moving import MOVED_TO, copy_rows, fingerprint, refuse_if_moved
 from billing.ledger.queries import INVOICE, invoice_named, stored
 from billing.ledger.verify import faults_in
 from billing.settlement.explanation import explanation
 from billing.workflows.output import out_folder, with_files
-from billing.workflows.records import invoice_records
-from billing.workflows.rendering import draw
-from billing.workflows.session import Folder, ledger_of
+from billing.workflows.records import draw_invoices, invoice_records
+from billing.workflows.rendering import write_drawn
+from billing.workflows.session import Folder, day_of, ledger_of
 from schemas.problems import HeatbillError
 
 
@@ -31,8 +33,10 @@ class Audit:
 @contextmanager
 def _existing(books: Folder, db: str | None) -> Iterator[Ledger]:
     address = ledger_of(books, db)
-    if not address.file.exists() and not (Path(books) / "supplier.toml").exists():
-        raise HeatbillError(f"There is no ledger {address.file}, and {books} is no books folder. Check the path.")
+    if not address.database.exists() and not (Path(books) / "supplier.toml").exists():
+        raise HeatbillError(
+            f"There is no ledger {address.database.name}, and {books} is no books folder. Check the path."
+        )
     with address.reading() as ledger:
         yield ledger
 
@@ -47,17 +51,48 @@ def explain(books: Folder, number: str, *, db: str | None = None) -> str:
 
 def reprint(books: Folder, number: str, *, out: Folder | None = None, db: str | None = None) -> Path:
     """Write an issued invoice's document again, and return its path."""
-    from invoices.invoice_files import invoice_files
-
     with _existing(books, db) as ledger:
         issued = stored(ledger, [invoice_named(ledger, number)["id"]])
-    path: Path = out_folder(Path(books), out, "reprints") / with_files(issued.invoices)["file"][0]
-    draw(invoice_files, [(path, next(invoice_records(issued)))])
-    return path
+    folder, drawn = (
+        out_folder(Path(books), out, "reprints"),
+        draw_invoices(replace(issued, invoices=with_files(issued.invoices))),
+    )
+    write_drawn(folder, drawn)
+    return folder / drawn[0][0]
 
 
 def verify(books: Folder, *, db: str | None = None) -> Audit:
     """Audit the ledger: numbers, sums, days, meter states and the hash chain."""
     with _existing(books, db) as ledger:
-        newest = ledger.read(sa.select(INVOICE.c.id, INVOICE.c.hash).order_by(INVOICE.c.id.desc()).limit(1))
-        return Audit(faults_in(ledger), *(newest.row(0) if newest.height else (0, "")))
+        return _audit(ledger)
+
+
+def move_ledger(books: Folder, to: str, *, dry_run: bool = False, db: str | None = None) -> Audit:
+    """Copy the ledger into an empty database, such as PostgreSQL, and close the old one. Returns the copy's audit."""
+    source, target = ledger_of(books, db), ledger_of(books, to)
+    if not source.database.exists() or source.database.name == target.database.name:
+        raise HeatbillError(f"There is no ledger {source.database.name} to move elsewhere. Name it with --db.")
+    with source.writing() as old:
+        refuse_if_moved(old)
+        with target.reading() if dry_run else target.writing() as new:
+            # The same rows are there if an earlier try was cut off before it closed the old ledger.
+            if (found := fingerprint(new)) != (wanted := fingerprint(old)) and any(found[0].values()):
+                raise HeatbillError(f"{target.database.name} holds another ledger. Name an empty database.")
+            if found != wanted and not dry_run:
+                _require_sound(old)
+                copy_rows(old, new)
+            audit = _require_sound(old if dry_run else new)
+        if not dry_run:
+            record_run(old, next_run(old), MOVED_TO + target.database.name, day_of(None))
+    return audit
+
+
+def _require_sound(ledger: Ledger) -> Audit:
+    if (audit := _audit(ledger)).faults.height:
+        raise HeatbillError(f"Nothing was moved, since `verify` fails: {audit.faults['message'][0]}")
+    return audit
+
+
+def _audit(ledger: Ledger) -> Audit:
+    newest = ledger.read(sa.select(INVOICE.c.id, INVOICE.c.hash).order_by(INVOICE.c.id.desc()).limit(1))
+    return Audit(faults_in(ledger), *(newest.row(0) if newest.height else (0, "")))

@@ -17,6 +17,7 @@ from billing.workflows.planning import with_next_plans
 from billing.workflows.rendering import Progress, quietly
 from billing.workflows.revising import out_of_date_warnings
 from billing.workflows.session import Day, Folder, Session, session
+from billing.workflows.workers import workers_at
 from schemas.findings import findings, joined
 from schemas.period import Period
 
@@ -32,12 +33,14 @@ def preview(
     plan: bool = False,
     documents: bool = True,
     db: str | None = None,
+    scheduler: str | None = None,
     progress: Progress = quietly,
 ) -> Run:
     """Draft the invoices that `bill` would issue. Nothing is booked."""
     asked = Period.parse(period)
-    delivery = Delivery(out_folder(Path(books), out, f"preview-{asked.label}"), documents, progress)
-    return _run(books, asked, Issuing("preview", delivery, dry_run=True), date, contracts, estimate, plan, db)
+    with workers_at(scheduler) as workers:
+        delivery = Delivery(out_folder(Path(books), out, f"preview-{asked.label}"), documents, progress, workers)
+        return _run(books, asked, Issuing("preview", delivery, dry_run=True), date, contracts, estimate, plan, db)
 
 
 def bill(
@@ -51,14 +54,16 @@ def bill(
     plan: bool = False,
     documents: bool = True,
     db: str | None = None,
+    scheduler: str | None = None,
     progress: Progress = quietly,
 ) -> Run:
     """Issue what is unbilled in the period. The tables list all its standing invoices, old and new."""
     asked = Period.parse(period)
-    delivery = Delivery(out_folder(Path(books), out, asked.label), documents, progress)
-    return _run(
-        books, asked, Issuing(f"bill {asked.label}", delivery, dry_run=False), date, contracts, estimate, plan, db
-    )
+    with workers_at(scheduler) as workers:
+        delivery = Delivery(out_folder(Path(books), out, asked.label), documents, progress, workers)
+        return _run(
+            books, asked, Issuing(f"bill {asked.label}", delivery, dry_run=False), date, contracts, estimate, plan, db
+        )
 
 
 def _run(
@@ -72,7 +77,9 @@ def _run(
     db: str | None,
 ) -> Run:
     issuing.delivery.progress("Settling", 0, 1)
-    with session(books, db, date, writes=not issuing.dry_run, contracts=contracts) as current:
+    with session(
+        books, db, date, writes=not issuing.dry_run, contracts=contracts, workers=issuing.delivery.workers
+    ) as current:
         standing = standing_in(current, period)
         result = _drafted_for(current, period, standing, estimate)
         issuing.issue(current, with_next_plans(current, result, issuing.dry_run) if plan else result, standing["id"])

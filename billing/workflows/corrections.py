@@ -12,6 +12,7 @@ from billing.workflows.output import Notes, Run, out_folder
 from billing.workflows.rendering import Progress, quietly
 from billing.workflows.revising import cancelling, corrected
 from billing.workflows.session import Day, Folder, Session, day_of, session
+from billing.workflows.workers import workers_at
 from schemas.problems import HeatbillError, WrongCallError
 
 
@@ -26,17 +27,21 @@ def correct(
     dry_run: bool = False,
     documents: bool = True,
     db: str | None = None,
+    scheduler: str | None = None,
     progress: Progress = quietly,
 ) -> Run:
     """Cancel and issue anew every standing invoice that today's files would change, or only those named."""
     named = [invoices] if isinstance(invoices, str) else list(invoices or ())
     name = f"corrections-{day_of(date)}{'-draft' * dry_run}"
-    issuing = Issuing("correct", Delivery(out_folder(Path(books), out, name), documents, progress), dry_run)
-    with session(books, db, date, writes=not dry_run, contracts=contracts) as current:
-        if named:
-            current = current.narrowed([_standing(current, number)["contract_id"] for number in named])
-        issuing.issue(current, corrected(current, named, None, estimate))
-    return issuing.deliver()
+    with workers_at(scheduler) as workers:
+        issuing = Issuing(
+            "correct", Delivery(out_folder(Path(books), out, name), documents, progress, workers), dry_run
+        )
+        with session(books, db, date, writes=not dry_run, contracts=contracts, workers=workers) as current:
+            if named:
+                current = current.narrowed([_standing(current, number)["contract_id"] for number in named])
+            issuing.issue(current, corrected(current, named, None, estimate))
+        return issuing.deliver()
 
 
 def cancel(

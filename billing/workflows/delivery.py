@@ -1,22 +1,24 @@
 """Writes the tables and documents of drafts, or of issued invoices from the ledger alone."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import polars as pl
 
-from billing.ledger.database import LedgerAddress
+from billing.ledger.address import LedgerAddress
 from billing.ledger.issue import record_delivery
 from billing.ledger.queries import stored
 from billing.workflows.dispatch import Dispatch
 from billing.workflows.files import sweep
 from billing.workflows.output import Notes, Run, with_files, write_run
-from billing.workflows.records import invoice_records
+from billing.workflows.records import draw_invoices
 from billing.workflows.rendering import BATCH, Progress, draw_all
-from schemas.billed import DETAILS, Drafts
-from schemas.invoice import Invoice
+from billing.workflows.workers import Workers
+from schemas.billed import Drafts
 from schemas.problems import OutputError
+
+_READ_AT_ONCE = 2000
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,7 @@ class Delivery:
     out: Path
     documents: bool
     progress: Progress
+    workers: Workers = field(default_factory=Workers)
 
     def of_drafts(self, drafts: Drafts, notes: Notes) -> Run:
         invoices = self._with_files(drafts.invoices.with_columns(number=pl.lit(None, pl.String), new=True))
@@ -31,8 +34,7 @@ class Delivery:
         for stale in self.out.glob("drafts/draft-*.pdf"):
             stale.unlink(missing_ok=True)
         if self.documents:
-            whole = replace(drafts, **{name: getattr(drafts, name).collect().lazy() for name in DETAILS})
-            self._draw(invoices, whole.only)
+            self._draw(drafts.batches(BATCH), invoices.height)
         return write_run(drafts, notes, self.out)
 
     def of_issued(
@@ -46,9 +48,11 @@ class Delivery:
     ) -> Run:
         """`run` has just committed. `unfinished` are earlier runs whose files are written with its own."""
 
-        def load(batch: pl.DataFrame) -> Drafts:
-            with address.reading() as ledger:
-                return stored(ledger, batch["id"].to_list())
+        def batches(wanted: pl.DataFrame) -> Iterator[Drafts]:
+            for some in wanted.iter_slices(_READ_AT_ONCE):
+                with address.reading() as ledger:
+                    read = stored(ledger, some["id"].to_list())
+                yield from replace(read, invoices=with_files(read.invoices)).batches(BATCH)
 
         with address.reading() as ledger:
             issued = stored(ledger, ids, ["lines"])
@@ -57,7 +61,8 @@ class Delivery:
             if self.documents:
                 absent = pl.Series([not (self.out / file).exists() for file in invoices["file"]], dtype=pl.Boolean)
                 new = pl.col.run.is_in([run, *unfinished])
-                self._draw(invoices.filter(new | absent), load)
+                wanted = invoices.filter(new | absent)
+                self._draw(batches(wanted), wanted.height)
                 dispatch.write(invoices.filter(new).with_columns(date="issued_on"), self.out, self.progress)
             result = write_run(replace(issued, invoices=invoices), notes, self.out)
         except OutputError as error:
@@ -70,11 +75,5 @@ class Delivery:
     def _with_files(self, invoices: pl.DataFrame) -> pl.DataFrame:
         return with_files(invoices) if self.documents else invoices.with_columns(file=pl.lit(None, pl.String))
 
-    def _draw(self, invoices: pl.DataFrame, load: Callable[[pl.DataFrame], Drafts]) -> None:
-        from invoices.invoice_files import invoice_files
-
-        def batches() -> Iterator[list[tuple[Path, Invoice]]]:
-            for batch in invoices.iter_slices(BATCH):
-                yield list(zip((self.out / file for file in batch["file"]), invoice_records(load(batch)), strict=True))
-
-        draw_all(invoice_files, batches(), invoices.height, self.progress)
+    def _draw(self, batches: Iterator[Drafts], total: int) -> None:
+        draw_all(self.workers, draw_invoices, batches, total, self.out, self.progress)

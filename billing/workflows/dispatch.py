@@ -1,8 +1,10 @@
 """Readies a run's new letters for sending: one PDF for the printer, and an e-mail for each who takes one."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
+from itertools import accumulate
+from operator import call
 from pathlib import Path
 from typing import Self
 
@@ -11,8 +13,9 @@ import polars as pl
 from billing.workflows.envelopes import write_mails, write_print_file
 from billing.workflows.output import write_table
 from billing.workflows.printability import MAIL_ADDRESS
-from billing.workflows.rendering import BATCH, Job, Progress, run_jobs
+from billing.workflows.rendering import BATCH, Progress
 from billing.workflows.session import Session
+from billing.workflows.workers import Workers
 from schemas.supplier import Supplier
 
 # A print file is put together in memory, so a large run has several.
@@ -45,10 +48,12 @@ class Dispatch:
                 print=pl.when(printed).then(print_file), mail=pl.when("mailed").then(pl.format("mail/{}.eml", name))
             )
             total = rows["print"].count() + rows["mail"].count()
-            run_jobs("Readying the post", self._jobs(rows, out, folder), total, progress)
+            # These jobs read and write files, so they stay on this machine.
+            for done in accumulate(Workers().map(call, self._jobs(rows, out, folder), total)):
+                progress("Readying the post", done, total)
             write_table(folder, "dispatch", rows.select("contract_id", "number", "file", "print", "mail"))
 
-    def _jobs(self, rows: pl.DataFrame, out: Path, folder: Path) -> Iterator[Job]:
+    def _jobs(self, rows: pl.DataFrame, out: Path, folder: Path) -> Iterator[Callable[[], int]]:
         from invoices.mail import Mail
 
         for volume in rows.drop_nulls("print").partition_by("print"):

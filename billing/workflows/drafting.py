@@ -43,7 +43,7 @@ def drafted(session: Session, pieces: pl.DataFrame) -> Drafted:
     books, booking = session.books, session.booking
     contracts = books.contracts.join(pieces, on="contract", how="semi", maintain_order="left")
     advances = advances_of(contracts, session.history, booking.new, session.day)
-    settlement = settle(books, session.billed, pieces, advances, booking.holds, session.day)
+    settlement = settle(books, session.billed, pieces, advances, booking.holds, session.day, session.cluster)
     invoices = with_replaced(settlement.drafts.invoices, session.history)
     drafts = numbered(session, replace(settlement.drafts, invoices=invoices))
     return Drafted(

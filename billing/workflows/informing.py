@@ -20,7 +20,7 @@ from billing.workflows.files import ensure_writable
 from billing.workflows.output import file_part, out_folder, write_table
 from billing.workflows.printability import document_warnings
 from billing.workflows.records import customer_of
-from billing.workflows.rendering import BATCH, Progress, draw_all, quietly
+from billing.workflows.rendering import BATCH, Progress, draw_all, drawn_by, quietly
 from billing.workflows.session import Day, Folder, Session, session
 from schemas.consumption import MonthlyUse
 from schemas.findings import joined
@@ -73,11 +73,8 @@ def consumption(
     if documents:
         from invoices.consumption_pdf import render_consumption
 
-        batches = (
-            [*zip((folder / name for name in batch["file"]), _records(current, batch), strict=True)]
-            for batch in rows.iter_slices(BATCH)
-        )
-        draw_all(render_consumption, batches, rows.height, progress)
+        batches = ([*zip(batch["file"], _records(current, batch), strict=True)] for batch in rows.iter_slices(BATCH))
+        draw_all(current.workers, drawn_by(render_consumption), batches, rows.height, folder, progress)
         letters = rows.with_columns(run=0, kind=pl.lit("consumption"), number=pl.lit(None, pl.String), date=current.day)
         Dispatch.of(current).write(letters, folder, progress)
         warnings = joined(

@@ -11,7 +11,7 @@ from billing.workflows.dispatch import Dispatch
 from billing.workflows.files import sweep
 from billing.workflows.output import file_part
 from billing.workflows.records import customer_of
-from billing.workflows.rendering import BATCH, Progress, draw_all
+from billing.workflows.rendering import BATCH, Progress, draw_all, drawn_by
 from billing.workflows.session import Session
 from schemas.account_tables import SentLetter
 from schemas.invoice import CUSTOMER_TERMS, Customer, Sender
@@ -78,11 +78,11 @@ def draw_letters(
     absent = pl.Series([not (out / file).exists() for file in rows["file"]], dtype=pl.Boolean)
     rows = rows.filter((pl.col.run == run) | absent)
 
-    def batches() -> Iterator[list[tuple[Path, Letter]]]:
+    def batches() -> Iterator[list[tuple[str, Letter]]]:
         for batch in rows.iter_slices(BATCH):
             yield [
                 (
-                    out / row["file"],
+                    row["file"],
                     Letter(
                         from_json(senders[row["sender"]], Sender),
                         from_json(row["customer"], Customer),
@@ -94,7 +94,7 @@ def draw_letters(
                 for row in batch.iter_rows(named=True)
             ]
 
-    draw_all(render_letter, batches(), rows.height, progress)
+    draw_all(current.workers, drawn_by(render_letter), batches(), rows.height, out, progress)
     if not draft:
         email = pl.col.customer.str.json_path_match("$.email")
         Dispatch.of(current).write(new.with_columns(email=email, number=pl.lit(None, pl.String)), out, progress)

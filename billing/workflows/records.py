@@ -10,6 +10,7 @@ from typing import Any
 import polars as pl
 
 from billing.settlement.disclosures import statements
+from billing.workflows.rendering import Drawn
 from schemas.billed import DETAILS, Drafts
 from schemas.corrections import Changes
 from schemas.disclosure import Disclosed, Emission, Statements
@@ -160,3 +161,10 @@ def _by_rate(deductions: tuple[Deduction, ...]) -> tuple[VatTotal, ...]:
         )
         for rate in sorted({each.vat_rate for each in deductions}, reverse=True)
     )
+
+
+def draw_invoices(batch: Drafts) -> Drawn:
+    """A job for a worker. Each invoice names its `file`."""
+    from invoices.invoice_files import invoice_files
+
+    return list(zip(batch.invoices["file"], map(invoice_files, invoice_records(batch)), strict=True))

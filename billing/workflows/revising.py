@@ -49,7 +49,13 @@ def review(current: Session, standing: pl.DataFrame, estimate: bool = False) -> 
         return Review(standing.clear().with_columns(opening=False, closing=False), HOLDS.to_frame(), warnings)
     left = pieces.filter(pl.col.first_day <= pl.col.last_day)
     again = settle(
-        current.books, without_borders(current.billed), left, ADVANCES.to_frame(), HOLDS.to_frame(), current.day
+        current.books,
+        without_borders(current.billed),
+        left,
+        ADVANCES.to_frame(),
+        HOLDS.to_frame(),
+        current.day,
+        current.cluster,
     )
     compared = standing.join(
         pieces.join(again.held, on="contract", how="anti"), left_on="number", right_on="resettles", how="semi"
@@ -132,7 +138,7 @@ def corrected(current: Session, named: Collection[str] | None, pieces: pl.DataFr
     billed = without_borders(current.billed, pl.concat([stale["number"], old["number"]]))
     while True:
         live = all_pieces.join(held, on="contract", how="anti").filter(pl.col.first_day <= pl.col.last_day)
-        settlement = settle(current.books, billed, live, advances, current.booking.holds, current.day)
+        settlement = settle(current.books, billed, live, advances, current.booking.holds, current.day, current.cluster)
         if settlement.held.is_empty():
             break
         # A held contract's invoices stay, so its neighbours must join them after all.

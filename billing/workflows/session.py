@@ -6,7 +6,7 @@ import os
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cached_property
 from pathlib import Path
@@ -17,10 +17,13 @@ import polars as pl
 from billing.books.entering import finish
 from billing.books.folder import fingerprint, read_books
 from billing.ledger import queries
-from billing.ledger.database import Ledger, LedgerAddress, shaped, table_of
+from billing.ledger.address import LedgerAddress
+from billing.ledger.database import Ledger, shaped, table_of
 from billing.ledger.issue import next_run, record_run
+from billing.ledger.moving import refuse_if_moved
 from billing.pricing.audit import formula_problems
 from billing.receivables.booking import Booking, book_payments, new_openings
+from billing.workflows.workers import Workers
 from schemas.account_tables import Entry
 from schemas.billed import Billed, History
 from schemas.books import Books
@@ -99,6 +102,7 @@ class Session:
     ledger: Ledger
     day: datetime.date
     chosen: list[str] | None = None
+    workers: Workers = field(default_factory=Workers)
 
     def __post_init__(self) -> None:
         self.run = next_run(self.ledger)
@@ -147,6 +151,11 @@ class Session:
         """With those payments too."""
         return self.history.plus(payments=self.booking.rows)
 
+    @property
+    def cluster(self) -> Workers | None:
+        """On one machine the settlement runs in threads, which share its frames."""
+        return self.workers if self.workers.cluster is not None else None
+
     def next_id(self, model: type[LedgerRow]) -> int:
         return self.ledger.highest(table_of(model).c.id) + 1
 
@@ -181,7 +190,13 @@ class Session:
 
 @contextmanager
 def session(
-    folder: Folder, db: str | None, day: Day, *, writes: bool, contracts: Iterable[str] | None = None
+    folder: Folder,
+    db: str | None,
+    day: Day,
+    *,
+    writes: bool,
+    contracts: Iterable[str] | None = None,
+    workers: Workers | None = None,
 ) -> Iterator[Session]:
     address, dated = ledger_of(folder, db), day_of(day)
     state = fingerprint(Path(folder))
@@ -189,9 +204,10 @@ def session(
     books = usable_books(folder)
     chosen = known_contracts(books, contracts)
     with address.writing() if writes else address.reading() as ledger:
+        refuse_if_moved(ledger)
         if writes:
             finish(Path(folder))
         if fingerprint(Path(folder)) != state:
             # The run that we waited for may have entered a move-out.
             books = usable_books(folder)
-        yield Session(books, address, ledger, dated, chosen)
+        yield Session(books, address, ledger, dated, chosen, workers or Workers())

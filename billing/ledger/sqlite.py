@@ -1,0 +1,78 @@
+"""The ledger as a SQLite file."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+import sqlalchemy as sa
+from sqlalchemy.exc import SQLAlchemyError
+
+from billing.ledger.database import BATCH_ROWS, WAIT_SECONDS
+from schemas.problems import LedgerError
+
+
+@dataclass(frozen=True)
+class SQLite:
+    file: Path
+
+    @property
+    def name(self) -> str:
+        return str(self.file)
+
+    def exists(self) -> bool:
+        return self.file.exists()
+
+    @contextmanager
+    def transaction(self, writes: bool) -> Iterator[sa.Connection]:
+        def connect() -> sqlite3.Connection:
+            connection = sqlite3.connect(self.file, timeout=WAIT_SECONDS, isolation_level=None)
+            # Without recursive triggers, INSERT OR REPLACE would delete a row past the guard.
+            connection.executescript(
+                "PRAGMA foreign_keys = ON; PRAGMA recursive_triggers = ON; PRAGMA cache_size = -65536"
+            )
+            return connection
+
+        engine = sa.create_engine("sqlite://", creator=connect, poolclass=sa.NullPool)
+        try:
+            with engine.begin() as connection:
+                connection.exec_driver_sql("BEGIN IMMEDIATE" if writes else "BEGIN")
+                yield connection
+        except (SQLAlchemyError, sqlite3.Error) as error:
+            reason = getattr(error, "orig", None) or error
+            if not isinstance(reason, sqlite3.Error | SQLAlchemyError):
+                raise
+            raise LedgerError(
+                f"The ledger {self.file} cannot be used: {reason}. Nothing was booked by this step. "
+                "Check the disk space and the file's permissions, or restore it from a backup."
+            ) from error
+
+    def back_up(self, connection: sa.Connection, revision: str) -> None:
+        copy = self.file.with_name(f"{self.file.name}.format-{revision}.bak")
+        partial = copy.with_name(f"{copy.name}.part")
+        partial.unlink(missing_ok=True)
+        # SQLite's own backup, since closing a second handle on the file would release its lock.
+        with closing(sqlite3.connect(self.file)) as source, closing(sqlite3.connect(partial)) as target:
+            source.backup(target)
+        partial.replace(copy)
+
+    def read(self, connection: sa.Connection, query: sa.Select[Any], schema: pl.Schema) -> pl.DataFrame:
+        # The driver's own rows, with dates as text: SQLAlchemy's conversion of each would cost more than the query.
+        plain = {name: {pl.Date: pl.String, pl.Boolean: pl.Int64}.get(type(d), d) for name, d in schema.items()}
+        dates = [name for name, dtype in schema.items() if dtype == pl.Date]
+        parts = [schema.to_frame()]
+        with connection.execute(query) as result:
+            while rows := result.cursor.fetchmany(BATCH_ROWS):
+                part = pl.DataFrame(rows, schema=plain, orient="row")
+                parts.append(part.with_columns(pl.col(dates).str.to_date("%Y-%m-%d")).cast(schema))
+        return pl.concat(parts, rechunk=True)
+
+    def add(self, connection: sa.Connection, table: sa.Table, rows: pl.DataFrame) -> None:
+        # Binding a None or a bool costs the driver several times what an int does.
+        given = [column for column in rows.iter_columns() if column.null_count() < rows.height]
+        plain = pl.DataFrame(given).cast({pl.Date: pl.String, pl.Boolean: pl.Int8})
+        names, marks = ", ".join(f'"{name}"' for name in plain.columns), ", ".join("?" * plain.width)
+        connection.exec_driver_sql(f"INSERT INTO {table.name} ({names}) VALUES ({marks})", plain.rows())
