@@ -7,7 +7,20 @@ import typer
 
 import billing
 from billing.cli.app import Books, Contracts, Date, Db, DryRun, Out, Period, app
-from billing.cli.screen import PARTLY_DONE, SHOWN, say, say_findings, say_outcome, say_table
+from billing.cli.screen import PARTLY_DONE, SHOWN, say, say_findings, say_held, say_outcome, say_table
+
+_BOOKINGS = {
+    "opening": "Opening balances",
+    "invoice": "Invoices",
+    "fee": "Dunning fees",
+    "interest": "Interest",
+    "bank_fee": "Bank fees",
+    "payment": "Payments",
+    "refund": "Refunds",
+    "write_off": "Write-offs",
+    "advance": "Instalments received",
+    "release": "Instalments deducted",
+}
 
 
 @app.command()
@@ -69,11 +82,13 @@ def assign(
     say_table((), decided.drop("id").iter_rows(), right=[2])
 
 
-def _say_orders(made: "billing.Orders", noun: str) -> None:
+def _say_orders(made: "billing.Orders", noun: str, dry_run: bool) -> None:
     for contract_id, claim, _, message in made.left_out.head(SHOWN).iter_rows():
         say(f"{contract_id}{f', {claim}' if claim else ''} is left out. {message}", "warning")
     for file in made.orders["file"].drop_nulls().unique(maintain_order=True):
         say(f"Hand {made.out / file} to the bank, once.")
+    if dry_run:
+        say("Nothing was booked, and no SEPA file was written.")
     rows = [(noun, f"{made.orders.height:,}", ""), ("Sum", f"{made.orders['amount'].sum():,.2f}", "€")]
     say_outcome(made.warnings, made.held, [*rows, ("Left out", f"{made.left_out.height:,}", "")], made.out)
 
@@ -82,7 +97,7 @@ def _say_orders(made: "billing.Orders", noun: str) -> None:
 def collect(
     books: Books,
     until: Annotated[
-        str | None, typer.Option(metavar="DAY", help="What is due by then. Default: in five days.")
+        str | None, typer.Option(metavar="DAY", help="What is due by then. Default: in lead_days, 5.")
     ] = None,
     retry: Annotated[bool, typer.Option("--retry", help="Also what was returned or dunned.")] = False,
     contracts: Contracts = None,
@@ -95,7 +110,7 @@ def collect(
     made = billing.collect(
         books, until=until, retry=retry, contracts=contracts, date=date, out=out, dry_run=dry_run, db=db
     )
-    _say_orders(made, "Debits")
+    _say_orders(made, "Debits", dry_run)
 
 
 @app.command()
@@ -108,7 +123,8 @@ def refund(
     db: Db = None,
 ) -> None:
     """Write a SEPA transfer file that pays out credits."""
-    _say_orders(billing.refund(books, contracts=contracts, date=date, out=out, dry_run=dry_run, db=db), "Refunds")
+    made = billing.refund(books, contracts=contracts, date=date, out=out, dry_run=dry_run, db=db)
+    _say_orders(made, "Refunds", dry_run)
 
 
 @app.command()
@@ -129,7 +145,7 @@ def reconcile(
     books: Books,
     period: Period,
     against: Annotated[Path | None, typer.Option(metavar="FILE", help="Another system's invoice list.")] = None,
-    feed_in: Annotated[str | None, typer.Option(metavar="MWH", help="The heat fed into the network.")] = None,
+    feed_in: Annotated[str | None, typer.Option(metavar="MWH", help="The heat fed in during the period.")] = None,
     date: Date = None,
     out: Out = None,
     db: Db = None,
@@ -137,18 +153,22 @@ def reconcile(
     """Show that meters, invoices, payments and accounts agree."""
     done = billing.reconcile(books, period, against=against, feed_in=feed_in, date=date, out=out, db=db)
     say_findings(done.warnings)
+    say_held(done.held)
     rows = (
-        (section.capitalize() * first, term, f"{value:,.2f}", unit.replace("EUR", "€"))
+        (section * first, term, f"{value:,.2f}".removesuffix(".00" * (unit == "kWh")), unit.replace("EUR", "€"))
         for (section, term, value, unit), first in zip(
             done.summary.iter_rows(), done.summary["section"].is_first_distinct(), strict=True
         )
     )
     say_table((), rows, right=[2])
     for equation, contract_id, difference, unit, message in done.differences.head(SHOWN).iter_rows():
-        say(f"{contract_id}, {equation}, {difference} {unit}: {message}", "difference")
-    count = done.differences.height
-    say(f"{f'Differences: {count:,}' if count else 'All agrees'}. The workbook is {done.workbook}")
-    if count or "error" in done.warnings.filter(file=against.name if against else "")["severity"]:
+        amount = None if difference is None else f"{difference:,} {unit.replace('EUR', '€')}"
+        say(f"{', '.join(filter(None, (contract_id, equation, amount)))}: {message}", "difference")
+    if (count := done.differences.height) > SHOWN:
+        say(f"… and {count - SHOWN:,} more: see differences.csv.")
+    verdict = f"{count:,} difference{'s' * (count > 1)}" if count else "No differences"
+    say(f"{verdict}. The workbook is {done.workbook}")
+    if count:
         raise typer.Exit(PARTLY_DONE)
 
 
@@ -158,5 +178,14 @@ def datev(
 ) -> None:
     """Write the period's bookings as a DATEV Buchungsstapel."""
     made = billing.datev(books, period, date=date, out=out, dry_run=dry_run, db=db)
-    say_table(("Kind", "VAT %", "Bookings", "VAT", "Amount"), made.sums.iter_rows(), right=[1, 2, 3, 4])
+    rows = (
+        (_BOOKINGS[kind], rate, f"{count:,}", f"{vat:,.2f}", f"{amount:,.2f}")
+        for kind, rate, count, vat, amount in made.sums.iter_rows()
+    )
+    if made.sums.height:
+        say_table(("", "VAT %", "Bookings", "VAT €", "Gross €"), rows, right=[1, 2, 3, 4])
+    else:
+        say("The period has no bookings, so there is no batch.")
+    if dry_run:
+        say("Nothing was booked, so new debtors may yet get other numbers. Do not import this draft.")
     say_outcome(made.warnings, made.held, [("Files", str(len(made.files)), "")], made.out)

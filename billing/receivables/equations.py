@@ -1,7 +1,5 @@
 """The money equations of a reconciliation. The two sides of each come from different records."""
 
-from datetime import date
-
 import polars as pl
 
 from billing.receivables.journal import Invoiced
@@ -72,27 +70,42 @@ def invoice_differences(invoiced: Invoiced) -> pl.DataFrame:
     return pl.concat(found)
 
 
-def payment_differences(
-    vanished: pl.DataFrame, claimed: pl.DataFrame, payments: pl.DataFrame, days: tuple[date, date]
-) -> pl.DataFrame:
-    """Payments in the ledger that no file has, and those that other records name but the ledger lacks.
+def payments_without_row(booked: pl.DataFrame) -> pl.DataFrame:
+    message = pl.format("The payment of {} ({}) is booked, but its row is gone.", "date", "source")
+    return differences(booked.with_columns(difference="amount"), "payments", message)
 
-    `claimed` has `contract_id`, `payment`, `amount` and what it is named `by`."""
+
+def payments_lacking(named: pl.DataFrame, booked: pl.DataFrame) -> pl.DataFrame:
+    """`named` has `contract_id`, `payment`, `amount` and the record that it is named `by`, the best witness first."""
     lacking = (
-        claimed.join(payments, left_on=["contract_id", "payment"], right_on=["contract_id", "id"], how="anti")
-        .group_by("contract_id", "payment", "by")
+        named.join(
+            booked,
+            left_on=["contract_id", "payment"],
+            right_on=["contract_id", "id"],
+            how="anti",
+            maintain_order="left",
+        )
+        .group_by("contract_id", "payment", "by", maintain_order=True)
         .agg(difference=-pl.col.amount.sum())
-        .sort("by")
         .unique(["contract_id", "payment"], keep="first")
     )
-    no_row = pl.format("The payment of {} ({}) is booked, but its row is gone.", "date", "source")
-    return pl.concat(
-        [
-            differences(
-                vanished.filter(pl.col.date.is_between(*days)).with_columns(difference="amount"), "payments", no_row
-            ),
-            differences(
-                lacking, "payments", pl.format("The ledger lacks payment {}, which {} names.", "payment", "by")
-            ),
-        ]
+    return differences(lacking, "payments", pl.format("The ledger lacks payment {}, which {} names.", "payment", "by"))
+
+
+def payments_unlike_bank(booked: pl.DataFrame, assigned: pl.DataFrame) -> pl.DataFrame:
+    """Each payment that came from a statement, against the part of the bank entry that was assigned to it."""
+    parts = assigned.group_by("contract_id", "bank_entry", id="payment").agg(at_bank=pl.col.amount.sum())
+    rows = (
+        booked.drop_nulls("bank_entry")
+        .join(parts, on=["contract_id", "bank_entry", "id"], how="left")
+        .with_columns(pl.col.at_bank.fill_null(0))
+        .with_columns(difference=pl.col.amount - pl.col.at_bank)
     )
+    message = pl.format(
+        "Payment {} is booked with {}, but bank entry {} gives {}.",
+        "id",
+        euros("amount"),
+        "bank_entry",
+        euros("at_bank"),
+    )
+    return differences(rows, "payments", message)

@@ -1,6 +1,7 @@
 """The books of a period as finance sees them, and `datev`."""
 
 import datetime
+from collections.abc import Container
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -18,9 +19,11 @@ from billing.workflows.files import ensure_writable, write_bytes
 from billing.workflows.output import out_folder, write_table
 from billing.workflows.session import Day, Folder, Session, session
 from schemas.bank_tables import Debtor
+from schemas.findings import as_findings, joined
 from schemas.frames import euros, figures, in_force
+from schemas.journal import KINDS
 from schemas.period import Period
-from schemas.problems import HeatbillError
+from schemas.problems import HeatbillError, Problem
 
 _ADDRESS = ("name", "street", "postcode", "city")
 
@@ -55,9 +58,8 @@ def accounted(current: Session, period: Period) -> Accounted:
 
 
 def journal_sums(rows: pl.DataFrame) -> pl.DataFrame:
-    sums = (
-        rows.group_by("kind", "vat_rate").agg(pl.col("amount", "vat").sum(), bookings=pl.len()).sort("kind", "vat_rate")
-    )
+    sums = rows.group_by("kind", "vat_rate").agg(pl.col("amount", "vat").sum(), bookings=pl.len())
+    sums = sums.sort(pl.col.kind.cast(pl.Enum(KINDS)), "vat_rate")
     return sums.select("kind", figures(sums["vat_rate"]), "bookings", euros("vat"), euros("amount"))
 
 
@@ -101,12 +103,18 @@ def datev(
         write_bytes(folder / name, content)
     rows = done.journal.join(debtors.select("contract_id", "debtor"), on="contract_id", maintain_order="left")
     rows = rows.with_columns(euros("amount"), euros("vat"), figures(rows["vat_rate"]))
-    result = Datev(
-        rows, journal_sums(done.journal), held, current.findings, tuple(folder / name for name in files), folder
-    )
+    warnings = joined([_earlier_batches(folder, files), current.findings])
+    result = Datev(rows, journal_sums(done.journal), held, warnings, tuple(folder / name for name in files), folder)
     for name in ("held", "warnings", "sums", "journal"):
         write_table(folder, name, getattr(result, name))
     return result
+
+
+def _earlier_batches(folder: Path, written: Container[str]) -> pl.DataFrame:
+    """A period that was exported before its end has left a batch under another name."""
+    message, remedy = "This batch is from an earlier run.", "Do not import the same days twice."
+    names = sorted(path.name for path in folder.glob("EXTF_Buchungsstapel_*.csv") if path.name not in written)
+    return as_findings(Problem("warning", message, remedy, name) for name in names)
 
 
 def _debtors(current: Session, contract_ids: pl.Series) -> tuple[pl.DataFrame, pl.DataFrame]:
