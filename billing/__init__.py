@@ -7,8 +7,9 @@ from schemas.problems import HeatbillError
 
 if TYPE_CHECKING:
     from billing.workflows.accounting import Accounts, accounts, pay_out, write_off
+    from billing.workflows.assigning import assign
     from billing.workflows.auditing import Audit, explain, move_ledger, reprint, verify
-    from billing.workflows.banking import Bank, assign, bank
+    from billing.workflows.banking import Bank, bank
     from billing.workflows.billing_run import bill, preview
     from billing.workflows.bookkeeping import Datev, datev
     from billing.workflows.charging import charge
@@ -76,8 +77,9 @@ __all__ = [
 # Each is imported on first use, so that `heatbill --help` does not wait for Polars.
 _WORKFLOWS = {
     "accounting": ("Accounts", "accounts", "pay_out", "write_off"),
+    "assigning": ("assign",),
     "auditing": ("Audit", "explain", "move_ledger", "reprint", "verify"),
-    "banking": ("Bank", "assign", "bank"),
+    "banking": ("Bank", "bank"),
     "billing_run": ("bill", "preview"),
     "bookkeeping": ("Datev", "datev"),
     "charging": ("charge",),

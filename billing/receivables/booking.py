@@ -39,7 +39,7 @@ class Booking:
 def book_payments(books: Books, history: History, up_to: date, first_id: int, run: int) -> Booking:
     booked = in_force(history.payments, "reverses")
     rows, gone = _unmatched(books.payments, booked.filter(pl.col.bank_entry.is_null()))
-    rows, on_statements = _without_those_on_statements(rows, booked.drop_nulls("bank_entry"))
+    rows, on_statements = _without_those_on_statements(rows, booked.drop_nulls("bank_entry"), history.entries)
     gone = gone.join(books.contracts.select("contract_id", "contract"), on="contract_id", maintain_order="left")
     vanished = gone.filter(~pl.col.id.is_in(_settled(books, history, gone)))
     # A row that cannot be read may be a booked one, so nothing is booked beside it either.
@@ -82,19 +82,24 @@ def _unmatched(rows: pl.DataFrame, booked: pl.DataFrame) -> tuple[pl.DataFrame, 
     )
 
 
-def _without_those_on_statements(rows: pl.DataFrame, from_bank: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+def _without_those_on_statements(
+    rows: pl.DataFrame, from_bank: pl.DataFrame, entries: pl.DataFrame
+) -> tuple[pl.DataFrame, pl.DataFrame]:
     """Each payment that a statement has booked stands for one row, the nearest in time."""
-    if from_bank.is_empty():
+    if from_bank.is_empty() or rows.is_empty():
         return rows, joined([])
     rows = rows.with_row_index("at")
-    pairs = (
-        rows.filter(~pl.col.reference.str.contains(CASH))
-        .join(from_bank.select("contract_id", "amount", "id", "source", booked_on="date"), on=["contract_id", "amount"])
-        .with_columns(apart=days_between("date", "booked_on").abs())
-        .filter(pl.col.apart <= SAME_PAYMENT_DAYS)
-        .sort("apart", "at", "id")
+    repeated = _nearest(rows, from_bank)
+    # One row may also hold all of an entry: a transfer for several invoices, or a return with its fee.
+    fees = in_force(entries).filter(kind="bank_fee").group_by("contract_id", "date", source="note")
+    wholes = (
+        from_bank.filter(~pl.col.id.is_in(repeated["id"].implode()).any().over("bank_entry", "contract_id"))
+        .group_by("bank_entry", "contract_id")
+        .agg(pl.col.amount.sum(), pl.col("id", "source", "date").first())
+        .join(fees.agg(fee=pl.col.amount.sum()), on=["contract_id", "date", "source"], how="left")
+        .with_columns(pl.col.amount - pl.col.fee.fill_null(0))
     )
-    repeated = pairs.filter(one_to_one(pairs["at"], pairs["id"])).sort("at")
+    repeated = pl.concat([repeated, _nearest(rows.join(repeated, on="at", how="anti"), wholes)]).sort("at")
     warnings = findings(
         repeated,
         "warning",
@@ -102,6 +107,17 @@ def _without_those_on_statements(rows: pl.DataFrame, from_bank: pl.DataFrame) ->
         remedy="Remove the row; if it is another payment, made in cash, write `bar` in its reference.",
     )
     return rows.join(repeated, on="at", how="anti", maintain_order="left").drop("at"), warnings
+
+
+def _nearest(rows: pl.DataFrame, from_bank: pl.DataFrame) -> pl.DataFrame:
+    pairs = (
+        rows.filter(~pl.col.reference.str.contains(CASH))
+        .join(from_bank.select("contract_id", "amount", "id", "source", booked_on="date"), on=["contract_id", "amount"])
+        .with_columns(apart=days_between("date", "booked_on").abs())
+        .filter(pl.col.apart <= SAME_PAYMENT_DAYS)
+        .sort("apart", "at", "id")
+    )
+    return pairs.filter(one_to_one(pairs["at"], pairs["id"]))
 
 
 def one_to_one(left: pl.Series, right: pl.Series) -> pl.Series:

@@ -8,10 +8,19 @@ import polars as pl
 from billing.receivables.account import Account
 from billing.receivables.booking import one_to_one
 from billing.receivables.events import refundable
-from billing.receivables.matching import purpose_of
 from billing.receivables.money import Claim
+from billing.receivables.overlap import Row, squeezed
 from schemas.billed import History
 from schemas.frames import days_between, in_force
+from schemas.tables import INSTALMENT
+
+# So long after its day, a debit that no statement shows is taken to have failed.
+AWAITED_DAYS = 14
+
+
+def purpose_of(claim: str) -> str:
+    """A replacement also asks back, as the claim "credit of" its number, what was paid out of the cancelled invoice."""
+    return INSTALMENT.name if claim.startswith(INSTALMENT.name) else claim.removeprefix("credit of ")
 
 
 def pending(orders: pl.DataFrame, facts: History, assigned: pl.DataFrame) -> pl.DataFrame:
@@ -21,14 +30,34 @@ def pending(orders: pl.DataFrame, facts: History, assigned: pl.DataFrame) -> pl.
     payments = in_force(facts.payments, "reverses").filter(~pl.col.id.is_in(spoken_for.implode()))
     pairs = (
         debits.join(
-            payments.select("contract_id", "amount", payment="id", paid_on="date"), on=["contract_id", "amount"]
+            payments.select("contract_id", "amount", "bank_entry", payment="id", paid_on="date"),
+            on=["contract_id", "amount"],
         )
-        .filter(pl.col.paid_on >= pl.col.date)
+        # What a statement shows before the debit's day is the customer's own transfer.
+        .filter(pl.col.paid_on >= pl.when(pl.col.bank_entry.is_null()).then("date").otherwise("due"))
         .sort(days_between("due", "paid_on").abs(), "id", "payment")
     )
     return debits.join(
         pairs.filter(one_to_one(pairs["id"], pairs["payment"])), on="id", how="anti", maintain_order="left"
     )
+
+
+def awaited(debits: pl.DataFrame, unmatched: pl.DataFrame, day: date) -> pl.DataFrame:
+    """Of the pending debits, those that may still arrive. A return counts even while it cannot be booked."""
+    returned = {squeezed(each) for each in unmatched.filter(pl.col.amount < 0)["end_to_end_id"]}
+    young = debits.filter(pl.col.date <= day, days_between("due", pl.lit(day)) < AWAITED_DAYS)
+    return young.filter(
+        pl.Series([squeezed(each) not in returned for each in young["end_to_end_id"]], dtype=pl.Boolean)
+    )
+
+
+def being_collected(account: Account, debits: list[Row]) -> set[str]:
+    """The claims of these debits as a block names them, and the invoices that have since taken their place."""
+    keys = {debit["claim"] for debit in debits}
+    for debit in debits:
+        if (ordered := account.claims.get(debit["claim"])) is None or ordered.closed:
+            keys |= {c.key for c in account.claims.values() if c.kind == "invoice" and c.arose_on >= debit["date"]}
+    return {key.removeprefix("instalment ") for key in keys}
 
 
 def as_if_paid(facts: History, debits: pl.DataFrame) -> History:
@@ -51,12 +80,12 @@ def announced(account: Account, until: date) -> list[Claim]:
     return [
         claim
         for claim in account.open_claims()
-        if (claim.kind == "instalment" or claim.key[:1].isdigit()) and claim.due and claim.due <= until
+        if (claim.kind == "instalment" or purpose_of(claim.key)[:1].isdigit()) and claim.due and claim.due <= until
     ]
 
 
 def why_not(claim: Claim, ordered: Collection[str], blocked: Collection[str | None], retry: bool) -> str | None:
-    if None in blocked or claim.key.removeprefix("instalment ") in blocked:
+    if None in blocked or claim.key.removeprefix("instalment ").removeprefix("credit of ") in blocked:
         return "It is blocked."
     if retry:
         return None

@@ -4,20 +4,46 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import Literal, NamedTuple
 
 from billing.receivables.overlap import squeezed
 
+Kind = Literal["contract", "invoice", "mandate"]
+
 _LONGEST_RUN = 8
-_LABEL = re.compile("(vertrags?(konto)?|kunden?|kd|vk|mandat(sreferenz)?|rechnungs?|re|rg)(nr|nummer)?")
-_GLUED = re.compile(
-    r"(?i)(vertrag(?:s?(?:nummer|nr\.?|konto))?|kundennummer|rechnung(?:s?(?:nummer|nr\.?))?|abschlag)-?"
+_LABEL = re.compile(
+    "(?:(?P<contract>vertraege|vertrags?(?:konto)?|kunden?|kd|vk)|(?P<mandate>mandat(?:sreferenz|sref)?)"
+    "|(?P<invoice>rechnung(?:en|s)?|re|rg))(?:nummer|nr)?"
 )
-_DAY = re.compile(r"\b\d\d?\.\d\d?\.\d\d(\d\d)?\b")
+_GLUED = re.compile(
+    r"(?i)((?<!miet)vertrag(?:s?(?:nummer|nr\.?|konto))?|kundennummer|rechnung(?:en|s?(?:nummer|nr\.?))?|abschlag)-?"
+)
+# Between a word and a number, and between two invoice numbers.
+_SEAM = re.compile(r"(?<=\d)(?=[^\W\d]{3})|(?<=[^\W\d]{3})(?=\d)|(?<=\d{4}-\d{6})(?=\d{4}-\d{6})")
+_DAY_OR_AMOUNT = re.compile(
+    r"(?<![\w.-])(?:[0-3]?\d\.[01]?\d\.(?:20)?\d\d|20\d\d-[01]\d-[0-3]\d|\d[\d.]*,\d\d)(?![\d,])"
+)
+_LISTING = re.compile(r"(?<=\d)\s*[,+&]\s*(?=\d)")
+_GAP = re.compile(r"[\s,;:()/+.#]+")
+_PERIOD = re.compile(r"(?:q[1-4]|h[12])(?:20\d\d)?|(?:[0-3]\d)?[01]\d20\d\d|20\d\d[01]\d(?:[0-3]\d)?")
+
+
+class Run(NamedTuple):
+    """Words that follow each other."""
+
+    text: str
+    """Squeezed."""
+    written: str
+    """With its hyphens."""
+    label: str | None
+    """The kind of id that the words before it announce."""
+    first: int
+    last: int
 
 
 @dataclass(frozen=True)
 class Found:
-    values: frozenset[str]
+    values: set[str]
     sure: bool
     """A short number without a label before it may be a month, a year or a house number."""
     first: int
@@ -28,41 +54,59 @@ class Found:
 class Names:
     """Ids by their squeezed form."""
 
-    def __init__(self, pairs: Iterable[tuple[str | None, str]]) -> None:
+    def __init__(self, pairs: Iterable[tuple[str | None, str]], kind: Kind | None = None) -> None:
+        self._kind = kind
         self._values: dict[str, set[str]] = defaultdict(set)
+        self._short: set[str] = set()
         for name, value in pairs:
-            if name:
-                self._values[squeezed(name)].add(value)
+            if name and (text := squeezed(name)):
+                self._values[text].add(value)
+                if len(text) < 4:
+                    self._short.add(_GAP.sub("", name.casefold()))
 
     def of(self, name: str) -> set[str]:
         return self._values.get(squeezed(name), set()) if name else set()
 
-    def within(self, runs: list[tuple[str, bool, int, int]]) -> list[Found]:
+    def within(self, runs: list[Run]) -> list[Found]:
         return [
-            Found(frozenset(self._values[text]), labelled or _distinctive(text), first, last)
-            for text, labelled, first, last in runs
-            if text in self._values
+            Found(self._values[run.text], self._sure(run), run.first, run.last)
+            for run in runs
+            if run.text in self._values
         ]
 
+    def _sure(self, run: Run) -> bool:
+        if run.label == self._kind:
+            return True
+        if _PERIOD.fullmatch(run.text if run.text.isdigit() else run.written):
+            return False
+        if run.text.isdigit():
+            return run.label is None and len(run.text) >= (6 if run.first == run.last else 9)
+        # "Haus A 1" is not the contract A-1.
+        return any(map(str.isdigit, run.text)) and (len(run.text) >= 4 or run.written in self._short)
 
-def _distinctive(text: str) -> bool:
-    return len(text) >= 6 if text.isdigit() else any(letter.isdigit() for letter in text)
+
+def word_runs(reference: str) -> list[Run]:
+    text = _SEAM.sub(" ", _GLUED.sub(r" \1 ", reference))
+    # A word in their place keeps the numbers on both sides apart.
+    text = _LISTING.sub(" und ", _DAY_OR_AMOUNT.sub(" am ", text))
+    written = _GAP.split(text.casefold())
+    return list(_runs([(word, each) for each in written if (word := squeezed(each))]))
 
 
-def word_runs(reference: str) -> list[tuple[str, bool, int, int]]:
-    """Each run of words, squeezed, with whether a label precedes it, and its first and last word."""
-    text = _GLUED.sub(r" \1 ", _DAY.sub(" ", reference))
-    words = [word for word in map(squeezed, re.split(r"[\s,;:()/+.#]+", text)) if word]
-    return list(_runs(words))
-
-
-def _runs(words: list[str]) -> Iterator[tuple[str, bool, int, int]]:
-    for first in range(len(words)):
-        before = ("".join(words[max(0, first - count) : first]) for count in (1, 2, 3))
-        labelled, text = any(_LABEL.fullmatch(each) for each in before), ""
+def _runs(words: list[tuple[str, str]]) -> Iterator[Run]:
+    plain = [word for word, _ in words]
+    labels: list[str | None] = []
+    for first, word in enumerate(plain):
+        before = (_LABEL.fullmatch("".join(plain[max(0, first - count) : first])) for count in (3, 2, 1))
+        label = next((each.lastgroup for each in before if each), None)
+        if first >= 2 and plain[first - 1] in ("und", "u"):
+            label = next(filter(None, reversed(labels[-4:-1])), None)
+        labels.append(label)
+        # RE2023-000001
+        glued = _LABEL.match(word)
+        text = written = ""
         for last in range(first, min(first + _LONGEST_RUN, len(words))):
-            text += words[last]
-            yield text, labelled, first, last
-            # RE2023-000001
-            if (glued := _LABEL.match(text)) and glued.end() < len(words[first]):
-                yield text[glued.end() :], True, first, last
+            text, written = text + plain[last], written + words[last][1]
+            yield Run(text, written, label, first, last)
+            if glued and glued.end() < len(word):
+                yield Run(text[glued.end() :], written, glued.lastgroup, first, last)

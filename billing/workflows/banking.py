@@ -1,28 +1,29 @@
-"""`bank` and `assign`."""
+"""`bank`."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, fields
-from decimal import Decimal
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 
 import polars as pl
 
 from billing.ledger import bank_queries
 from billing.ledger.database import frame_of
+from billing.receivables.decisions import DOUBTED, Decisions
+from billing.receivables.lumps import lumps_among
 from billing.receivables.matching import Matcher, Undecided
 from billing.receivables.overlap import Entries, Row
 from billing.workflows.accounting import post
+from billing.workflows.bank_listing import listing
 from billing.workflows.files import ensure_writable
 from billing.workflows.output import out_folder, write_table
-from billing.workflows.session import Day, Folder, Session, day_of, known_contracts, number_of, session
+from billing.workflows.session import Day, Folder, Session, day_of, session
 from schemas.account_tables import Entry
 from schemas.bank import BankFile, Transaction
 from schemas.bank_tables import Assignment, BankEntry
 from schemas.findings import as_findings, joined
-from schemas.frames import euros
 from schemas.ledger import Payment
-from schemas.numbers import from_cents, to_cents
-from schemas.problems import HeatbillError, Problem, WrongCallError
+from schemas.numbers import from_cents
+from schemas.problems import Problem
 
 _FIELDS = [each.name for each in fields(Transaction)]
 
@@ -39,6 +40,17 @@ class Bank:
     adds_up: bool
     """False if a statement's entries do not lead from its opening to its closing balance."""
     out: Path
+
+
+@dataclass
+class _Read:
+    listed: list[Row] = field(default_factory=list)
+    first_in: list[str | None] = field(default_factory=list)
+    """For each that is listed, where it was read before."""
+    new: list[Row] = field(default_factory=list)
+    doubted: dict[int, Row] = field(default_factory=dict)
+    """By the id of a new entry, the one that it may repeat."""
+    problems: list[Problem] = field(default_factory=list)
 
 
 def bank(
@@ -59,27 +71,35 @@ def bank(
     with session(books, db, date, writes=not dry_run) as current:
         ensure_writable(folder)
         waiting = bank_queries.unmatched_entries(current.ledger)
-        new, listed, problems = _recognised(current, statements)
+        days = [each.date for file in statements for _, each in file.transactions] + waiting["date"].to_list()
+        stored = bank_queries.entries_between(
+            current.ledger, min(days, default=current.day), max(days, default=current.day)
+        )
+        known = stored.filter(pl.col.date.is_in(list(set(days)))).to_dicts()
+        read = _recognised(current, statements, known)
         assigned = bank_queries.assignments(current.ledger)
-        matcher, undecided = _matcher(current, assigned), {}
-        # On one day, money comes in before it is taken back.
-        for entry in sorted([*waiting.iter_rows(named=True), *new], key=lambda e: (e["date"], e["amount"] < 0)):
-            if entry.get("touched"):
-                undecided[entry["id"]] = Undecided(f"{from_cents(entry['rest'])} is left to assign.")
-            elif doubt := matcher.match(entry):
-                undecided[entry["id"]] = doubt
-        added = frame_of(new, BankEntry).with_columns(run=pl.lit(current.run, pl.Int64))
+        matcher = matcher_for(current, assigned)
+        _replace_reversed_rows(current, matcher.decisions, assigned)
+        undecided = _decide(matcher, read, waiting.to_dicts(), known, assigned)
+        added = frame_of(read.new, BankEntry)
         if not dry_run:
             current.ledger.add(BankEntry, added)
-            _book(current, matcher, "bank")
-    assigned = pl.concat([assigned, frame_of(matcher.assignments, Assignment)], how="diagonal")
+            book_decisions(current, matcher.decisions, "bank")
+    decided = frame_of(matcher.decisions.assignments, Assignment).filter(pl.col.undoes.is_null())
+    undone = [row["undoes"] for row in matcher.decisions.assignments if row.get("undoes")]
+    assigned = pl.concat([assigned.filter(~pl.col.id.is_in(undone)), decided], how="diagonal")
     still = pl.concat([waiting.select(added.columns), added]).filter(pl.col.id.is_in(list(undecided)))
-    shown = listed if statements else waiting.with_columns(first_in=pl.lit(None, pl.String))
+    shown = frame_of(read.listed, BankEntry).with_columns(first_in=pl.Series(read.first_in, dtype=pl.String))
+    shown = shown if statements else waiting.with_columns(first_in=pl.lit(None, pl.String))
     result = Bank(
-        _table(shown, assigned, undecided),
-        _table(still.with_columns(first_in=pl.lit(None, pl.String)), assigned, undecided),
-        joined([as_findings(problems), current.findings]),
-        all(problem.severity == "warning" for problem in problems),
+        listing(shown, assigned, undecided),
+        listing(
+            still.with_columns(first_in=pl.lit(None, pl.String)),
+            assigned.filter(pl.col.bank_entry.is_in(list(undecided))),
+            undecided,
+        ).filter(status="unmatched"),
+        joined([as_findings(read.problems), current.findings]),
+        all(problem.severity == "warning" for problem in read.problems),
         folder,
     )
     for name in ("warnings", "unmatched", "transactions"):
@@ -87,36 +107,82 @@ def bank(
     return result
 
 
-def _recognised(current: Session, files: list[BankFile]) -> tuple[list[Row], pl.DataFrame, list[Problem]]:
-    """The entries that are new; all that the files list, with the source that one was `first_in`; the problems."""
-    days = [transaction.date for file in files for _, transaction in file.transactions] or [current.day]
-    known = Entries(bank_queries.entries_between(current.ledger, min(days), max(days)).iter_rows(named=True))
-    new: list[Row] = []
-    problems: list[Problem] = []
-    listed, first_in, first_id = [], [], current.next_id(BankEntry)
+def _recognised(current: Session, files: list[BankFile], stored: list[Row]) -> _Read:
+    known, read, first_id = Entries(stored), _Read(), current.next_id(BankEntry)
     for file in files:
-        rows = [
-            {name: getattr(each, name) for name in _FIELDS} | {"account": account, "format": file.format}
+        rows: list[Row] = [
+            {name: getattr(each, name) for name in _FIELDS}
+            | {"account": account, "format": file.format, "run": current.run}
             for account, each in file.transactions
             if each.date <= current.day and each.amount
         ]
-        problems += file.problems
+        read.problems += file.problems
         if later := sum(each.date > current.day for _, each in file.transactions):
             message = f"{later} of its entries are dated after {current.day}, and are left out."
-            problems.append(Problem("warning", message, "Read it again with a later --date.", file.name))
-        fresh: list[Row] = []
-        for row, earlier in zip(rows, known.earlier(rows), strict=True):
-            row["id"] = earlier["id"] if earlier else first_id + len(new) + len(fresh)
-            first_in.append(earlier["source"] if earlier else None)
+            read.problems.append(Problem("warning", message, "Read it again with a later --date.", file.name))
+        repeated, doubted = known.earlier(rows)
+        for at, row in enumerate(rows):
+            earlier = repeated.get(at)
+            row["id"] = earlier["id"] if earlier else first_id + len(read.new)
+            read.first_in.append(earlier["source"] if earlier else None)
             if not earlier:
-                fresh.append(row)
-        known.add(fresh)
-        new += fresh
-        listed += rows
-    return new, frame_of(listed, BankEntry).with_columns(first_in=pl.Series(first_in, dtype=pl.String)), problems
+                read.new.append(row)
+            if at in doubted:
+                read.doubted[row["id"]] = doubted[at]
+        known.add(row for at, row in enumerate(rows) if at not in repeated)
+        read.listed += rows
+    return read
 
 
-def _matcher(current: Session, assigned: pl.DataFrame) -> Matcher:
+def _decide(
+    matcher: Matcher, read: _Read, waiting: list[Row], known: list[Row], assigned: pl.DataFrame
+) -> dict[int, Undecided]:
+    """Returns what is left to a person."""
+    entries = {entry["id"]: dict(entry) for entry in (*waiting, *read.new)}
+    for row, first_in in zip(read.listed, read.first_in, strict=True):
+        # Another format may say what the first left out.
+        if first_in and (entry := entries.get(row["id"])):
+            entry |= {name: row[name] for name in _FIELDS if not entry[name]}
+            entry["reference"] = max(entry["reference"], row["reference"], key=len)
+    lumps = lumps_among([*known, *read.new], matcher.names_nobody)
+    booked = set(assigned.filter(pl.col.bank_entry.is_in(list(lumps)), status="matched")["bank_entry"])
+    booked_whole = {part["id"]: lump for lump in lumps if lump in booked for part in lumps[lump]}
+    doubts = dict(assigned.filter(status=DOUBTED).select("bank_entry", "note").iter_rows())
+    decisions, undecided = matcher.decisions, {}
+    # On one day, money comes in before it is taken back, and a return comes before its fee.
+    for entry in sorted(entries.values(), key=lambda each: (each["date"], each["amount"] < 0, min(each["amount"], 0))):
+        id, amount = entry["id"], entry["amount"]
+        if id in lumps and id not in booked and entry.get("rest", amount) == amount:
+            decisions.assign(entry, "duplicate", None, amount, f"It is listed in parts, from {lumps[id][0]['source']}.")
+        elif entry.get("touched"):
+            undecided[id] = Undecided(doubts.get(id) or f"{from_cents(entry['rest'])} is left to assign.")
+        elif id in booked_whole and not matcher.sent.order_of(entry):
+            note = f"It is part of transaction {booked_whole[id]}, which is booked. Undo that, or ignore this."
+            undecided[id] = Undecided(note)
+        elif (other := read.doubted.get(id)) and (amount > 0 or entry["returned"]):
+            note = f"It may be transaction {other['id']} ({other['source']}) in other words. If so, ignore it."
+            decisions.assign(entry, DOUBTED, None, 0, note)
+            undecided[id] = Undecided(note)
+        elif doubt := matcher.match(entry):
+            undecided[id] = doubt
+    return undecided
+
+
+def _replace_reversed_rows(current: Session, decisions: Decisions, assigned: pl.DataFrame) -> None:
+    """An entry that only repeated a row in `payments` counts itself once that row is taken back."""
+    reversals = current.history.payments.drop_nulls("reverses").select("purpose", payment="reverses")
+    orphans = assigned.filter(status="duplicate").join(reversals, on="payment", maintain_order="left")
+    if orphans.is_empty():
+        return
+    decisions.undo(orphans, note := "Its row in payments was taken back.")
+    found = bank_queries.entries_by_id(current.ledger, orphans["bank_entry"].unique().to_list())
+    entries = {entry["id"]: entry for entry in found.iter_rows(named=True)}
+    for row in orphans.iter_rows(named=True):
+        entry = entries[row["bank_entry"]]
+        decisions.pay(entry, row["contract_id"], row["amount"], row["purpose"], note, row["sepa_order"])
+
+
+def matcher_for(current: Session, assigned: pl.DataFrame) -> Matcher:
     next_ids = (
         current.next_id(Payment) + current.booking.new.height,
         max([current.next_id(Entry), *(current.history.entries["id"].tail(1) + 1)]),
@@ -124,126 +190,10 @@ def _matcher(current: Session, assigned: pl.DataFrame) -> Matcher:
     return Matcher(current.books, current.facts, assigned, bank_queries.orders(current.ledger), next_ids)
 
 
-def _book(current: Session, matcher: Matcher, command: str) -> None:
-    payments = frame_of(matcher.payments, Payment).with_columns(run=pl.lit(current.run, pl.Int64))
-    entries = current.stamped(Entry, frame_of(matcher.entries, Entry), after=current.history.entries)
-    assignments = current.stamped(Assignment, frame_of(matcher.assignments, Assignment))
+def book_decisions(current: Session, decisions: Decisions, command: str) -> None:
+    payments = frame_of(decisions.payments, Payment).with_columns(run=pl.lit(current.run, pl.Int64))
+    entries = current.stamped(Entry, frame_of(decisions.entries, Entry), after=current.history.entries)
+    assignments = current.stamped(Assignment, frame_of(decisions.assignments, Assignment))
     for model, rows in ((Payment, payments), (Entry, entries), (Assignment, assignments)):
         current.ledger.add(model, rows)
     post(current, current.facts.plus(payments=payments, entries=entries), command)
-
-
-def _table(entries: pl.DataFrame, assigned: pl.DataFrame, undecided: dict[int, Undecided]) -> pl.DataFrame:
-    """A row for each entry, or for each contract that has a part of it."""
-    parts = assigned.group_by("bank_entry", "contract_id", maintain_order=True).agg(
-        pl.col.status.first(), part=pl.col.amount.sum(), note=pl.col.note.unique(maintain_order=True).str.join(" ")
-    )
-    doubts = pl.DataFrame(
-        [(id, each.note, " ".join(each.suggestions) or None) for id, each in undecided.items()],
-        schema={"bank_entry": pl.Int64, "note": pl.String, "suggestions": pl.String},
-        orient="row",
-    )
-    rest = (
-        doubts.join(entries.select(bank_entry="id", whole="amount").unique("bank_entry"), on="bank_entry")
-        .join(parts.group_by("bank_entry").agg(pl.col.part.sum()), on="bank_entry", how="left")
-        .select(
-            "bank_entry",
-            "note",
-            "suggestions",
-            part=pl.col.whole - pl.col.part.fill_null(0),
-            status=pl.lit("unmatched"),
-        )
-    )
-    rows = entries.with_columns(listed_before=~pl.col.id.is_first_distinct()).join(
-        pl.concat([parts, rest], how="diagonal"), left_on="id", right_on="bank_entry", maintain_order="left_right"
-    )
-    repeated = pl.col.first_in.is_not_null() & ((pl.col.status == "matched") | pl.col.listed_before)
-    return rows.select(
-        "id",
-        "date",
-        euros("part").alias("amount"),
-        "currency",
-        "counterparty",
-        "iban",
-        "reference",
-        "contract_id",
-        status=pl.when(repeated).then(pl.lit("duplicate")).otherwise("status"),
-        note=pl.when(repeated).then(pl.format("It was read before, in {}.", "first_in")).otherwise("note"),
-        suggestions="suggestions",
-        source="source",
-    )
-
-
-def assign(
-    books: Folder,
-    transaction: int,
-    contract: str | None = None,
-    *,
-    amount: Decimal | int | str | None = None,
-    purpose: str | None = None,
-    ignore: bool = False,
-    undo: bool = False,
-    date: Day = None,
-    dry_run: bool = False,
-    db: str | None = None,
-) -> pl.DataFrame:
-    """Give a bank transaction, or an `amount` of it, to a contract; or `ignore` it; or `undo` what it was taken for.
-
-    Assigning a duplicate makes it count after all. Returns its parts that were decided now."""
-    if (contract is not None) + ignore + undo != 1:
-        raise WrongCallError("Name a contract, or give --ignore or --undo.")
-    with session(books, db, date, writes=not dry_run) as current:
-        known_contracts(current.books, [contract] if contract else None)
-        found = bank_queries.entries_by_id(current.ledger, [transaction] if 0 < transaction < 2**62 else [])
-        if found.is_empty():
-            raise HeatbillError(f"There is no transaction {transaction}. `heatbill bank DIR` lists the unmatched ones.")
-        entry, assigned = found.row(0, named=True), bank_queries.assignments(current.ledger)
-        own, matcher = assigned.filter(bank_entry=transaction), _matcher(current, assigned)
-        undone = (
-            own
-            if undo
-            else own.filter(pl.col.status != "matched")
-            if contract and entry["amount"] == own["amount"].sum()
-            else own.clear()
-        )
-        if undo and own.is_empty():
-            raise HeatbillError(f"Transaction {transaction} is unmatched, so there is nothing to undo.")
-        _undo(current, matcher, undone)
-        if not undo:
-            part = _part(entry, entry["amount"] - int(own["amount"].sum()) + int(undone["amount"].sum()), amount)
-            if contract is None:
-                matcher.ignore(entry, part, "Ignored by hand.")
-            elif entry["currency"] != "EUR":
-                raise HeatbillError(
-                    f"It is in {entry['currency']}. Enter what it gave in euros in payments, and ignore it."
-                )
-            else:
-                matcher.assign(entry, contract, part, purpose, again="duplicate" in undone["status"])
-        if not dry_run:
-            _book(current, matcher, "assign")
-    return frame_of(matcher.assignments, Assignment).select(
-        pl.col.bank_entry.alias("id"), "status", "contract_id", euros("amount"), "note"
-    )
-
-
-def _part(entry: Row, rest: int, amount: Decimal | int | str | None) -> int:
-    if not rest:
-        raise HeatbillError(f"Transaction {entry['id']} is already assigned. To change that, give --undo first.")
-    if amount is None:
-        return rest
-    given = abs(number_of(amount, "amount", "12.50"))
-    if from_cents(cents := to_cents(given)) != given or not 0 < cents <= abs(rest):
-        raise HeatbillError(f"The amount must be whole cents, above 0 and at most the {from_cents(abs(rest))} left.")
-    return cents if rest > 0 else -cents
-
-
-def _undo(current: Session, matcher: Matcher, assigned: pl.DataFrame) -> None:
-    """Only what the assignments themselves have booked is taken back."""
-    for row in assigned.iter_rows(named=True):
-        matcher.assignments.append(row | {"amount": -row["amount"], "undoes": row["id"], "note": "Undone by hand."})
-        for payment in current.history.payments.filter(
-            id=row["payment"] or 0, run=row["run"], bank_entry=row["bank_entry"]
-        ).iter_rows(named=True):
-            matcher.reverse(payment)
-        for entry in current.history.entries.filter(id=row["entry"] or 0, run=row["run"]).iter_rows(named=True):
-            matcher.entries.append(entry | {"amount": -entry["amount"], "undoes": entry["id"]})

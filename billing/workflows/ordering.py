@@ -34,7 +34,6 @@ from schemas.problems import BrokenBooksError, HeatbillError, Problem
 Row = dict[str, Any]
 _COMMANDS = {"debit": "collect", "refund": "refund"}
 _LEFT_OUT = {"contract_id": pl.String(), "claim": pl.String(), "amount": pl.Int64(), "message": pl.String()}
-_UNCONFIRMED_DAYS = 14
 
 
 @dataclass(frozen=True)
@@ -76,7 +75,8 @@ def collect(
         for row, account in _accounts(current, facts, pl.col.mandate_id.is_not_null()):
             for claim in collecting.announced(account, last):
                 due = working_day_from(claim.due or day)
-                what = f"Abschlag {claim.due:%d.%m.%Y}" if claim.kind == "instalment" else f"Rechnung {claim.key}"
+                purpose = collecting.purpose_of(claim.key)
+                what = f"Abschlag {claim.due:%d.%m.%Y}" if claim.kind == "instalment" else f"Rechnung {purpose}"
                 contract_id = row["contract_id"]
                 yield row | {
                     "claim": claim.key,
@@ -103,6 +103,10 @@ def refund(
     """Write a SEPA file that pays out credits, and book them as refunded."""
 
     def wanted(current: Session, facts: History, ordered: pl.DataFrame) -> Iterator[Row]:
+        came_in = bank_queries.assignments(current.ledger).filter(pl.col.amount > 0)["sepa_order"].drop_nulls()
+        bounced = ordered.filter(pl.col.kind == "refund", pl.col.id.is_in(came_in.implode()))
+        advice = "A refund to this IBAN came back. Enter another, or use `heatbill pay-out`."
+        closed = dict.fromkeys(bounced.select("contract_id", "iban").iter_rows(), advice)
         # Money that has not arrived is not paid out, so the debits on their way do not count here.
         for row, account in _accounts(current, current.facts, pl.lit(True)):
             credit = collecting.credit_of(account, current.day)
@@ -114,7 +118,9 @@ def refund(
                     "reference": f"Guthaben Vertrag {row['contract_id']}",
                     "mandate_id": None,
                     "mandate_date": None,
-                    "message": waits if credit is None else _iban_fault(row["iban"]),
+                    "message": waits
+                    if credit is None
+                    else closed.get((row["contract_id"], row["iban"])) or _iban_fault(row["iban"]),
                 }
 
     return _order("refund", wanted, books, contracts, date, out, dry_run, db)
@@ -255,7 +261,7 @@ def _write_files(current: Session, kind: OrderKind, orders: pl.DataFrame, folder
 
 
 def _unconfirmed(pending: pl.DataFrame, day: datetime.date) -> pl.DataFrame:
-    old = pending.filter(days_between("due", pl.lit(day)) > _UNCONFIRMED_DAYS)
+    old = pending.filter(days_between("due", pl.lit(day)) >= collecting.AWAITED_DAYS)
     return findings(
         old.group_by("message_id", maintain_order=True).len(),
         "warning",

@@ -9,9 +9,10 @@ from pathlib import Path
 import polars as pl
 
 from billing.books.entering import entered, with_entries
+from billing.ledger import bank_queries
 from billing.ledger.issue import record_delivery
 from billing.ledger.queries import letters_of, undelivered_runs
-from billing.receivables import replay
+from billing.receivables import collecting, replay
 from billing.receivables.dunning import LAST_LEVEL, Dunned, Terms, claims_to_dun, next_level, reminder_for
 from billing.settlement.holds import bad_row_holds, first_holds
 from billing.settlement.stretches import unknown_tariff_holds
@@ -43,7 +44,7 @@ class Dunning:
 
     dunning: pl.DataFrame
     not_dunned: pl.DataFrame
-    """Overdue contracts that are `blocked`, or that a person must `decide` on after the last level."""
+    """Overdue contracts that are `blocked`, wait for a `debit`, or are for a person to `decide` on."""
     held: pl.DataFrame
     warnings: pl.DataFrame
     out: Path
@@ -113,6 +114,7 @@ def _due(current: Session, threaten: bool) -> tuple[dict[str, Dunned], pl.DataFr
         blocks[contract_id][claim] = (
             f"{claim or 'The contract'} is blocked{f' until {until}' if until else ''}: {reason}"
         )
+    debits = replay.by_contract(_awaited_debits(current))
     dunned, listed = {}, []
     for (contract_id, account), row in zip(
         replay.accounts(debtors, current.facts, day), debtors.iter_rows(named=True), strict=True
@@ -123,6 +125,11 @@ def _due(current: Session, threaten: bool) -> tuple[dict[str, Dunned], pl.DataFr
         claims = [] if None in blocked else claims_to_dun(account, day, settings, {each for each in blocked if each})
         if withheld := sum(claim.open for claim in overdue if claim not in claims):
             listed.append((contract_id, "blocked", from_cents(withheld), " ".join(blocked.values())))
+        if claims and (collected := collecting.being_collected(account, debits[contract_id])):
+            before, claims = claims, claims_to_dun(account, day, settings, collected.union(filter(None, blocked)))
+            if waiting := sum(claim.open for claim in before if claim not in claims):
+                message = f"A debit is ordered for {debits[contract_id][-1]['due']}, and no statement shows it yet."
+                listed.append((contract_id, "debit", from_cents(waiting), message))
         if claims and row["contract"] in doubtful:
             wanted.add(row["contract"])
         elif claims and next_level(claims) > LAST_LEVEL:
@@ -135,6 +142,14 @@ def _due(current: Session, threaten: bool) -> tuple[dict[str, Dunned], pl.DataFr
             dunned[contract_id] = reminder_for(account, claims, day, terms)
     held = current.among_chosen(named_holds(current, holds.filter(pl.col.contract.is_in(list(wanted)))))
     return dunned, pl.DataFrame(listed, schema=_LISTED, orient="row"), held
+
+
+def _awaited_debits(current: Session) -> pl.DataFrame:
+    orders = current.among_chosen(bank_queries.orders(current.ledger))
+    if orders.is_empty():
+        return orders
+    pending = collecting.pending(orders, current.facts, bank_queries.assignments(current.ledger))
+    return collecting.awaited(pending, bank_queries.unmatched_entries(current.ledger), current.day)
 
 
 def _reminder_rows(current: Session, dunned: dict[str, Dunned]) -> pl.DataFrame:

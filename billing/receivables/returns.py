@@ -1,0 +1,63 @@
+"""Returned debits, and what the bank charges for them."""
+
+from collections import Counter
+
+from billing.receivables.booking import SAME_PAYMENT_DAYS
+from billing.receivables.decisions import Decisions
+from billing.receivables.overlap import Row
+from schemas.numbers import from_cents
+
+# Where a bank does not state its charges, they may come to this many cents.
+LARGEST_FEE = 1500
+
+
+def book_return(decisions: Decisions, entry: Row, contract_id: str, note: str, order: Row | None = None) -> bool:
+    """False if it is not clear which payment it takes back."""
+    taken, standing = -entry["amount"], _standing(decisions, entry, contract_id, order)
+    original = order["amount"] if order else entry["original"]
+    stated = [original] if original else [taken - (entry["fee"] or 0), taken]
+    fitting = {each for each in stated if each in standing and 0 <= taken - each <= max(LARGEST_FEE, entry["fee"] or 0)}
+    if not (fitting or original or entry["fee"]):
+        fitting = {each for each in standing if 0 < taken - each <= LARGEST_FEE}
+    if len(fitting) != 1:
+        return False
+    debit = standing[fitting.pop()]
+    order_id = order["id"] if order else decisions.shown_payments.get(debit["id"])
+    # A row in the files may hold the debit and the fee as one amount.
+    whole = taken > debit["amount"] and decisions.in_files(entry, contract_id, -taken)
+    amount = taken if whole else debit["amount"]
+    decisions.pay(entry, contract_id, -amount, debit["purpose"], f"A returned debit. {note}", order_id)
+    # A fee that is not part of the amount was charged to the account on its own.
+    if not whole and (fee := (taken - amount) or entry["fee"]):
+        _charge(decisions, entry, contract_id, fee, amount - taken)
+    return True
+
+
+def book_fee(decisions: Decisions, entry: Row, contract_id: str) -> None:
+    """An entry of its own for the fee, which the return may have stated too."""
+    fee = -entry["amount"]
+    if any(
+        each["kind"] == "bank_fee" and each["amount"] == fee and each["id"] in decisions.fees_beside
+        for each in decisions.entered[contract_id]
+        if abs((each["date"] - entry["date"]).days) <= SAME_PAYMENT_DAYS
+    ):
+        decisions.assign(entry, "duplicate", contract_id, -fee, "This fee was booked with its return.")
+    else:
+        _charge(decisions, entry, contract_id, fee, -fee)
+
+
+def _charge(decisions: Decisions, entry: Row, contract_id: str, fee: int, part: int) -> None:
+    entered = decisions.enter(entry, contract_id, "bank_fee", fee)
+    decisions.assign(entry, "matched", contract_id, part, f"The bank's fee is {from_cents(fee)}.", entered=entered)
+
+
+def _standing(decisions: Decisions, entry: Row, contract_id: str, order: Row | None) -> dict[int, Row]:
+    """For each amount, the latest payment before the entry, unless statements show all of that amount returned."""
+    paid = sorted(decisions.paid[contract_id], key=lambda each: each["date"])
+    left = Counter(each["amount"] for each in paid if each["amount"] > 0)
+    left.subtract(-each["amount"] for each in paid if each["amount"] < 0 and each["id"] in decisions.shown_payments)
+    return {
+        each["amount"]: each
+        for each in paid
+        if left[each["amount"]] > 0 and each["date"] <= entry["date"] and not (order and each["date"] < order["date"])
+    }

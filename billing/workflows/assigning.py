@@ -1,0 +1,87 @@
+"""`assign`."""
+
+from decimal import Decimal
+
+import polars as pl
+
+from billing.ledger import bank_queries
+from billing.ledger.database import frame_of
+from billing.receivables.decisions import DOUBTED
+from billing.receivables.overlap import Row
+from billing.workflows.banking import book_decisions, matcher_for
+from billing.workflows.session import Day, Folder, Session, known_contracts, number_of, session
+from schemas.bank_tables import Assignment
+from schemas.frames import euros
+from schemas.numbers import from_cents, to_cents
+from schemas.problems import HeatbillError, WrongCallError
+from schemas.tables import INSTALMENT
+
+
+def assign(
+    books: Folder,
+    transaction: int,
+    contract: str | None = None,
+    *,
+    amount: Decimal | int | str | None = None,
+    purpose: str | None = None,
+    ignore: bool = False,
+    undo: bool = False,
+    date: Day = None,
+    dry_run: bool = False,
+    db: str | None = None,
+) -> pl.DataFrame:
+    """Give a bank transaction, or an `amount` of it, to a contract; or `ignore` it; or `undo` what it was taken for.
+
+    Assigning a duplicate makes it count after all. Returns its parts that were decided now."""
+    if (contract is not None) + ignore + undo != 1:
+        raise WrongCallError("Name a contract, or give --ignore or --undo.")
+    if undo and (amount is not None or purpose is not None):
+        raise WrongCallError("--undo takes back the whole transaction. Leave out --amount and --purpose.")
+    with session(books, db, date, writes=not dry_run) as current:
+        known_contracts(current.books, [contract] if contract else None)
+        _check_purpose(current, contract, purpose)
+        found = bank_queries.entries_by_id(current.ledger, [transaction] if 0 < transaction < 2**62 else [])
+        if found.is_empty():
+            raise HeatbillError(f"There is no transaction {transaction}. `heatbill bank DIR` lists the unmatched ones.")
+        entry, assigned = found.row(0, named=True), bank_queries.assignments(current.ledger)
+        own, matcher = assigned.filter(bank_entry=transaction), matcher_for(current, assigned)
+        if undo and not own["amount"].sum():
+            raise HeatbillError(f"Transaction {transaction} is unmatched, so there is nothing to undo.")
+        undone = own if undo else own.clear()
+        if contract and entry["amount"] == own["amount"].sum():
+            undone = own.filter(pl.col.status.is_in(["duplicate", "ignored"]))
+        matcher.decisions.undo(undone, "Undone by hand.")
+        if not undo:
+            part = _part(entry, entry["amount"] - int(own["amount"].sum()) + int(undone["amount"].sum()), amount)
+            if contract is None:
+                matcher.decisions.assign(entry, "ignored", None, part, "Ignored by hand.")
+            elif entry["currency"] != "EUR":
+                raise HeatbillError(
+                    f"It is in {entry['currency']}. Enter what it gave in euros in payments, and ignore it."
+                )
+            else:
+                matcher.assign(entry, contract, part, purpose, again="duplicate" in undone["status"])
+        if not dry_run:
+            book_decisions(current, matcher.decisions, "assign")
+    return (
+        frame_of(matcher.decisions.assignments, Assignment)
+        .filter(pl.col.status != DOUBTED)
+        .select(pl.col.bank_entry.alias("id"), "status", "contract_id", euros("amount"), "note")
+    )
+
+
+def _part(entry: Row, rest: int, amount: Decimal | int | str | None) -> int:
+    if not rest:
+        raise HeatbillError(f"Transaction {entry['id']} is already assigned. To change that, give --undo first.")
+    if amount is None:
+        return rest
+    given = abs(number_of(amount, "amount", "12.50"))
+    if from_cents(cents := to_cents(given)) != given or not 0 < cents <= abs(rest):
+        raise HeatbillError(f"The amount must be whole cents, above 0 and at most the {from_cents(abs(rest))} left.")
+    return cents if rest > 0 else -cents
+
+
+def _check_purpose(current: Session, contract: str | None, purpose: str | None) -> None:
+    own = current.history.invoices.filter(pl.col.contract_id == (contract or ""), pl.col.kind != "cancellation")
+    if purpose not in (None, "", INSTALMENT.name, *own["number"]):
+        raise HeatbillError(f"'{purpose}' is no invoice of that contract. Give its number, or {INSTALMENT.name}.")
