@@ -2,20 +2,32 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from benchmarks import documents, preview, reading
+from benchmarks import cores, documents, growth, issuing, one_contract, preview, reading, settlement
 
-BENCHMARKS = {"preview": preview.run, "reading": reading.run, "documents": documents.run}
+# Each with its number of contracts.
+BENCHMARKS = {
+    "preview": (preview.run, 100_000),
+    "million": (preview.run, 1_000_000),
+    "reading": (reading.run, 100_000),
+    "settlement": (settlement.run, 100_000),
+    "issuing": (issuing.run, 100_000),
+    "documents": (documents.run, 1000),
+    "cores": (cores.run, 6000),
+    "growth": (growth.run, 100_000),
+    "one-contract": (one_contract.run, 100_000),
+}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks")
     parser.add_argument("names", nargs="*", help=f"any of {', '.join(BENCHMARKS)}; all by default")
-    parser.add_argument("--contracts", type=int, default=100_000)
-    parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--contracts", type=int, help="in place of each benchmark's own number")
+    parser.add_argument("--rounds", type=int, default=3)
     options = parser.parse_args()
     for name in options.names or BENCHMARKS:
+        run, contracts = BENCHMARKS[name]
         with tempfile.TemporaryDirectory() as scratch:
-            BENCHMARKS[name](Path(scratch), options.contracts, options.rounds)
+            run(Path(scratch), options.contracts or contracts, options.rounds)
 
 
 if __name__ == "__main__":

@@ -81,9 +81,10 @@ def _id(prefix: str, suffix: str = "") -> pl.Expr:
     return pl.lit(prefix) + pl.col.point.cast(pl.String).str.zfill(7) + suffix
 
 
-def write_books(folder: Path, contracts: int) -> Path:
+def write_books(folder: Path, contracts: int, years: int = 1) -> Path:
     """Of a hundred supply points 4 change tenant, 3 get a new meter, 5 are read monthly, 5 are billed quarterly,
-    2 have an agreed price and 2 are projected. Annual customers pay eleven instalments."""
+    2 have an agreed price and 2 are projected. Annual customers pay eleven instalments.
+    Each further year has a reading at its end, and its instalments."""
     shutil.rmtree(folder, ignore_errors=True)
     (folder / "tariffs").mkdir(parents=True)
     (folder / "supplier.toml").write_text(SUPPLIER, "utf-8")
@@ -150,10 +151,17 @@ def write_books(folder: Path, contracts: int) -> Path:
         read(points.filter(late), plus_days(closes, -15)),
         read(points.filter(~exchanged & ~late), closes),
         *(read(monthly, plus_days(pl.lit(date(YEAR, month, 1)), -1)) for month in range(2, 13)),
+        *(
+            read(points.filter(which), pl.lit(date(year, 12, 31)), meter)
+            for year in range(YEAR + 1, YEAR + years)
+            for which, meter in ((exchanged, "-new"), (~exchanged, ""))
+        ),
     ]
     pl.concat(readings).sort("supply_point", "date").write_csv(folder / "readings.csv")
 
-    due_days = pl.DataFrame({"date": [date(YEAR, month, 10) for month in range(2, 13)]})
+    due_days = pl.DataFrame(
+        {"date": [date(YEAR + later, month, 10) for later in range(years) for month in range(2, 13)]}
+    )
     (
         everyone.filter(pl.col.cycle == "annual")
         .join(due_days, how="cross", maintain_order="left_right")

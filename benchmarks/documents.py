@@ -7,9 +7,6 @@ from pathlib import Path
 from benchmarks.books import YEAR, write_books
 from benchmarks.measure import Work, compare, measure
 
-# Documents are drawn one by one, so more of them would only take longer.
-MOST_CONTRACTS = 1000
-
 
 def product(records: Path) -> Work:
     from invoices.invoice_pdf import render_invoice
@@ -66,7 +63,7 @@ def run(scratch: Path, contracts: int, rounds: int) -> None:
     from invoices.layout.letter import letter_pages
     from invoices.layout.theme import PAGE_HEIGHT
 
-    books = write_books(scratch / "books", min(contracts, MOST_CONTRACTS))
+    books = write_books(scratch / "books", contracts)
     bill(books, YEAR, date=f"{YEAR + 1}-01-16", plan=True, documents=False)
     with ledger_of(books, None).reading() as ledger:
         ids = ledger.read(INVOICE.select().with_only_columns(INVOICE.c.id))["id"].to_list()

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,16 @@ Work = Callable[[], object]
 class Measured:
     seconds: float
     peak_megabytes: float
+
+
+def started_up() -> None:
+    """The imports that heatbill puts off until it needs them."""
+    import alembic.command  # noqa: F401
+    import schwifty  # noqa: F401
+
+    from billing.law.working_days import working_day_from
+
+    working_day_from(date(2022, 1, 3))
 
 
 def _timed(prepare: Callable[..., Work], arguments: tuple[Any, ...]) -> Measured:

@@ -7,19 +7,16 @@ from pathlib import Path
 import polars as pl
 
 from benchmarks.books import YEAR, write_books
-from benchmarks.measure import Work, compare, measure
+from benchmarks.measure import Work, compare, measure, started_up
 
 INPUTS = ("contracts", "readings", "payments")
 OUTPUTS = ("invoices", "lines", "held", "warnings", "changes", "vacant")
 
 
 def product(books: Path, out: Path) -> Work:
-    import schwifty  # noqa: F401
-
     from billing import preview
-    from billing.law.working_days import working_day_from
 
-    working_day_from(date(YEAR, 1, 3))
+    started_up()
     return partial(preview, books, YEAR, date=date(YEAR + 1, 1, 16), out=out, documents=False)
 
 
@@ -45,7 +42,8 @@ def baseline(books: Path, out: Path) -> Work:
 def run(scratch: Path, contracts: int, rounds: int) -> None:
     books, out = write_books(scratch / "books", contracts), scratch / "out"
     ours, theirs = partial(measure, product, books, out), partial(measure, baseline, books, out)
-    compare(f"preview of {contracts:,} contracts", ours, theirs, "5, within 1 GB for 100,000", rounds)
+    reach = "3, within 4 GB" if contracts >= 1_000_000 else "5, within 1 GB"
+    compare(f"preview of {contracts:,} contracts", ours, theirs, reach, rounds)
     drafts, held = (pl.read_csv(out / f"{name}.csv")["contract_id"].n_unique() for name in ("invoices", "held"))
     if (drafts, held) != (contracts, 0):
         raise SystemExit(f"The preview drafted {drafts} of {contracts} contracts and held {held}.")

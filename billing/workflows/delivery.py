@@ -1,6 +1,6 @@
 """Writes the tables and documents of drafts, or of issued invoices from the ledger alone."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -48,12 +48,6 @@ class Delivery:
     ) -> Run:
         """`run` has just committed. `unfinished` are earlier runs whose files are written with its own."""
 
-        def batches(wanted: pl.DataFrame) -> Iterator[Drafts]:
-            for some in wanted.iter_slices(_READ_AT_ONCE):
-                with address.reading() as ledger:
-                    read = stored(ledger, some["id"].to_list())
-                yield from replace(read, invoices=with_files(read.invoices)).batches(BATCH)
-
         with address.reading() as ledger:
             issued = stored(ledger, ids, ["lines"])
         invoices = self._with_files(issued.invoices.with_columns(new=pl.col.run == run))
@@ -61,8 +55,7 @@ class Delivery:
             if self.documents:
                 absent = pl.Series([not (self.out / file).exists() for file in invoices["file"]], dtype=pl.Boolean)
                 new = pl.col.run.is_in([run, *unfinished])
-                wanted = invoices.filter(new | absent)
-                self._draw(batches(wanted), wanted.height)
+                self.draw_issued(address, invoices.filter(new | absent)["id"].to_list())
                 dispatch.write(invoices.filter(new).with_columns(date="issued_on"), self.out, self.progress)
             result = write_run(replace(issued, invoices=invoices), notes, self.out)
         except OutputError as error:
@@ -71,6 +64,15 @@ class Delivery:
         with address.writing() as ledger:
             record_delivery(ledger, [run, *unfinished])
         return result
+
+    def draw_issued(self, address: LedgerAddress, ids: Sequence[int]) -> None:
+        def batches() -> Iterator[Drafts]:
+            for at in range(0, len(ids), _READ_AT_ONCE):
+                with address.reading() as ledger:
+                    read = stored(ledger, ids[at : at + _READ_AT_ONCE])
+                yield from replace(read, invoices=with_files(read.invoices)).batches(BATCH)
+
+        self._draw(batches(), len(ids))
 
     def _with_files(self, invoices: pl.DataFrame) -> pl.DataFrame:
         return with_files(invoices) if self.documents else invoices.with_columns(file=pl.lit(None, pl.String))
