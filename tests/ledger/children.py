@@ -1,6 +1,7 @@
 """Runs a command in a child process, and disturbs it at a named step.
 
 A step is an SQL statement, or `replace NAME` or `remove NAME` for a file. The disturbance comes just before it.
+PostgreSQL's steps go by the names of SQLite's, and `rows` is the middle of a COPY.
 """
 
 import errno
@@ -70,7 +71,29 @@ class Gate:
         self.opened.wait(PATIENCE)
 
 
-def _work(command, folder, disturbances, report):
+def trace_postgresql(reach, put=setattr):
+    import psycopg
+
+    def before(owner, method, step):
+        original = getattr(owner, method)
+
+        def traced(self, *args, **options):
+            reach(step(*args))
+            return original(self, *args, **options)
+
+        put(owner, method, traced)
+
+    def named(statement, *_):
+        text = re.sub(r'^COPY "(\w+)"', r"INSERT INTO \1", str(statement))
+        return "BEGIN IMMEDIATE" if text.startswith("SELECT pg_advisory") else " ".join(text.split()[:3])
+
+    before(psycopg.Cursor, "execute", named)
+    before(psycopg.Cursor, "copy", named)
+    before(psycopg.Copy, "write", lambda _: "rows")
+    before(psycopg.Connection, "commit", lambda: "COMMIT")
+
+
+def _work(command, site, disturbances, report):
     steps, connect = [], sqlite3.connect
 
     def reach(step):
@@ -86,13 +109,15 @@ def _work(command, folder, disturbances, report):
     def on_file(event, args):
         if event in ("os.rename", "os.remove"):
             verb, path = ("replace", Path(args[1])) if event == "os.rename" else ("remove", Path(args[0]))
-            if path.is_relative_to(folder):
+            if path.is_relative_to(site.folder):
                 reach(f"{verb} {path.name}")
 
     sqlite3.connect = traced
+    if site.db:
+        trace_postgresql(reach)
     sys.addaudithook(on_file)
     try:
-        command(folder)
+        command(site)
     except billing.HeatbillError as error:
         report.send((str(error), []))
     else:
@@ -100,9 +125,9 @@ def _work(command, folder, disturbances, report):
 
 
 class Child:
-    def __init__(self, command, folder, *disturbances):
+    def __init__(self, command, site, *disturbances):
         self._report, sender = PROCESSES.Pipe(duplex=False)
-        self._process = PROCESSES.Process(target=_work, args=(command, folder, disturbances, sender), daemon=True)
+        self._process = PROCESSES.Process(target=_work, args=(command, site, disturbances, sender), daemon=True)
         self._process.start()
         sender.close()
 

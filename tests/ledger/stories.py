@@ -8,24 +8,25 @@ from billing.books.folder import read_books
 from tests.books import Books
 
 
-def bill(folder):
-    return billing.bill(folder, 2021, date="2022-01-17")
+def bill(site):
+    return billing.bill(site.folder, 2021, date="2022-01-17", db=site.db)
 
 
-def move_out(folder):
+def move_out(site):
     return billing.move_out(
-        folder,
+        site.folder,
         "C-1",
         on="2021-09-30",
         reading=6000,
         forward_to=billing.Address("Neuer Weg 9", "54321", "Anderstadt"),
         successor=billing.Successor("C-9", "Max Nachmieter"),
         date="2022-01-20",
+        db=site.db,
     )
 
 
-def correct(folder):
-    return billing.correct(folder, date="2022-01-25")
+def correct(site):
+    return billing.correct(site.folder, date="2022-01-25", db=site.db)
 
 
 def two_customers(folder):
@@ -37,16 +38,16 @@ def two_customers(folder):
     return books
 
 
-def before(command, folder):
+def before(command, site):
     """`bill` finds no ledger. `move_out` comes after the year was billed, and adds to a file that has a row."""
-    books = two_customers(folder)
+    books = two_customers(site.folder)
     if command is not bill:
-        books.bill(2021, "2022-01-17")
+        books.bill(2021, "2022-01-17", db=site.db)
     if command is move_out:
         books.write("readings.entered.csv", "supply_point,meter_id,date,value\nP-2,M-2,2022-01-10,20500\n")
     if command is correct:
         books.replace("readings", {"value": 10_000}, value=9000)
-    return folder
+    return site
 
 
 def rows(ledger, query):
@@ -58,14 +59,15 @@ def files(folder):
     return {str(path.relative_to(folder)): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
-def outcome(folder):
+def outcome(site):
     """The audit, whose seal covers every invoice, and all files. Reports on a single run count only by their name."""
-    audit, found = billing.verify(folder), files(folder)
-    reports = ("ledger.sqlite", "/invoices.csv", "/changes.csv", "/warnings.csv")
+    audit, found = billing.verify(site.folder, db=site.db), files(site.folder)
+    found.pop("ledger.sqlite", None)
+    reports = ("/invoices.csv", "/changes.csv", "/warnings.csv")
     return {
         "faults": audit.faults.rows(),
         "seal": (audit.invoices, audit.seal),
-        "payments": rows(folder / "ledger.sqlite", "SELECT id, contract_id, date, amount FROM payment"),
+        "payments": site.sql("SELECT id, contract_id, date, amount FROM payment ORDER BY id"),
         **{name: None if name.endswith(reports) else content for name, content in found.items()},
     }
 

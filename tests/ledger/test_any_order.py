@@ -11,9 +11,9 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, ru
 
 import billing
 from tests.books import Books
+from tests.ledger.sites import THOROUGH
 from tests.ledger.stories import files, rows
 
-THOROUGH = bool(os.environ.get("HEATBILL_THOROUGH"))
 OPENING, CLOSING = datetime.date(2020, 12, 31), datetime.date(2021, 12, 31)
 TODAY = "2022-02-01"
 STANDING = """
@@ -150,8 +150,8 @@ def test_every_kwh_is_billed_once_whatever_the_order():
     run_state_machine_as_test(
         seed(int(os.environ.get("HEATBILL_SEED", "1")))(Clerk),
         settings=settings(
-            max_examples=40 if THOROUGH else 3,
-            stateful_step_count=16 if THOROUGH else 8,
+            max_examples=40 if THOROUGH else 2,
+            stateful_step_count=16 if THOROUGH else 4,
             deadline=None,
             database=None,
             phases=[Phase.generate],

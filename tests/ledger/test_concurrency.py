@@ -1,12 +1,11 @@
 """The second command starts, and reads the books, while the first is held in the middle of its work."""
 
-import shutil
-
 import pytest
 
 import billing
 from tests.ledger.children import PATIENCE, At, Child, Gate
-from tests.ledger.stories import bill, correct, move_out, outcome, rows, two_customers
+from tests.ledger.sites import cases
+from tests.ledger.stories import bill, correct, move_out, outcome, two_customers
 
 STANDING = """
     SELECT contract_id, first_day, last_day, kwh / 1000000 FROM invoice
@@ -18,13 +17,13 @@ STAYED = ("C-2", "2021-01-01", "2021-12-31", 20_000)
 MOVED_IN = ("C-9", "2021-10-01", "2021-12-31", 4000)
 
 
-def overlap(folder, first, step, second):
+def overlap(site, first, step, second):
     held, arrived = Gate(), Gate()
     arrived.opened.set()
-    children = [Child(first, folder, At(step, held))]
+    children = [Child(first, site, At(step, held))]
     try:
         assert held.reached.wait(PATIENCE)
-        children.append(Child(second, folder, At("BEGIN IMMEDIATE", arrived)))
+        children.append(Child(second, site, At("BEGIN IMMEDIATE", arrived)))
         assert arrived.reached.wait(PATIENCE)
     finally:
         held.opened.set()
@@ -32,28 +31,28 @@ def overlap(folder, first, step, second):
     assert ends == [(0, None), (0, None)]
 
 
-@pytest.mark.parametrize(
-    ("command", "step"),
-    [(bill, "CREATE TABLE"), (bill, r"replace .*\.pdf"), (move_out, "INSERT INTO invoice"), (correct, "COMMIT")],
-)
-def test_the_same_command_twice_at_once_ends_like_one(story, tmp_path, command, step):
-    start, expected = story(command)
-    folder = shutil.copytree(start, tmp_path / "books")
-    overlap(folder, command, step, command)
-    assert outcome(folder) == expected
+TWICE = [(bill, "CREATE TABLE"), (bill, r"replace .*\.pdf"), (move_out, "INSERT INTO invoice"), (correct, "COMMIT")]
+MIXED = [
+    (bill, "INSERT INTO invoice", move_out, [MOVED, STAYED], 4),
+    (move_out, "replace readings.entered", bill, [MOVED, STAYED, MOVED_IN], 3),
+]
+
+
+@pytest.mark.parametrize(("kind", "command", "step"), cases(TWICE, sqlite=[1], postgresql=[0]))
+def test_the_same_command_twice_at_once_ends_like_one(story, sites, kind, command, step):
+    start, expected = story(kind, command)
+    site = sites.copy(start)
+    overlap(site, command, step, command)
+    assert outcome(site) == expected
 
 
 @pytest.mark.parametrize(
-    ("first", "step", "second", "standing", "issued"),
-    [
-        (bill, "INSERT INTO invoice", move_out, [MOVED, STAYED], 4),
-        (move_out, "replace readings.entered", bill, [MOVED, STAYED, MOVED_IN], 3),
-    ],
+    ("kind", "first", "step", "second", "standing", "issued"), cases(MIXED, sqlite=[1], postgresql=[0])
 )
-def test_a_move_out_and_a_run_at_once_bill_each_day_once(tmp_path, first, step, second, standing, issued):
-    folder = two_customers(tmp_path / "books").folder
-    overlap(folder, first, step, second)
-    ledger = folder / "ledger.sqlite"
-    assert rows(ledger, STANDING) == standing
-    assert rows(ledger, "SELECT number FROM invoice ORDER BY id") == [(f"2022-{n + 1:06}",) for n in range(issued)]
-    assert billing.verify(folder).faults.rows() == []
+def test_a_move_out_and_a_run_at_once_bill_each_day_once(sites, kind, first, step, second, standing, issued):
+    site = sites.new(kind)
+    two_customers(site.folder)
+    overlap(site, first, step, second)
+    assert site.sql(STANDING) == standing
+    assert site.sql("SELECT number FROM invoice ORDER BY id") == [(f"2022-{n + 1:06}",) for n in range(issued)]
+    assert billing.verify(site.folder, db=site.db).faults.rows() == []

@@ -10,6 +10,7 @@ from pypdf import PdfReader
 
 import billing
 from billing.ledger.migrate import REVISIONS
+from tests.ledger.sites import Site
 from tests.ledger.stories import bill, correct, files, move_out, two_customers
 from tests.ledger.test_verify import altered
 
@@ -53,9 +54,9 @@ def test_the_first_format_is_explained_and_reprinted(folder, number, gross, prin
     assert printed in text
 
 
-def test_an_altered_derivation_in_the_first_format_is_found(tmp_path):
+def test_an_altered_derivation_in_the_first_format_is_found(folder):
     script = "UPDATE snapshot SET content = content || ' ' WHERE key IN (SELECT derivation FROM invoice_line)"
-    assert ("2023-000002", "hash") in altered(FIRST, tmp_path, script).select("number", "check").rows()
+    assert ("2023-000002", "hash") in altered(Site(folder), script).select("number", "check").rows()
 
 
 def test_the_first_format_takes_new_invoices(folder):
@@ -80,11 +81,11 @@ def test_what_this_version_does_not_know_is_refused_untouched(folder, kind, mess
         bill,
         move_out,
         correct,
-        billing.verify,
-        lambda folder: billing.cancel(folder, "2023-000002", "Irrtum"),
-        lambda folder: billing.explain(folder, "2023-000002"),
-        lambda folder: billing.reprint(folder, "2023-000002"),
+        lambda site: billing.verify(site.folder),
+        lambda site: billing.cancel(site.folder, "2023-000002", "Irrtum"),
+        lambda site: billing.explain(site.folder, "2023-000002"),
+        lambda site: billing.reprint(site.folder, "2023-000002"),
     ):
         with pytest.raises(billing.HeatbillError, match=message):
-            command(folder)
+            command(Site(folder))
     assert files(folder) == held
