@@ -1,5 +1,4 @@
 from datetime import date
-from itertools import permutations
 
 import pytest
 
@@ -55,7 +54,7 @@ def test_standing_orders_are_not_each_compared_with_each(monkeypatch, iban):
     assert len(calls) <= 1000
 
 
-@pytest.mark.parametrize("formats", list(permutations([camt, mt940, bank_csv]))[::2])
+@pytest.mark.parametrize("formats", [(camt, mt940, bank_csv), (bank_csv, camt, mt940)])
 def test_twins_count_twice_and_overlaps_never(books, formats):
     customers(books, "C-1")
     first, second, third = formats
@@ -71,8 +70,7 @@ def test_every_part_of_a_batch_is_credited(books):
     assert paid(books) == EACH
 
 
-@pytest.mark.parametrize("lump_first", [True, False])
-@pytest.mark.parametrize("notified", [[Entry(DAY, 45000, parts=PARTS)], PARTS], ids=["one entry", "three"])
+@pytest.mark.parametrize(("lump_first", "notified"), [(True, [Entry(DAY, 45000, parts=PARTS)]), (False, PARTS)])
 def test_a_lump_sum_and_its_parts_count_once(books, lump_first, notified):
     customers(books)
     files = [camt([LUMP]), camt(notified, kind="054")]

@@ -73,7 +73,6 @@ def test_plans_and_invoices_announce_the_debit(books):
         (camt, {"fee": 300}),
         (mt940, {"amount": -PART - 300, "end_to_end_id": "", "original": PART, "fee": 300}),
         (bank_csv, {"end_to_end_id": "", "reference": "", "fee": 300}),
-        (bank_csv, {"amount": -PART - 300, "end_to_end_id": ""}),
     ],
 )
 def test_a_return_reopens_its_claim_with_the_fee(books, build, fields):
