@@ -34,6 +34,13 @@ _SHEETS = {
     "accrual": ("Accrual", "Heat delivered by the period's end for which no invoice stood on that day."),
     "against": ("Against", "The other system's invoices beside ours. The difference is ours less theirs."),
 }
+_TITLES = {
+    "days_1_30": "1_to_30_days",
+    "days_31_60": "31_to_60_days",
+    "days_61_90": "61_to_90_days",
+    "days_over_90": "over_90_days",
+    "write_offs": "write-offs",
+}
 _NOT_SUMMED = ("vat_rate", "days_overdue", "level", "id")
 # These mix units, or currencies.
 _WITHOUT_TOTALS = ("summary", "differences", "unmatched")
@@ -99,8 +106,9 @@ def write_tables(file: Path, tables: dict[str, pl.DataFrame], current: Session, 
     for key, (name, note) in _SHEETS.items():
         if (table := tables.get(key)) is None:
             continue
-        summed = (column for column, dtype in table.schema.items() if dtype.is_numeric() and column not in _NOT_SUMMED)
-        sheets.append(Sheet(name, note, table, () if key in _WITHOUT_TOTALS else tuple(summed)))
+        shown = table.rename(_TITLES, strict=False)
+        summed = (column for column, dtype in shown.schema.items() if dtype.is_numeric() and column not in _NOT_SUMMED)
+        sheets.append(Sheet(name, note, shown, () if key in _WITHOUT_TOTALS else tuple(summed)))
         write_table(file.parent, key, table)
     days = f"{done.first_day} to {done.last_day}, as known on {current.day}"
     write_bytes(file, workbook(f"{current.books.supplier.name}: reconciliation", days, sheets, current.day))
