@@ -43,6 +43,9 @@ class LedgerAddress:
         except (ArgumentError, ValueError):
             parsed = sa.URL.create("unknown")
         if parsed.get_backend_name() in ("postgresql", "postgres"):
+            if url.count("@") > 1:
+                # The rest of the password would be taken for the host, and shown in messages.
+                raise WrongCallError("The ledger's URL has more than one @. In a name or password, write it as %40.")
             return cls(PostgreSQL(parsed.set(drivername="postgresql+psycopg")))
         if parsed.get_backend_name() != "sqlite" or parsed.database in (None, "", ":memory:"):
             raise WrongCallError("Name the ledger like sqlite:///path/to/ledger.sqlite or postgresql://user@host/name.")

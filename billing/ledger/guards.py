@@ -15,6 +15,8 @@ _TRIGGERS = {
 }
 # Beside UPDATE and DELETE, each database has one more way to lose a row.
 _OTHER_LOSS = {"sqlite": "replace", "postgresql": "truncate"}
+# PostgreSQL may plan a check while the table is nearly empty, and keep that plan for a run of any size.
+_BY_INDEX = "SET enable_seqscan = off SET enable_sort = off"
 
 
 def _dialect() -> str:
@@ -30,9 +32,9 @@ def refusal(name: str, table: str, event: str, message: str, when: str | None = 
         yield f"CREATE TRIGGER {name} BEFORE {event} ON {table} WHEN {when or '1 = 1'} {action}"
         return
     refuse = f"RAISE integrity_constraint_violation USING MESSAGE = '{message}';"
-    # The lock makes the check hold against any other writer. A plan made for an empty table must still use indexes.
+    # The lock makes the check hold against any other writer.
     body = f"PERFORM {LOCK}; IF {when} THEN {refuse} END IF; RETURN NEW;" if when else refuse
-    code = f"LANGUAGE plpgsql SET enable_seqscan = off AS $$ BEGIN {body} END $$"
+    code = f"LANGUAGE plpgsql {_BY_INDEX} AS $$ BEGIN {body} END $$"
     yield f"CREATE FUNCTION {name}() RETURNS trigger {code}"
     each = "ROW" if when else "STATEMENT"
     yield f'CREATE TRIGGER {name} BEFORE {event} ON "{table}" FOR EACH {each} EXECUTE FUNCTION {name}()'

@@ -1,16 +1,21 @@
 """Copies a ledger into another database, and closes the old one."""
 
 from collections.abc import Iterator
+from itertools import zip_longest
 
 import polars as pl
 import sqlalchemy as sa
 
+from billing.ledger.address import Database
 from billing.ledger.database import BATCH_ROWS, Ledger, dtype_of, table_of
-from billing.ledger.queries import INVOICE
 from schemas.ledger import LedgerRow, Run
 from schemas.problems import LedgerError
 
 MOVED_TO = "move-ledger to "
+_PLACE = {
+    "sqlite": "SELECT file FROM pragma_database_list WHERE name = 'main'",
+    "postgresql": "SELECT pg_postmaster_start_time(), current_database()",
+}
 
 
 def refuse_if_moved(ledger: Ledger) -> None:
@@ -23,14 +28,26 @@ def refuse_if_moved(ledger: Ledger) -> None:
             )
 
 
-def fingerprint(ledger: Ledger) -> tuple[dict[str, int], list[str]]:
-    """The rows of each table, and the seal."""
-    counts = {
-        table.name: ledger.read(sa.select(sa.func.count().label("rows")).select_from(table))["rows"].sum()
+def same_database(one: Database, other: Database) -> bool:
+    """Whatever they are called. A move within one database would wait for its own lock."""
+    return one.exists() and other.exists() and _place(one) == _place(other)
+
+
+def _place(database: Database) -> tuple[object, ...]:
+    with database.transaction(writes=False) as connection:
+        return tuple(connection.exec_driver_sql(_PLACE[connection.dialect.name]).one())
+
+
+def is_empty(ledger: Ledger) -> bool:
+    return not any(ledger.read(sa.select(table).limit(1)).height for table in LedgerRow.metadata.sorted_tables)
+
+
+def same_rows(one: Ledger, other: Ledger) -> bool:
+    return all(
+        ours is not None and theirs is not None and ours.equals(theirs)
         for table in LedgerRow.metadata.sorted_tables
-    }
-    seal = ledger.read(sa.select(INVOICE.c.hash).order_by(INVOICE.c.id.desc()).limit(1))["hash"].to_list()
-    return {name: int(count) for name, count in counts.items()}, seal
+        for ours, theirs in zip_longest(_batches(one, table), _batches(other, table))
+    )
 
 
 def copy_rows(source: Ledger, target: Ledger) -> None:
@@ -44,7 +61,8 @@ def _batches(ledger: Ledger, table: sa.Table) -> Iterator[pl.DataFrame]:
     key = list(table.primary_key.columns)
     query = sa.select(table).order_by(*key)
     if dtype_of(key[0]) != pl.Int64:
-        yield ledger.read(query)
+        # Each database has its own order of text.
+        yield ledger.read(query).sort(column.name for column in key)
         return
     for first in range(0, ledger.highest(key[0]) + 1, BATCH_ROWS):
         yield ledger.read(query.where(key[0] >= first, key[0] < first + BATCH_ROWS))

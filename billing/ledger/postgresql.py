@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from io import BytesIO
 from typing import Any
+from urllib.parse import unquote
 
 import polars as pl
 import sqlalchemy as sa
@@ -16,6 +17,8 @@ from schemas.problems import LedgerError
 
 # A dead peer is noticed within two minutes, so that it neither holds the lock nor keeps a run waiting.
 _CONNECTING = {"connect_timeout": 20, "keepalives_idle": 60, "keepalives_interval": 10, "keepalives_count": 6}
+# The options of a URL that say where the ledger is. Others may be secret.
+_PLACE = ("host", "hostaddr", "port", "dbname", "service")
 _SETTINGS = (
     f"SET LOCAL lock_timeout = '{WAIT_SECONDS}s'; SET LOCAL DateStyle = ISO; SET LOCAL jit = off; "
     "SET LOCAL tcp_keepalives_idle = 60; SET LOCAL tcp_keepalives_interval = 10; SET LOCAL tcp_keepalives_count = 6"
@@ -28,9 +31,9 @@ class PostgreSQL:
 
     @property
     def name(self) -> str:
-        return sa.URL.create(
-            "postgresql", self.url.username, None, self.url.host, self.url.port, self.url.database
-        ).render_as_string()
+        url = self.url
+        place = {key: value for key, value in url.query.items() if key in _PLACE}
+        return unquote(str(sa.URL.create("postgresql", url.username, None, url.host, url.port, url.database, place)))
 
     def exists(self) -> bool:
         return True
@@ -47,13 +50,13 @@ class PostgreSQL:
         # A writer must see what was committed while it waited for the lock. Once it has it, nothing changes.
         isolation = "READ COMMITTED" if writes else "REPEATABLE READ"
         options = {key: value for key, value in _CONNECTING.items() if key not in self.url.query}
-        engine = sa.create_engine(
-            self.url,
-            poolclass=sa.NullPool,
-            isolation_level=isolation,
-            connect_args=options | {"client_encoding": "utf8"},
-        )
         try:
+            engine = sa.create_engine(
+                self.url,
+                poolclass=sa.NullPool,
+                isolation_level=isolation,
+                connect_args=options | {"client_encoding": "utf8"},
+            )
             with engine.begin() as connection:
                 connection.exec_driver_sql(_SETTINGS)
                 if writes:

@@ -10,7 +10,7 @@ import sqlalchemy as sa
 
 from billing.ledger.database import Ledger
 from billing.ledger.issue import next_run, record_run
-from billing.ledger.moving import MOVED_TO, copy_rows, fingerprint, refuse_if_moved
+from billing.ledger.moving import MOVED_TO, copy_rows, is_empty, refuse_if_moved, same_database, same_rows
 from billing.ledger.queries import INVOICE, invoice_named, stored
 from billing.ledger.verify import faults_in
 from billing.settlement.explanation import explanation
@@ -18,7 +18,7 @@ from billing.workflows.output import out_folder, with_files
 from billing.workflows.records import draw_invoices, invoice_records
 from billing.workflows.rendering import write_drawn
 from billing.workflows.session import Folder, day_of, ledger_of
-from schemas.problems import HeatbillError
+from schemas.problems import HeatbillError, WrongCallError
 
 
 @dataclass(frozen=True)
@@ -69,18 +69,24 @@ def verify(books: Folder, *, db: str | None = None) -> Audit:
 
 def move_ledger(books: Folder, to: str, *, dry_run: bool = False, db: str | None = None) -> Audit:
     """Copy the ledger into an empty database, such as PostgreSQL, and close the old one. Returns the copy's audit."""
+    if not to:
+        raise WrongCallError("Name the new ledger with --to, like postgresql://user@host/name.")
     source, target = ledger_of(books, db), ledger_of(books, to)
-    if not source.database.exists() or source.database.name == target.database.name:
-        raise HeatbillError(f"There is no ledger {source.database.name} to move elsewhere. Name it with --db.")
+    if same_database(source.database, target.database):
+        raise HeatbillError(f"{target.database.name} is the same database as the ledger's. Name an empty one.")
+    with source.reading() as old:
+        if is_empty(old):
+            raise HeatbillError(f"There is no ledger {source.database.name} to move elsewhere. Name it with --db.")
     with source.writing() as old:
         refuse_if_moved(old)
         with target.reading() if dry_run else target.writing() as new:
-            # The same rows are there if an earlier try was cut off before it closed the old ledger.
-            if (found := fingerprint(new)) != (wanted := fingerprint(old)) and any(found[0].values()):
-                raise HeatbillError(f"{target.database.name} holds another ledger. Name an empty database.")
-            if found != wanted and not dry_run:
+            empty = is_empty(new)
+            if empty and not dry_run:
                 _require_sound(old)
                 copy_rows(old, new)
+            # The same rows are there if an earlier try was cut off before it closed the old ledger.
+            if not empty and not same_rows(old, new):
+                raise HeatbillError(f"{target.database.name} holds another ledger. Name an empty database.")
             audit = _require_sound(old if dry_run else new)
         if not dry_run:
             record_run(old, next_run(old), MOVED_TO + target.database.name, day_of(None))

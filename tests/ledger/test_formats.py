@@ -16,6 +16,9 @@ from tests.ledger.test_verify import altered
 
 FIRST = Path(__file__).parents[1] / "ledgers" / "format-0001.sqlite"
 SEAL = "86987552b486685eb9754d005a74e83d812a459a85e790688f400b2c82b29aba"
+# Made by `whole_year`, so it has a row in every table.
+FOURTH = FIRST.with_name("format-0004.sqlite")
+FOURTH_SEAL = "f48f08580af1779f72d77f14e30d118cf9436aaa567523be3d3681427d844e1e"
 
 
 @pytest.fixture
@@ -62,6 +65,23 @@ def test_an_altered_derivation_in_the_first_format_is_found(folder):
 def test_the_first_format_takes_new_invoices(folder):
     assert two_customers(folder).bill(2021, "2023-02-01").invoices["number"].to_list() == ["2023-000006", "2023-000007"]
     assert billing.verify(folder).faults.rows() == []
+
+
+def test_the_fourth_format_opens_whole(books):
+    shutil.copy(FOURTH, books.folder / "ledger.sqlite")
+    audit = billing.verify(books.folder)
+    assert (audit.invoices, audit.seal, audit.faults.rows()) == (8, FOURTH_SEAL, [])
+    totals = ["1.093,33", "1.093,33", "1.093,33", "2,56", "2,56", "1.093,33", "1.088,17", "349,87"]
+    for n, gross in enumerate(totals, 1):
+        number = f"2024-{n:06}"
+        assert number in billing.explain(books.folder, number)
+        assert gross in PdfReader(billing.reprint(books.folder, number)).pages[0].extract_text()
+    accounts = billing.accounts(books.folder, date="2024-04-04", documents=False).accounts
+    assert [(name, str(balance)) for name, balance in accounts.select("contract_id", "balance").rows()] == [
+        ("C-1", "588.17"),
+        ("C-2", "989.73"),
+        ("C-3'%", "354.21"),
+    ]
 
 
 @pytest.mark.parametrize(
