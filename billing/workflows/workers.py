@@ -3,7 +3,7 @@
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor, Future
+from concurrent.futures import CancelledError, Executor, Future, wait
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -22,15 +22,21 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _in_turn(executor: Executor, size: int, work: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
+def _in_turn(
+    executor: Executor,
+    size: int,
+    work: Callable[[T], R],
+    items: Iterable[T],
+    result: Callable[[Future[R]], R] = Future.result,
+) -> Iterator[R]:
     waiting: deque[Future[R]] = deque()
     for item in items:
         waiting.append(executor.submit(work, item))
         # A short queue keeps the memory flat, however much there is to do.
         if len(waiting) > 2 * size:
-            yield waiting.popleft().result()
+            yield result(waiting.popleft())
     while waiting:
-        yield waiting.popleft().result()
+        yield result(waiting.popleft())
 
 
 @dataclass(frozen=True)
@@ -58,17 +64,24 @@ class Workers:
                 yield from _in_turn(pool, cores(), work, items)
 
     def _on_cluster(self, work: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
-        from concurrent.futures import CancelledError
-
         from distributed import KilledWorker
 
         try:
-            yield from _in_turn(self.cluster.get_executor(pure=False), self.size, work, items)
+            yield from _in_turn(self.cluster.get_executor(pure=False), self.size, work, items, self._awaited)
         except (CancelledError, KilledWorker, OSError, ImportError) as error:
             raise HeatbillError(
                 f"The cluster could not finish its work ({type(error).__name__}: {error}). "
                 "Check that its workers run and have this heatbill, then run the same command again."
             ) from error
+
+    def _awaited(self, job: Future[R]) -> R:
+        # Dask would wait for ever for a new worker, and the ledger would stay locked meanwhile.
+        while wait([job], _PATIENCE_SECONDS).not_done:
+            try:
+                self.cluster.wait_for_workers(1, timeout=_PATIENCE_SECONDS)
+            except TimeoutError:
+                raise TimeoutError("no worker is left") from None
+        return job.result()
 
 
 @contextmanager
