@@ -6,7 +6,7 @@ from typing import Self
 import polars as pl
 
 from schemas.degree_days import DegreeDays
-from schemas.frames import day_key
+from schemas.frames import day_key, is_among
 from schemas.invoice import Sender
 from schemas.law import LawAdditions
 from schemas.supplier import Supplier
@@ -41,6 +41,8 @@ class Books:
     """A row for each contract that a bad row holds: `contract_id`, `message`, and `own_row` if the contract
     itself could not be read, so that it is not known which invoices it needs."""
     findings: pl.DataFrame
+    listed: int
+    """How many contracts the files list. Every `contract` and `point` is below it."""
 
     @property
     def supplier(self) -> Supplier:
@@ -49,12 +51,13 @@ class Books:
     def at_points_of(self, contract_ids: list[str] | pl.Series) -> Self:
         """The books of these contracts and of their neighbours in time, who share their readings."""
         named = self.contracts.filter(pl.col.contract_id.is_in(pl.Series(contract_ids, dtype=pl.String).implode()))
-        return self.at_points(pl.col.point.is_in(named["point"].implode()))
+        return self.at_points(named["point"])
 
-    def at_points(self, chosen: pl.Expr) -> Self:
-        """The books of the supply points whose `point` meets a condition."""
+    def at_points(self, points: pl.Series) -> Self:
+        """The books of these supply points."""
+        chosen = is_among("point", points, self.listed)
         contracts = self.contracts.filter(chosen)
-        kept = pl.col.contract.is_in(contracts["contract"].implode())
+        kept = is_among("contract", contracts["contract"], self.listed)
         return replace(
             self,
             contracts=contracts,

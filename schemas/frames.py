@@ -1,8 +1,9 @@
 """Expressions that every frame of ours needs: rounding, days and the way out to decimals."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
+from itertools import chain, pairwise
 from typing import TypeVar
 
 import polars as pl
@@ -100,6 +101,14 @@ def in_threads(work: Callable[[T], R], items: Iterable[T]) -> list[R]:
         return list(pool.map(work, items))
 
 
+def one_ahead(work: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
+    """`map`, with the next result being worked out in a thread while the caller uses this one."""
+    with ThreadPoolExecutor(1) as pool:
+        for coming, _ in pairwise(chain((pool.submit(work, item) for item in items), [None])):
+            assert coming is not None
+            yield coming.result()
+
+
 def in_order(frame: pl.DataFrame, key: pl.Expr) -> pl.DataFrame:
     """`sort` for rows that often are in order already."""
     keys = frame.select(key).to_series()
@@ -115,3 +124,8 @@ def run_sums(amounts: pl.Expr, *columns: str) -> pl.Expr:
 def in_force(rows: pl.DataFrame, undoes: str = "undoes") -> pl.DataFrame:
     """Of an append-only table: without the rows that undo another by its `id`, and without those others."""
     return rows.filter(pl.col(undoes).is_null(), ~pl.col.id.is_in(pl.col(undoes).drop_nulls().implode()))
+
+
+def is_among(column: str, numbers: pl.Series, limit: int) -> pl.Expr:
+    """`is_in` for integers below a limit, by a table of flags: several times as fast as hashing."""
+    return pl.lit(pl.repeat(False, limit, eager=True).scatter(numbers, True)).gather(pl.col(column))

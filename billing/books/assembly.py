@@ -66,6 +66,7 @@ def assembled(
         degree_days=weather,
         bad_rows=pl.DataFrame(),
         findings=pl.DataFrame(),
+        listed=listed.height,
     )
     charges, fee_found = priced_charges(books.with_terms(books.charges, pl.col.date, "tariff"), tariffs)
     dates_found, *terms_found = contract_rows.contract_findings(contracts, terms, tariffs)

@@ -21,6 +21,7 @@ PLACES = {"number": MICRO_PLACES, "money": CENT_PLACES, "integer": 0}
 _KEPT_AS_TEXT = r"""^(?:="([^"]*)"|'([-+=@0-9].*))$"""
 _SHORTENED = rf"^[0-9](?:[.,{STORED_MARK}][0-9]+)?[Ee]\+[0-9]+$"
 _SPREADSHEET_ERROR = r"^#(?:N/A|NV|REF!|BEZUG!|VALUE!|WERT!|DIV/0!|NAME\?|NUM!|ZAHL!|NULL!|#+)$"
+_SAMPLE = 20_000
 _BLANKS = " \t\r\n\u00a0\u202f\u2009\u200b\ufeff\u3000"
 
 
@@ -194,8 +195,20 @@ def _fault(text: pl.Expr) -> pl.Expr:
     )
 
 
-def _distinct(cells: pl.Series) -> tuple[pl.Series, pl.Series]:
-    """The different cells, and each cell's place among them."""
+def _distinct(cells: pl.Series) -> tuple[pl.Series, pl.Series | None]:
+    """The different cells, and each cell's place among them. Cells that hardly repeat are left as they are."""
+    head = cells.head(_SAMPLE)
+    if head.len() == _SAMPLE and (known := head.drop_nulls().unique()).len() * 2 > _SAMPLE:
+        return cells, None
+    if head.len() == _SAMPLE:
+        # Looking up is cheaper than collecting, and the first cells often show all that there are.
+        coded = (
+            cells.cast(pl.Enum(known), strict=False)
+            if cells.tail(100).drop_nulls().is_in(known.implode()).all()
+            else None
+        )
+        if coded is not None and coded.null_count() == cells.null_count():
+            return known, coded.to_physical()
     categories = pl.Categories.random()
     coded = cells.cast(pl.Categorical(categories))
     return categories.to_series(), coded.to_physical()

@@ -129,7 +129,9 @@ def terms_of(contracts: pl.DataFrame, changes: dict[str, pl.DataFrame], tariffs:
     """See `Books.terms`. An agreed price or base also has `since.<column>`, the day from which it stands."""
     changes = {field: rows for field, rows in changes.items() if field != "end"}
     terms = contracts.with_columns(
-        pl.lit(None, pl.Int64).alias(name) for name in dict.fromkeys((*changes, INSTALMENT.name)) if name not in contracts
+        pl.lit(None, pl.Int64).alias(name)
+        for name in dict.fromkeys((*changes, INSTALMENT.name))
+        if name not in contracts
     ).with_columns(first_day="start")
     agreed = [name for name in terms.columns if name.startswith(CONTRACTS.number_prefixes)]
     terms = terms.with_columns(pl.col.start.alias(f"since.{name}") for name in agreed)

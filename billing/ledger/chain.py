@@ -8,8 +8,9 @@ import polars as pl
 
 def _as_text(frame: pl.DataFrame) -> pl.Expr:
     # Sorted by name and without empty cells, so that a column added later leaves old hashes as they are.
-    cells = [pl.lit(f"{name}=") + pl.col(name).cast(pl.String) for name in sorted(frame.columns) if name != "hash"]
-    return pl.concat_str(cells, separator="\x1f", ignore_nulls=True)
+    filled = sorted(column.name for column in frame.iter_columns() if column.null_count() < frame.height)
+    cells = [pl.lit(f"{name}=") + pl.col(name).cast(pl.String) for name in filled if name != "hash"]
+    return pl.concat_str(cells, separator="\x1f", ignore_nulls=True) if cells else pl.lit(None, pl.String)
 
 
 def contents(invoices: pl.DataFrame, details: Mapping[str, pl.DataFrame]) -> pl.Series:

@@ -9,8 +9,11 @@ import sqlalchemy as sa
 from billing.ledger.chain import chained, contents
 from billing.ledger.database import Ledger, shaped, table_of
 from billing.ledger.queries import INVOICE, snapshots_by_key
-from schemas.billed import Drafts, snapshot_keys
+from schemas.billed import Drafts
+from schemas.frames import one_ahead, starts_run
 from schemas.ledger import DETAIL_TABLES, Delivery, IssuedInvoice, Run, Snapshot
+
+_AT_ONCE = 5000
 
 
 def next_run(ledger: Ledger) -> int:
@@ -48,23 +51,31 @@ def add_snapshots(ledger: Ledger, snapshots: Mapping[str, str]) -> None:
 
 
 def issue(ledger: Ledger, drafts: Drafts) -> None:
-    if drafts.invoices.is_empty():
-        return
+    newest = ledger.read(sa.select(INVOICE.c.hash).order_by(INVOICE.c.id.desc()).limit(1))["hash"]
+    before = newest[0] if newest.len() else ""
+    # Polars readies the next batch on another core while the database takes this one.
+    for batch, invoices, details, texts in one_ahead(_as_rows, drafts.batches(_AT_ONCE)):
+        hashes = list(chained(before, texts))
+        add_snapshots(ledger, batch.snapshots)
+        ledger.add(IssuedInvoice, invoices.with_columns(hash=pl.Series(hashes)))
+        for name, model in DETAIL_TABLES.items():
+            ledger.add(model, details[name])
+        before = hashes[-1]
+
+
+def _as_rows(drafts: Drafts) -> tuple[Drafts, pl.DataFrame, dict[str, pl.DataFrame], pl.Series]:
     ids = drafts.invoices.select("piece", invoice="id")
+    at = pl.int_range(pl.len())
+    position = at - pl.when(starts_run("invoice")).then(at).forward_fill() + 1
     details = {
         name: shaped(
             getattr(drafts, name)
             .collect()
             .join(ids, on="piece", maintain_order="left")
-            .with_columns(position=pl.int_range(1, pl.len() + 1).over("invoice")),
+            .with_columns(position=position),
             model,
         )
         for name, model in DETAIL_TABLES.items()
     }
     invoices = shaped(drafts.invoices.with_columns(hash=pl.lit("")), IssuedInvoice)
-    before = ledger.read(sa.select(INVOICE.c.hash).order_by(INVOICE.c.id.desc()).limit(1))["hash"]
-    hashes = pl.Series(list(chained(before[0] if before.len() else "", contents(invoices, details))))
-    add_snapshots(ledger, {key: drafts.snapshots[key] for key in snapshot_keys(invoices, details["lines"])})
-    ledger.add(IssuedInvoice, invoices.with_columns(hash=hashes))
-    for name, model in DETAIL_TABLES.items():
-        ledger.add(model, details[name])
+    return drafts, invoices, details, contents(invoices, details)

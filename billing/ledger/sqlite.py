@@ -14,6 +14,9 @@ from sqlalchemy.exc import SQLAlchemyError
 from billing.ledger.database import BATCH_ROWS, WAIT_SECONDS
 from schemas.problems import LedgerError
 
+# The guards' fixed cost is paid once a statement. The widest table stays below the 999 parameters of an old SQLite.
+_ROWS_A_STATEMENT = 20
+
 
 @dataclass(frozen=True)
 class SQLite:
@@ -71,8 +74,25 @@ class SQLite:
         return pl.concat(parts, rechunk=True)
 
     def add(self, connection: sa.Connection, table: sa.Table, rows: pl.DataFrame) -> None:
-        # Binding a None or a bool costs the driver several times what an int does.
-        given = [column for column in rows.iter_columns() if column.null_count() < rows.height]
-        plain = pl.DataFrame(given).cast({pl.Date: pl.String, pl.Boolean: pl.Int8})
-        names, marks = ", ".join(f'"{name}"' for name in plain.columns), ", ".join("?" * plain.width)
-        connection.exec_driver_sql(f"INSERT INTO {table.name} ({names}) VALUES ({marks})", plain.rows())
+        plain = rows.cast({pl.Date: pl.String, pl.Boolean: pl.Int8})
+        whole = plain.height // _ROWS_A_STATEMENT * _ROWS_A_STATEMENT
+        for part, at_once in ((plain.head(whole), _ROWS_A_STATEMENT), (plain.slice(whole), 1)):
+            if part.height:
+                connection.exec_driver_sql(*_insert(table.name, part, at_once))
+
+
+def _insert(table: str, rows: pl.DataFrame, at_once: int) -> tuple[str, list[tuple[Any, ...]]]:
+    """The statement and its parameters. Binding a None costs the driver many times what a value does, so empty
+    columns are left out, and an empty cell goes as a value that the column does not hold."""
+    marks, cells = {}, []
+    for column in rows.iter_columns():
+        if column.null_count() == rows.height:
+            continue
+        stand_in = "~" if column.dtype == pl.String else -1
+        swapped = column.has_nulls() and not (column == stand_in).any()
+        marks[column.name] = f"NULLIF(?, {stand_in!r})" if swapped else "?"
+        cells.append(iter((column.fill_null(stand_in) if swapped else column).to_list()))
+    names, row = ", ".join(f'"{name}"' for name in marks), f"({', '.join(marks.values())})"
+    return f"INSERT INTO {table} ({names}) VALUES {', '.join([row] * at_once)}", list(
+        zip(*cells * at_once, strict=True)
+    )

@@ -1,8 +1,9 @@
 """One contract's account, and the rules by which money finds its claims."""
 
+from bisect import insort
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
+from typing import Any, NamedTuple
 
 from billing.law.figures import DAY
 from billing.receivables.money import Claim, Purse, Share, Source
@@ -14,8 +15,7 @@ _KIND_ORDER = {"fee": 0, "interest": 1, "invoice": 2, "instalment": 2}
 _ROLE_ORDER = {"advance": 0, "credit": 1, "waiting": 2, "paid": 3}
 
 
-@dataclass(frozen=True, slots=True)
-class PaymentFact:
+class PaymentFact(NamedTuple):
     id: int
     date: date
     amount: int
@@ -40,6 +40,8 @@ class Account:
 
     def __init__(self, opens_on: date, end: date, numbers: set[str]) -> None:
         self.opens_on, self.end = opens_on, end
+        self.as_of = EARLIEST_DAY
+        """The day of the latest fact."""
         self.purse = Purse()
         self.claims: dict[str, Claim] = {}
         self.payable: dict[str, int] = {}
@@ -52,6 +54,9 @@ class Account:
         """The same for the journal: day, kind of booking, the claim's key, and amount."""
         self.last_letter: date | None = None
         self._numbers = numbers
+        self._schedule: list[Claim] = []
+        self._reaches: list[tuple[date, date, str]] = []
+        """Of each standing invoice, in order: the days whose instalments are its own, and its number."""
         self._payments: list[PaymentFact] = []
         self._standing: dict[str, InvoiceFact] = {}
         self._replacement: dict[str, str] = {}
@@ -66,6 +71,8 @@ class Account:
 
     def claim(self, claim: Claim) -> Claim:
         self.claims[claim.key] = claim
+        if claim.kind == "instalment":
+            insort(self._schedule, claim, key=lambda each: each.due or each.arose_on)
         return claim
 
     def open_claims(self) -> list[Claim]:
@@ -77,7 +84,8 @@ class Account:
         return claim.kind == "instalment" and claim.due is not None and claim.due > self.end
 
     def _instalments(self) -> list[Claim]:
-        return [claim for claim in self.open_claims() if claim.kind == "instalment"]
+        # Every payment asks this, so it does not go through all the claims of all the years.
+        return [claim for claim in self._schedule if not claim.closed and claim.open > 0 and not self._lapsed(claim)]
 
     def _reach(self, invoice: InvoiceFact) -> tuple[date, date]:
         """The days whose instalments are this invoice's."""
@@ -85,6 +93,10 @@ class Account:
             return LATEST_DAY, EARLIEST_DAY
         first = EARLIEST_DAY if invoice.first_day <= self.opens_on else invoice.first_day
         return first, LATEST_DAY if invoice.last_day >= self.end else invoice.last_day
+
+    def _note_reaches(self) -> None:
+        in_order = sorted(self._standing.values(), key=lambda invoice: invoice.first_day)
+        self._reaches = [(*self._reach(invoice), invoice.number) for invoice in in_order]
 
     def receive(self, payment: PaymentFact) -> None:
         named_invoice = payment.purpose if payment.purpose in self._numbers else ""
@@ -126,17 +138,16 @@ class Account:
             self.corrections.append((day, kind, claim, amount))
 
     def as_instalment(self, share: Share, counts_for: date, day: date) -> None:
-        rest = self.purse.pay(share, self._instalments(), day)
+        rest = self.purse.pay(share, self._instalments(), day) if self._schedule else share
         if rest:
             self._for_period(rest, counts_for, day)
 
     def _for_period(self, share: Share, counts_for: date, day: date) -> None:
         """If that period is billed, the money goes to its invoice, and the rest to the next period."""
-        for invoice in sorted(self._standing.values(), key=lambda invoice: invoice.first_day):
-            first, last = self._reach(invoice)
+        for first, last, number in self._reaches:
             if first <= counts_for <= last:
                 share.counts_for = counts_for
-                if not self.purse.pay(share, [self.claims[invoice.number]], day):
+                if not self.purse.pay(share, [self.claims[number]], day):
                     return
                 if last == LATEST_DAY:
                     self.purse.move(share, "credit")
@@ -186,11 +197,13 @@ class Account:
         number, purse = invoice.number, self.purse
         claim = self.claim(Claim(number, "invoice", day, invoice.due, invoice.gross))
         self._standing[number] = invoice
+        self._note_reaches()
         self.moved(day, "invoice", number, invoice.gross)
         first, last = self._reach(invoice)
         for source, counts_for, amount in invoice.deductions:
             free = [share for share in purse.by_source.get(source, ()) if share.role in _ROLE_ORDER]
-            free.sort(key=lambda share: (_ROLE_ORDER[share.role], not first <= (share.counts_for or day) <= last))
+            if len(free) > 1:
+                free.sort(key=lambda share: (_ROLE_ORDER[share.role], not first <= (share.counts_for or day) <= last))
             for part in purse.take(free, amount):
                 purse.move(part, "deducted", claim, day)
                 part.counts_for = counts_for
@@ -232,10 +245,11 @@ class Account:
                 self._for_period(share, share.counts_for, day)
 
     def _planned(self, first: date, last: date) -> list[Claim]:
-        return [c for c in self.claims.values() if c.kind == "instalment" and c.due and first <= c.due <= last]
+        return [claim for claim in self._schedule if claim.due and first <= claim.due <= last]
 
     def cancel(self, number: str, day: date) -> None:
         invoice, claim, purse = self._standing.pop(number), self.claims[number], self.purse
+        self._note_reaches()
         claim.closed = True
         self.moved(day, "cancellation", number, -invoice.gross)
         self._revive(claim, claim.written_off, day)

@@ -1,5 +1,6 @@
 """What the accounts give to a settlement, and what they add to its invoices."""
 
+from dataclasses import dataclass
 from datetime import date
 
 import polars as pl
@@ -19,9 +20,17 @@ ADVANCES = pl.Schema(
         "amount": pl.Int64,
     }
 )
+_CALM = {"contract_id": pl.String(), "owing": pl.Boolean()}
 
 
-def advances_of(contracts: pl.DataFrame, history: History, new: pl.DataFrame, up_to: date) -> pl.DataFrame:
+@dataclass(frozen=True)
+class Advances:
+    rows: pl.DataFrame
+    calm: pl.DataFrame
+    """The `contract_id`s whose accounts hold nothing to set against a new invoice; `owing` if a credit would be."""
+
+
+def advances_of(contracts: pl.DataFrame, history: History, new: pl.DataFrame, up_to: date) -> Advances:
     """The instalments that these contracts have paid by a day and that no invoice has deducted.
 
     `history` is what is booked, and `new` are the payments that the run is about to book.
@@ -40,14 +49,17 @@ def advances_of(contracts: pl.DataFrame, history: History, new: pl.DataFrame, up
     ).filter(~is_replayed)
     history = history.plus(payments=new.filter(is_replayed).with_columns(source=pl.lit("")))
     number_of = dict(replayed.select("contract_id", "contract").iter_rows())
-    rows = [
-        (number_of[contract_id], *_origin(share.source), share.received_on, share.counts_for, share.amount)
-        for contract_id, account in accounts(replayed, history)
-        for share in account.purse.having("advance")
-        if share.received_on <= up_to
-    ]
+    rows, calm = [], []
+    for contract_id, account in accounts(replayed, history):
+        rows += [
+            (number_of[contract_id], *_origin(share.source), share.received_on, share.counts_for, share.amount)
+            for share in account.purse.having("advance")
+            if share.received_on <= up_to
+        ]
+        if account.as_of <= up_to and not (account.purse.having("credit") or account.purse.having("waiting")):
+            calm.append((contract_id, any(claim.kind != "instalment" for claim in account.open_claims())))
     allocated = pl.DataFrame(rows, schema=ADVANCES, orient="row").sort("contract", "payment", "credit_of", "counts_for")
-    return pl.concat([plain, allocated])
+    return Advances(pl.concat([plain, allocated]), pl.DataFrame(calm, schema=_CALM, orient="row"))
 
 
 def _origin(source: int | str) -> tuple[int | None, str | None]:
@@ -61,18 +73,20 @@ def with_drafts(history: History, drafts: Drafts) -> History:
     return history.plus(invoices=drafts.invoices, deductions=deductions)
 
 
-def with_settled(books: Books, drafts: Drafts, history: History, new: pl.DataFrame) -> pl.DataFrame:
+def with_settled(
+    books: Books, drafts: Drafts, history: History, new: pl.DataFrame, calm: pl.DataFrame | None = None
+) -> pl.DataFrame:
     """The invoices with `settled`: what the account sets against each balance at once."""
     invoices = drafts.invoices
     credit_among_several = invoices.filter(pl.col.balance < 0, ~(starts_run("contract_id") & ends_run("contract_id")))
-    touched = pl.concat(
-        [
-            history.invoices["contract_id"],
-            history.entries["contract_id"],
-            history.reminders["contract_id"],
-            credit_among_several["contract_id"],
-        ]
-    )
+    known = pl.concat(rows["contract_id"] for rows in (history.invoices, history.entries, history.reminders))
+    if calm is not None:
+        # Going through an account again is the dearest step of a run, and for most it would find nothing.
+        eventful = invoices.join(calm, on="contract_id").filter(
+            pl.col.owing & (pl.col.balance < 0) | pl.col.replaces.is_not_null()
+        )
+        known = known.filter(~known.is_in(calm.join(eventful, on="contract_id", how="anti")["contract_id"].implode()))
+    touched = pl.concat([known, credit_among_several["contract_id"]])
     chosen = invoices.filter(pl.col.contract_id.is_in(touched.implode()))
     if chosen.is_empty():
         return invoices.with_columns(settled=pl.lit(0, pl.Int64))

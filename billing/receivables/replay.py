@@ -7,13 +7,13 @@ from datetime import date
 from decimal import Decimal
 from functools import partial
 from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 import polars as pl
 
 from billing.receivables import events
 from billing.receivables.account import Account, InvoiceFact, PaymentFact
-from billing.receivables.money import Source
 from billing.settlement.pieces import opens_on
 from schemas.billed import History
 from schemas.frames import in_force
@@ -33,42 +33,56 @@ def by_contract(frame: pl.DataFrame) -> Rows:
     return rows
 
 
+def _tuples(frame: pl.DataFrame, key: str, *columns: str) -> dict[str, list[tuple[Any, ...]]]:
+    rows = defaultdict(list)
+    for name, row in zip(
+        frame[key].to_list(), zip(*(frame[each].to_list() for each in columns), strict=True), strict=True
+    ):
+        rows[name].append(row)
+    return rows
+
+
+def _batches(contracts: pl.DataFrame, history: History) -> Iterator[tuple[pl.DataFrame, History]]:
+    """Small ones spare the garbage collector. They are cut from large ones, so all facts are searched only seldom."""
+    for many in contracts.iter_slices(50_000):
+        facts = history.of(many["contract_id"])
+        for few in many.iter_slices(2000):
+            yield few, facts if few.height == many.height else facts.of(few["contract_id"])
+
+
 def accounts(contracts: pl.DataFrame, history: History, as_of: date = LATEST_DAY) -> Iterator[tuple[str, Account]]:
     """The account of each of these contracts at the end of a day. A batch at a time, to bound the memory."""
-    for batch in contracts.select("contract_id", "end", opens_on=opens_on()).iter_slices(20_000):
-        facts = history.of(batch["contract_id"])
-        payments = by_contract(
-            in_force(facts.payments, "reverses").select("contract_id", "id", "run", "date", "amount", "purpose")
-        )
-        invoices, deductions = by_contract(facts.invoices), by_contract(facts.deductions)
+    for batch, facts in _batches(contracts.select("contract_id", "end", opens_on=opens_on()), history):
+        # These two are most of the rows, so they go as tuples. On one day, money comes in before it is taken back.
+        paid = in_force(facts.payments, "reverses").sort(pl.col.amount < 0, maintain_order=True)
+        payments = _tuples(paid, "contract_id", "run", *PaymentFact._fields)
+        deductions = _tuples(facts.deductions, "number", "credit_of", "payment", "counts_for", "amount")
+        invoices = by_contract(facts.invoices)
         planned, reminders, entries = map(by_contract, (facts.instalments, facts.reminders, in_force(facts.entries)))
         for contract_id, end, opens in batch.iter_rows():
             numbers = {invoice["number"] for invoice in invoices[contract_id]}
             account = Account(opens or EARLIEST_DAY, end or LATEST_DAY, numbers)
             happenings = [
                 *_payments(account, payments[contract_id]),
-                *_invoices(account, invoices[contract_id], deductions[contract_id]),
+                *_invoices(account, invoices[contract_id], deductions),
                 *_plans(account, planned[contract_id]),
                 *_reminders(account, reminders[contract_id]),
                 *_entries(account, entries[contract_id]),
             ]
-            for (day, _, _), happen in sorted(happenings, key=lambda event: event[0]):
+            for (day, _, _), happen in sorted(happenings, key=itemgetter(0)):
                 if day <= as_of:
                     happen()
+                    account.as_of = day
             yield contract_id, account
 
 
-def _payments(account: Account, rows: list[dict[str, Any]]) -> Iterator[Event]:
-    # On one day, money comes in before it is taken back.
-    for row in sorted(rows, key=lambda row: row["amount"] < 0):
-        fact = PaymentFact(row["id"], row["date"], row["amount"], row["purpose"])
-        yield (row["date"], row["run"], _PAYMENT), partial(account.receive, fact)
+def _payments(account: Account, rows: list[tuple[Any, ...]]) -> list[Event]:
+    return [((row[2], row[0], _PAYMENT), partial(account.receive, PaymentFact._make(row[1:]))) for row in rows]
 
 
-def _invoices(account: Account, rows: list[dict[str, Any]], deductions: list[dict[str, Any]]) -> Iterator[Event]:
-    deducted: dict[str, list[tuple[Source, date, int]]] = defaultdict(list)
-    for row in deductions:
-        deducted[row["number"]].append((row["credit_of"] or row["payment"], row["counts_for"], row["amount"]))
+def _invoices(
+    account: Account, rows: list[dict[str, Any]], deductions: dict[str, list[tuple[Any, ...]]]
+) -> Iterator[Event]:
     day = EARLIEST_DAY
     for row in rows:
         # An invoice that was dated back still follows those that it was issued after.
@@ -77,7 +91,8 @@ def _invoices(account: Account, rows: list[dict[str, Any]], deductions: list[dic
             yield (day, row["run"], _CANCELLATION), partial(account.cancel, row["replaces"], day)
             continue
         fields = (row[name] for name in ("number", "kind", "replaces", "first_day", "last_day", "due", "gross"))
-        fact = InvoiceFact(*fields, deductions=deducted[row["number"]])  # type: ignore[misc]
+        deducted = [(credit or payment, day, amount) for credit, payment, day, amount in deductions[row["number"]]]
+        fact = InvoiceFact(*fields, deductions=deducted)  # type: ignore[misc]
         yield (day, row["run"], _INVOICE), partial(account.invoice, fact, day)
 
 

@@ -34,9 +34,7 @@ class ExpectedCost:
 
 def expected_cost(books: Books, billed: Billed, days: pl.DataFrame) -> ExpectedCost:
     """For each row of `contract` and `first_day`."""
-    books = books.at_points(
-        pl.col.point.is_in(books.contracts.join(days, on="contract", how="semi")["point"].implode())
-    )
+    books = books.at_points(books.contracts.join(days, on="contract", how="semi")["point"])
     pieces = numbered(
         days.select("contract", "first_day", last_day="first_day", charges_only=False, may_estimate=True), books
     )

@@ -10,13 +10,14 @@ import polars as pl
 
 from schemas.billed import Billed
 from schemas.books import Books
+from schemas.frames import is_among
 
 R = TypeVar("R")
 Part = tuple[Books, Billed, pl.DataFrame, pl.DataFrame]
 
 # A part has a fixed cost of a few hundred small Polars calls, which smaller ones would not earn back.
 SMALLEST_PART = 10_000
-LARGEST_PART = 75_000
+LARGEST_PART = 60_000
 
 
 class Cluster(Protocol):
@@ -40,7 +41,7 @@ def split(
 
 def _part(books: Books, billed: Billed, pieces: pl.DataFrame, advances: pl.DataFrame, low: int, high: int) -> Part:
     pieces = pieces.filter(pl.col.point.is_between(low, high, closed="left"))
-    books = books.at_points(pl.col.point.is_in(pieces["point"].implode()))
+    books = books.at_points(pieces["point"])
     here = pl.col.contract_id.is_in(books.contracts["contract_id"].implode())
     at_points = pl.col.supply_point.is_in(books.contracts["supply_point"].implode())
     billed = replace(
@@ -49,4 +50,4 @@ def _part(books: Books, billed: Billed, pieces: pl.DataFrame, advances: pl.DataF
         states=billed.states.filter(at_points),
         charges=billed.charges.filter(here),
     )
-    return books, billed, pieces, advances.filter(pl.col.contract.is_in(pieces["contract"].implode()))
+    return books, billed, pieces, advances.filter(is_among("contract", pieces["contract"], books.listed))

@@ -1,5 +1,6 @@
 """The settlement from top to bottom."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
@@ -24,7 +25,7 @@ from billing.settlement.surcharges import surcharge_lines
 from billing.settlement.totals import deductions_from, vat_totals, with_totals
 from schemas.billed import Billed, Drafts
 from schemas.books import Books
-from schemas.frames import in_order, in_threads
+from schemas.frames import in_order, in_threads, is_among
 from schemas.period import Period
 from schemas.snapshots import keep
 
@@ -61,19 +62,22 @@ def settle(
     holds: pl.DataFrame,
     issued_on: date,
     cluster: Cluster | None = None,
+    brief: pl.Series | None = None,
 ) -> Settlement:
     """One invoice for each piece.
 
     A piece is a row of `contract`, `first_day`, `last_day`, `charges_only`, `may_estimate`, and `resettles`, the
     standing invoice that it works out again. `advances` are the instalments received and not yet deducted;
-    `holds` are those known beforehand.
+    `holds` are those known beforehand. With `brief`, the drafts are for the output tables alone, which saves half
+    the memory: they have no meters or emissions, and only the contracts that it lists have their deductions.
     """
     pieces = numbered(pieces, books)
     cuts = split(books, billed, pieces, advances, cluster.size if cluster else pl.thread_pool_size())
+    work = partial(_settle_part, holds=holds, issued_on=issued_on, brief=brief)
     if cluster:
-        parts = list(cluster.map(partial(_settle_elsewhere, holds, issued_on), (cut() for cut in cuts)))
+        parts = list(cluster.map(partial(_elsewhere, work), (cut() for cut in cuts)))
     else:
-        parts = in_threads(lambda cut: _settle_part(*cut(), holds, issued_on), cuts)
+        parts = in_threads(lambda cut: work(cut()), cuts)
     return Settlement(
         Drafts.joined([part.drafts for part in parts]),
         pl.concat(part.held for part in parts).sort("contract"),
@@ -81,14 +85,13 @@ def settle(
     )
 
 
-def _settle_elsewhere(holds: pl.DataFrame, issued_on: date, part: Part) -> Settlement:
-    settled = _settle_part(*part, holds, issued_on)
+def _elsewhere(work: Callable[[Part], Settlement], part: Part) -> Settlement:
+    settled = work(part)
     return replace(settled, drafts=settled.drafts.collected())
 
 
-def _settle_part(
-    books: Books, billed: Billed, pieces: pl.DataFrame, advances: pl.DataFrame, holds: pl.DataFrame, issued_on: date
-) -> Settlement:
+def _settle_part(part: Part, holds: pl.DataFrame, issued_on: date, brief: pl.Series | None) -> Settlement:
+    books, billed, pieces, advances = part
     supplied = pieces.filter(~pl.col.charges_only)
     cut = cut_at_changes(supplied, books)
     stretches, agreements = with_agreements(cut, books.tariffs)
@@ -145,4 +148,12 @@ def _settle_part(
         emissions=pl.defer(lambda: emissions(cut, supplied, consumption.timeline, books), schema=EMISSIONS),
         snapshots=snapshots,
     )
+    if brief is not None:
+        listed = pieces.filter(is_among("contract", brief, books.listed))["piece"]
+        drafts = replace(
+            drafts,
+            meter_uses=meter_uses(consumption, books, 0).lazy(),
+            emissions=EMISSIONS.to_frame().lazy(),
+            deductions=deductions.filter(pl.col.piece.is_in(listed.implode())).lazy(),
+        )
     return Settlement(drafts.only(invoices) if held.height else drafts, held, change_warnings(invoices))

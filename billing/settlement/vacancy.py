@@ -37,7 +37,7 @@ def vacancies(books: Books, billed: Billed, first_day: date, last_day: date) -> 
     )
     if gaps.is_empty():
         return VACANT.to_frame()
-    books = books.at_points(pl.col.point.is_in(gaps["point"].implode()))
+    books = books.at_points(gaps["point"])
     no_pieces = gaps.clear().with_columns(piece=pl.lit(0), contract=pl.lit(0, pl.UInt32), may_estimate=False)
     timeline, _ = timeline_of(books, billed, spans_of(no_pieces, no_pieces))
     known = (

@@ -12,6 +12,7 @@ from billing.workflows.output import Notes
 from billing.workflows.session import Session
 from schemas.billed import Drafts, History
 from schemas.findings import joined
+from schemas.frames import is_among
 
 
 @dataclass(frozen=True)
@@ -34,18 +35,25 @@ def named_holds(session: Session, holds: pl.DataFrame) -> pl.DataFrame:
     ).sort("contract_id", maintain_order=True)
 
 
-def numbered(session: Session, drafts: Drafts) -> Drafts:
+def numbered(session: Session, drafts: Drafts, calm: pl.DataFrame | None = None) -> Drafts:
     drafts = replace(drafts, invoices=with_numbers(drafts.invoices, session.ledger, session.day, session.run))
-    return replace(drafts, invoices=with_settled(session.books, drafts, session.history, session.booking.new))
+    return replace(drafts, invoices=with_settled(session.books, drafts, session.history, session.booking.new, calm))
 
 
-def drafted(session: Session, pieces: pl.DataFrame) -> Drafted:
+def drafted(session: Session, pieces: pl.DataFrame, tables_only: bool = False) -> Drafted:
     books, booking = session.books, session.booking
-    contracts = books.contracts.join(pieces, on="contract", how="semi", maintain_order="left")
+    contracts = books.contracts.filter(is_among("contract", pieces["contract"], books.listed))
+    brief = None
+    if tables_only:
+        # What an account sets against an invoice depends on its deductions, unless it is all that the account has.
+        known = contracts.filter(pl.col.contract_id.is_in(session.history.contracts_with_facts().implode()))
+        brief = pl.concat([known["contract"], pieces["contract"].filter(pieces["contract"].is_duplicated())])
     advances = advances_of(contracts, session.history, booking.new, session.day)
-    settlement = settle(books, session.billed, pieces, advances, booking.holds, session.day, session.cluster)
+    settlement = settle(
+        books, session.billed, pieces, advances.rows, booking.holds, session.day, session.cluster, brief
+    )
     invoices = with_replaced(settlement.drafts.invoices, session.history)
-    drafts = numbered(session, replace(settlement.drafts, invoices=invoices))
+    drafts = numbered(session, replace(settlement.drafts, invoices=invoices), advances.calm)
     return Drafted(
         drafts,
         Notes(

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import polars as pl
 
@@ -30,26 +31,24 @@ class Issuing:
         """Within the session. Unless told which, the tables also list the invoices of unfinished runs."""
         if self.delivery.documents or not self.dry_run:
             result = _for_documents(current, result, self.delivery.documents)
-        self._current, self._result = current, result
         _refuse_earlier_date(current, result.drafts.invoices)
         if self.dry_run:
+            self._deliver = partial(self.delivery.of_drafts, result.drafts, result.notes)
             return
         ensure_writable(self.delivery.out)
-        self._unfinished = undelivered_runs(current.ledger, self.command)
-        earlier = ids_of_runs(current.ledger, self._unfinished) if also_listed is None else also_listed
-        self._ids = sorted({*earlier, *result.drafts.invoices["id"]})
+        unfinished = undelivered_runs(current.ledger, self.command)
+        earlier = ids_of_runs(current.ledger, unfinished) if also_listed is None else also_listed
+        ids = sorted({*earlier, *result.drafts.invoices["id"]})
         current.book_payments()
         issue(current.ledger, result.drafts)
         current.record(self.command)
+        self._deliver = partial(
+            self.delivery.of_issued, current.address, ids, current.run, unfinished, result.notes, Dispatch.of(current)
+        )
 
     def deliver(self) -> Run:
         """After the session has committed."""
-        if self.dry_run:
-            return self.delivery.of_drafts(self._result.drafts, self._result.notes)
-        current = self._current
-        return self.delivery.of_issued(
-            current.address, self._ids, current.run, self._unfinished, self._result.notes, Dispatch.of(current)
-        )
+        return self._deliver()
 
 
 def _for_documents(current: Session, result: Drafted, drawn: bool) -> Drafted:
