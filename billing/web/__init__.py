@@ -1,0 +1,1 @@
+"""The web front: the workflows in a browser."""
