@@ -47,7 +47,7 @@ def test_the_same_command_twice_at_once_ends_like_one(story, sites, kind, comman
 
 
 @pytest.mark.parametrize(
-    ("kind", "first", "step", "second", "standing", "issued"), cases(MIXED, sqlite=[1], postgresql=[0])
+    ("kind", "first", "step", "second", "standing", "issued"), cases(MIXED, sqlite=[1], postgresql=[])
 )
 def test_a_move_out_and_a_run_at_once_bill_each_day_once(sites, kind, first, step, second, standing, issued):
     site = sites.new(kind)

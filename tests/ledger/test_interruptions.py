@@ -71,8 +71,13 @@ def test_a_run_killed_before_any_kind_of_write_is_finished_by_the_next(story, si
 @pytest.mark.parametrize(
     ("command", "step", "nth", "issued"),
     some(
-        [(bill, "rows", 4, 0), (bill, "INSERT INTO delivery", 1, 2), (move_out, "COMMIT", 1, 2)],
-        [(bill, "CREATE TRIGGER", 3, 0), (bill, r"COPY \(SELECT", 3, 0), (correct, "INSERT INTO run", 1, 2)],
+        [(bill, "rows", 4, 0), (bill, "INSERT INTO delivery", 1, 2)],
+        [
+            (move_out, "COMMIT", 1, 2),
+            (bill, "CREATE TRIGGER", 3, 0),
+            (bill, r"COPY \(SELECT", 3, 0),
+            (correct, "INSERT INTO run", 1, 2),
+        ],
     ),
 )
 def test_a_run_that_loses_its_connection_is_finished_by_the_next(story, sites, caplog, command, step, nth, issued):

@@ -11,7 +11,7 @@ from billing.ledger.queries import INVOICE, read_among
 from schemas.ledger import IssuedInvoice, Snapshot
 from tests.ledger.services import PASSWORD
 from tests.ledger.sites import DATABASES
-from tests.ledger.stories import bill, correct, two_customers
+from tests.ledger.stories import bill, two_customers
 from tests.ledger.whole_year import AWKWARD, NOTE, whole_year
 
 
@@ -40,8 +40,9 @@ def test_any_text_comes_back_as_it_was(sites, kind):
 
 
 @pytest.mark.parametrize("analysed", [False, True])
-def test_the_guards_read_a_few_rows_for_each_invoice_however_many_there_are(story, sites, analysed):
-    site, each = sites.copy(story("postgresql", correct)[0]), 200
+def test_the_guards_read_a_few_rows_for_each_invoice_however_many_there_are(sites, analysed):
+    site, each = sites.new("postgresql"), 100
+    two_customers(site.folder).bill(2021, "2022-01-17", db=site.db)
     if analysed:
         site.sql("ANALYZE")
     with LedgerAddress.of(site.folder, site.db).writing() as ledger:

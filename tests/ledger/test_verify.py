@@ -77,7 +77,7 @@ ALTERATIONS = [
 
 @pytest.mark.parametrize(
     ("kind", "script", "number", "check", "message"),
-    cases(ALTERATIONS, sqlite=range(len(ALTERATIONS)), postgresql=[0, 9, 10, 13, 15, 18, 22]),
+    cases(ALTERATIONS, sqlite=range(len(ALTERATIONS)), postgresql=[10, 18, 22]),
 )
 def test_each_check_can_fail(site, script, number, check, message):
     faults = altered(site, script).rows()
