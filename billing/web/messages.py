@@ -31,11 +31,13 @@ _SHAPES = {
     "i": r"(\d{1,20})",
     "k": r"([\w./-]{1,80}(?:, [\w./-]{1,80}){0,80})",
     "u": r"([^\d\s]\S{0,40})",
-    "f": r"((?:(?!\w \w)[\w .,()*/+-])+?)",
+    "f": r"(?=[^;]{0,200}[*/+])((?:(?!(?<=\w) \w)[\w .,()*/+-])+?)",
 }
 _FIGURE = re.compile(_NUMBER)
 _BETWEEN_FIGURES = re.compile(r"( × | → |, (?=-?\d))(?![^\[]*\])")
 _UNKNOWN = re.compile(r"(.*?(?:, (?:column|key|sheet) .{0,200}?(?=: ))?)(: |[.;] |$)")
+# A full stop within brackets, as in "(no. 2a)", ends no sentence.
+_SENTENCE_END = r"(?= |$)(?![^()]{0,200}\))"
 _GAP = re.compile(r";? *")
 
 
@@ -66,7 +68,7 @@ class _Entry:
             else:
                 groups.append(r"((?:(?!: ).)+?)" if before else r'(".{0,41}"|(?:(?![:.;] ).)+?)')
             groups[-1] += re.escape(literal)
-        groups[-1] += "$" if self.whole else "(?= |$)" if self.english.endswith((".", "?")) else "(?=; |$)"
+        groups[-1] += "$" if self.whole else _SENTENCE_END if self.english.endswith((".", "?")) else "(?=; |$)"
         return re.compile("".join(f"(?>{group})" for group in groups))
 
     def at(self, text: str, start: int, depth: int) -> tuple[str, int] | None:
