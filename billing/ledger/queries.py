@@ -142,7 +142,7 @@ def allocation_sums(ledger: Ledger, scope: Scope) -> pl.DataFrame:
         sa.select(*key, sa.cast(sa.func.sum(table.c.amount), sa.BigInteger).label("amount")).group_by(*key),
         table,
         scope,
-    )
+    ).sort("contract_id", "source", "target")
 
 
 def snapshots_by_key(ledger: Ledger, keys: Sequence[str] | None) -> dict[str, str]:

@@ -62,6 +62,7 @@ def consumption(
     with session(books, db, date, writes=False, contracts=contracts) as current:
         ensure_writable(folder)
         rows, held = _informed(current, *month.days(1))
+        warnings = current.findings
     file = pl.format(
         "consumption/{}-{}_{}.pdf",
         pl.lit(month.label),
@@ -69,7 +70,6 @@ def consumption(
         file_part("contract_id"),
     )
     rows = rows.with_columns(file=file if documents else pl.lit(None, pl.String))
-    warnings = current.findings
     if documents:
         from invoices.consumption_pdf import render_consumption
 

@@ -11,9 +11,10 @@ down_revision = None
 KEYS = {"run": ["id"], "delivery": ["run"], "snapshot": ["key"], "payment": ["id"], "invoice": ["id"]} | {
     f"invoice_{detail}": ["invoice", "position"] for detail in ("line", "vat", "meter", "deduction")
 }
+# With MAX or NOT EXISTS in these checks, PostgreSQL may read all invoices again for each new one.
 OUT_OF_TURN = """
-    NEW.count <> 1 + COALESCE((SELECT MAX(count) FROM invoice WHERE year = NEW.year), 0)
-    OR NEW.id <> 1 + COALESCE((SELECT MAX(id) FROM invoice), 0)
+    NEW.count <> 1 + COALESCE((SELECT count FROM invoice WHERE year = NEW.year ORDER BY count DESC LIMIT 1), 0)
+    OR NEW.id <> 1 + COALESCE((SELECT id FROM invoice ORDER BY id DESC LIMIT 1), 0)
 """
 ALREADY_BILLED = """
     NEW.kind IN ('periodic', 'final') AND EXISTS (
@@ -21,7 +22,7 @@ ALREADY_BILLED = """
         WHERE (other.supply_point = NEW.supply_point OR other.contract_id = NEW.contract_id)
         AND other.kind IN ('periodic', 'final')
         AND other.first_day <= NEW.last_day AND other.last_day >= NEW.first_day
-        AND NOT EXISTS (SELECT 1 FROM invoice WHERE kind = 'cancellation' AND replaces = other.number)
+        AND (SELECT 1 FROM invoice WHERE kind = 'cancellation' AND replaces = other.number) IS NULL
     )
 """
 
