@@ -1,6 +1,7 @@
 """Reads a whole books folder, and reports all that is wrong with it at once."""
 
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -25,6 +26,8 @@ from schemas.tables import CONTRACTS, TABLES, Table
 from schemas.tariff import Tariff
 
 T = TypeVar("T")
+# Settings, the journal of an entry, a logo, and files that are reported as passed over.
+_NOT_TABLES = (".toml", ".json", ".png", ".jpg", ".jpeg", ".csv", ".tsv")
 
 
 def read_books(folder: Path, pending: Mapping[str, bytes] | None = None) -> Books:
@@ -108,10 +111,16 @@ def _mapping_problems(settings: FileSettings, layouts: dict[str, Table]) -> Iter
                 )
 
 
-def fingerprint(folder: Path) -> set[tuple[str, int, int]]:
-    """Changes whenever a table's file does."""
-    paths = table_files(folder) if folder.is_dir() else []
-    return {(path.name, path.stat().st_mtime_ns, path.stat().st_size) for path in paths if path.exists()}
+def fingerprint(folder: Path) -> frozenset[tuple[str, int, int]]:
+    """Changes whenever a file does that the books are read from."""
+    if not folder.is_dir():
+        return frozenset()
+    others = (path for path in folder.iterdir() if path.suffix.lower() in _NOT_TABLES)
+    found = set()
+    for path in (*table_files(folder), *others, *folder.glob("tariffs/*")):
+        with suppress(FileNotFoundError):
+            found.add((str(path), (state := path.stat()).st_mtime_ns, state.st_size))
+    return frozenset(found)
 
 
 def _sender(folder: Path) -> Sender:

@@ -2,11 +2,11 @@
 
 import sys
 
-from billing.cli import corrections, finance, invoicing, pricing, receivables
+from billing.cli import corrections, finance, invoicing, pricing, receivables, serving
 from billing.cli.app import app
 from schemas.problems import HeatbillError, WrongCallError
 
-__all__ = ["corrections", "finance", "invoicing", "main", "pricing", "receivables"]
+__all__ = ["corrections", "finance", "invoicing", "main", "pricing", "receivables", "serving"]
 
 
 def main() -> None:

@@ -1,10 +1,10 @@
-"""What a contract's meters measured month by month."""
+"""What a contract's meters measured month by month, and year by year."""
 
 from datetime import date
 
 import polars as pl
 
-from billing.settlement.calendar import first_of, month_of
+from billing.settlement.calendar import billing_year_of, first_of, month_of
 from billing.settlement.consumption import timeline_of
 from billing.settlement.meters import circuit_of
 from schemas.billed import Billed
@@ -52,3 +52,27 @@ def measured_months(books: Books, billed: Billed, contracts: pl.DataFrame, up_to
             kwh=pl.when("sound").then("used"),
         )
     )
+
+
+def yearly_use(books: Books, billed: Billed, contracts: pl.DataFrame) -> pl.DataFrame:
+    """A row for each contract and billing year, cut to the days that its meters have been read for, with its `kwh`."""
+    spans = contracts.with_columns(circuit=circuit_of(pl.lit(False)))
+    timeline, _ = timeline_of(books, billed, spans.clear().with_columns(last_day="end"))
+    read = timeline.lanes.group_by("circuit").agg(pl.col.lane_after.min(), pl.col.lane_until.max())
+    years = (
+        spans.join(read, on="circuit")
+        .with_columns(
+            first_day=pl.max_horizontal("start", plus_days("lane_after", 1)),
+            last_day=pl.min_horizontal("end", "lane_until"),
+        )
+        .filter(pl.col.first_day <= pl.col.last_day)
+        .with_columns(year=pl.int_ranges(billing_year_of("first_day"), billing_year_of("last_day") + 1, 12))
+        .explode("year")
+        .select(
+            "contract",
+            "circuit",
+            first_day=pl.max_horizontal("first_day", first_of(pl.col.year)),
+            last_day=pl.min_horizontal("last_day", plus_days(first_of(pl.col.year + 12), -1)),
+        )
+    )
+    return years.with_columns(kwh=timeline.use(years)).drop("circuit")

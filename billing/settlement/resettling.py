@@ -64,6 +64,7 @@ def cancellations(issued: Drafts) -> Drafts:
         *negated("kwh", "net", "vat", "gross", "paid", "paid_vat", "balance"),
         kind=pl.lit("cancellation"),
         replaces="number",
+        prior_kwh=pl.lit(None, pl.Int64),
     )
     return replace(
         issued,

@@ -1,1 +1,1 @@
-"""The web front: the workflows in a browser."""
+"""The web front: server-rendered pages over the workflows."""

@@ -39,12 +39,17 @@ def assign(
         raise WrongCallError("--undo takes back the whole transaction. Leave out --amount and --purpose.")
     with session(books, db, date, writes=not dry_run) as current:
         known_contracts(current.books, [contract] if contract else None)
-        _check_purpose(current, contract, purpose)
         found = bank_queries.entries_by_id(current.ledger, [transaction] if 0 < transaction < 2**62 else [])
         if found.is_empty():
             raise HeatbillError(f"There is no transaction {transaction}. `heatbill bank DIR` lists the unmatched ones.")
         entry, assigned = found.row(0, named=True), bank_queries.assignments(current.ledger)
-        own, matcher = assigned.filter(bank_entry=transaction), matcher_for(current, assigned)
+        own = assigned.filter(bank_entry=transaction)
+        current = current.narrowed([*own["contract_id"].drop_nulls(), *([contract] if contract else [])])
+        _check_purpose(current, contract, purpose)
+        matcher = matcher_for(
+            current,
+            assigned.filter(pl.col.contract_id.is_in(current.chosen or []) | (pl.col.bank_entry == transaction)),
+        )
         if undo and not own["amount"].sum():
             raise HeatbillError(f"Transaction {transaction} is unmatched, so there is nothing to undo.")
         undone = own if undo else own.clear()

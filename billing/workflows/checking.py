@@ -1,16 +1,13 @@
 """`check`."""
 
-from pathlib import Path
-
 import polars as pl
 
-from billing.books.folder import read_books
 from billing.pricing.audit import audit
 from billing.settlement.disclosures import lacking_statements
 from billing.settlement.review import review
 from billing.settlement.settle import price_book
 from billing.workflows.printability import document_warnings
-from billing.workflows.session import Folder, Session, day_of, ledger_of, stoppers
+from billing.workflows.session import Folder, Session, day_of, ledger_of, usable_books
 from schemas.findings import as_findings, findings, joined
 from schemas.problems import BrokenBooksError
 
@@ -18,11 +15,9 @@ from schemas.problems import BrokenBooksError
 def check(books: Folder, *, db: str | None = None) -> pl.DataFrame:
     """Every problem in the files, a row each. A fatal one stops every run, an error holds contracts."""
     try:
-        read = read_books(Path(books))
+        read = usable_books(books)
     except BrokenBooksError as error:
         return as_findings(error.problems)
-    if fatal := stoppers(read):
-        return joined([as_findings(fatal), read.findings])
     audited = as_findings(problem for key in read.tariffs for problem in audit(price_book(read), key))
     with (address := ledger_of(books, db)).reading() as ledger:
         current = Session(read, address, ledger, day_of(None))

@@ -77,7 +77,7 @@ def move_out(
         last_day = _last_day(own, on)
         entries: Entries = {
             CHANGES: _changes(current, own, last_day, forward_to),
-            READINGS: _readings(current.books, own, last_day, reading),
+            READINGS: reading_rows(current.books, own, last_day, reading),
             CONTRACTS: _successor(current.books, own, last_day, successor),
         }
         if files := with_entries(folder, entries):
@@ -126,7 +126,7 @@ def _changes(current: Session, own: Row, last_day: datetime.date, address: Addre
     return rows
 
 
-def _readings(books: Books, own: Row, day: datetime.date, given: Value | Mapping[str, Value] | None) -> list[Row]:
+def reading_rows(books: Books, own: Row, day: datetime.date, given: Value | Mapping[str, Value] | None) -> list[Row]:
     if given is None:
         return []
     readings = books.readings.filter(pl.col.point == own["point"])

@@ -9,7 +9,7 @@ from billing.settlement.vacancy import VACANT
 from billing.workflows.files import write_whole
 from schemas.billed import Drafts
 from schemas.findings import FINDINGS
-from schemas.frames import euros, figures, in_order, in_threads
+from schemas.frames import divide, euros, figures, in_order, in_threads
 
 _FORMULA = r"^([-+=@\t\r])"
 _OUR_OWN_WORDS = ("number", "kind", "component", "unit")
@@ -80,6 +80,7 @@ def invoices_table(invoices: pl.DataFrame) -> pl.DataFrame:
         date="issued_on",
         due="due",
         kwh=figures(invoices["kwh"]),
+        kwh_year_before=figures(invoices["prior_kwh"]),
         estimated="estimated",
         provisional="provisional",
         **{name: euros(name) for name in ("net", "vat", "gross", "paid", "paid_vat", "balance")},
@@ -128,3 +129,12 @@ def write_run(drafts: Drafts, notes: Notes, out: Path) -> Run:
     tables = ("lines", "invoices", "held", "warnings", "changes", "vacant")
     in_threads(lambda name: write_table(out, name, getattr(run, name)), tables)
     return run
+
+
+def outliers(invoices: pl.DataFrame) -> pl.DataFrame:
+    """The rows of a run's invoices whose kWh differ by over 30 % from the year before, the largest change first."""
+    now, before = (pl.col(name).round().cast(pl.Int64) for name in ("kwh", "kwh_year_before"))
+    changed = invoices.filter(before > 0).with_columns(change_percent=divide((now - before) * 100, before))
+    return changed.filter(pl.col.change_percent.abs() > 30).sort(
+        pl.col.change_percent.abs(), descending=True, maintain_order=True
+    )

@@ -80,8 +80,18 @@ def prices(
 ) -> Prices:
     """The price periods of every tariff with their derivation, or those of one contract with what it has agreed."""
     asked, read = Period.parse(period), usable_books(books)
+    table, missing = price_tables(read, asked, contract)
+    folder = out_folder(Path(books), out, f"prices-{asked.label}")
+    sheets = tuple(_write_sheets(price_book(read), read, table, folder)) if documents and contract is None else ()
+    write_table(folder, "prices", table)
+    write_table(folder, "missing", missing)
+    return Prices(table, missing, sheets, folder)
+
+
+def price_tables(read: Books, period: Period, contract: str | None = None) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """See `Prices`."""
     book, rows = price_book(read), _Rows()
-    for key, terms, first_day, last_day in _wanted(read, asked, contract):
+    for key, terms, first_day, last_day in _wanted(read, period, contract):
         tariff = read.tariffs[key]
         for name, component in tariff.components.items():
             if has_price(component, agreement := agreement_in(terms, name, tariff)):
@@ -94,12 +104,7 @@ def prices(
         .drop("index")
     )
     table = table.with_columns(figures(table[name]) for name in ("up_to", "net", "vat_rate", "gross"))
-    folder = out_folder(Path(books), out, f"prices-{asked.label}")
-    sheets = tuple(_write_sheets(book, read, table, folder)) if documents and contract is None else ()
-    result = Prices(table, pl.DataFrame(rows.missing, schema=_MISSING), sheets, folder)
-    write_table(folder, "prices", result.prices)
-    write_table(folder, "missing", result.missing)
-    return result
+    return table, pl.DataFrame(rows.missing, schema=_MISSING)
 
 
 def _wanted(

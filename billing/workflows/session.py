@@ -27,6 +27,7 @@ from billing.workflows.workers import Workers
 from schemas.account_tables import Entry
 from schemas.billed import Billed, History
 from schemas.books import Books
+from schemas.findings import as_problems
 from schemas.ledger import LedgerRow, Payment
 from schemas.model import EARLIEST_DAY, LATEST_DAY
 from schemas.problems import BrokenBooksError, HeatbillError, Problem, WrongCallError
@@ -58,12 +59,37 @@ def ledger_of(folder: Folder, db: str | None) -> LedgerAddress:
     return LedgerAddress.of(Path(folder), db or os.environ.get("HEATBILL_DB"))
 
 
+_kept: dict[Path, tuple[object, Books] | None] = {}
+
+
+@contextmanager
+def keeping_books(folder: Path) -> Iterator[None]:
+    """For a process that lives long: the folder is read again only when one of its files has changed."""
+    _kept[folder] = None
+    try:
+        yield
+    finally:
+        del _kept[folder]
+
+
 def usable_books(folder: Folder, pending: Mapping[str, bytes] | None = None) -> Books:
     """The books, unless something in them stops every run."""
-    books = read_books(Path(folder), pending)
+    path = Path(folder)
+    state = fingerprint(path) if path in _kept and not pending else None
+    if (kept := _kept.get(path)) and kept[0] == state:
+        return kept[1]
+    books = read_books(path, pending)
     if problems := stoppers(books):
-        raise BrokenBooksError(problems)
+        raise BrokenBooksError([*problems, *as_problems(books.findings.head(1000))])
+    if state:
+        _kept[path] = state, books
     return books
+
+
+def state_of(folder: Folder, db: str | None) -> tuple[object, int]:
+    """Of the files and of the ledger. While it stays the same, a command does what its dry run showed."""
+    with ledger_of(folder, db).reading() as ledger:
+        return fingerprint(Path(folder)), next_run(ledger)
 
 
 def stoppers(books: Books) -> list[Problem]:

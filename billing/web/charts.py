@@ -1,0 +1,63 @@
+"""Places the marks of a chart. The templates draw them as SVG."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+WIDTH, HEIGHT = 760, 240
+LEFT, TOP, BOTTOM = 70, 22, 210
+_INSIDE = WIDTH - LEFT - 10
+
+
+@dataclass(frozen=True)
+class Mark:
+    x: int
+    y: int
+    width: int
+    first_day: date
+    last_day: date
+    value: Decimal
+
+
+@dataclass(frozen=True)
+class Chart:
+    marks: list[Mark]
+    levels: list[tuple[int, Decimal]]
+    """The grid lines, from 0."""
+    days: list[tuple[int, date]]
+    zero: int
+
+
+def chart(periods: Sequence[tuple[date, date, Decimal]]) -> Chart:
+    """Each period is as wide as it is long, and the scale includes 0, so no change looks larger than it is."""
+    first, last = min(each[0] for each in periods), max(each[1] for each in periods)
+    values = [Decimal(0), *(each[2] for each in periods)]
+    low, high = min(values), max(values)
+    step = _round_step(high - low or Decimal(1))
+    steps = range(-_steps_to(-low, step), max(_steps_to(high, step), 1) + 1)
+
+    def x(day: int) -> int:
+        return LEFT + (day - first.toordinal()) * _INSIDE // (last.toordinal() - first.toordinal() + 1)
+
+    def y(value: Decimal | int) -> int:
+        return BOTTOM - int((value / step - steps[0]) * (BOTTOM - TOP) / (len(steps) - 1))
+
+    marks = [
+        Mark(x(start.toordinal()), y(value), max(x(end.toordinal() + 1) - x(start.toordinal()), 1), start, end, value)
+        for start, end, value in periods
+    ]
+    days: list[tuple[int, date]] = []
+    for mark in sorted(marks, key=lambda mark: mark.x):
+        if (not days or mark.x - days[-1][0] >= 80) and mark.x < WIDTH - 65:
+            days.append((mark.x, mark.first_day))
+    return Chart(marks, [(y(at * step), Decimal(f"{(at * step).normalize():f}")) for at in steps], days, y(0))
+
+
+def _steps_to(value: Decimal | int, step: Decimal) -> int:
+    return int(value // step) + bool(value % step)
+
+
+def _round_step(span: Decimal) -> Decimal:
+    power = Decimal(1).scaleb(span.adjusted() - 1)
+    return next(power * times for times in (2, 5, 10, 20) if span <= power * times * 5)

@@ -1,0 +1,105 @@
+"""Work that may take minutes runs in the background, one piece after the other, and a page watches it."""
+
+import logging
+import secrets
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from dataclasses import dataclass, field
+from typing import Any
+
+from billing.workflows.rendering import Progress
+from schemas.problems import HeatbillError
+
+# Their results are held in memory.
+_KEPT = 12
+_QUICK_SECONDS = 1.5
+
+
+@dataclass(frozen=True)
+class Task:
+    """`work` is called with whether it is a dry run, and with a function for its progress."""
+
+    template: str
+    title: str
+    work: Callable[[bool, Progress], Any]
+    back: str
+    """The page that it was started from."""
+    confirm: str | None = None
+    """The words on the button that carries out what the dry run showed."""
+    facts: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass
+class Job:
+    task: Task
+    dry_run: bool
+    id: str = field(default_factory=lambda: secrets.token_hex(6))
+    state: object = None
+    """Of the files and the ledger when it began."""
+    progress: tuple[str, int, int] = ("Waiting", 0, 0)
+    result: Any = None
+    error: Exception | None = None
+    future: Future[None] = field(default_factory=Future)
+    carried_out_by: "Job | None" = None
+
+    @property
+    def address(self) -> str:
+        return f"/jobs/{self.id}"
+
+    def wait_briefly(self) -> bool:
+        """So that quick work shows no progress page. Returns whether it is done."""
+        return bool(wait([self.future], _QUICK_SECONDS).done)
+
+
+class ChangedError(HeatbillError):
+    """The files or the ledger are no longer those of the preview."""
+
+
+class Jobs:
+    def __init__(self, state: Callable[[], object]) -> None:
+        self._state, self._pool = state, ThreadPoolExecutor(1)
+        self._jobs: dict[str, Job] = {}
+        self._views: dict[str, tuple[object, Job]] = {}
+
+    def get(self, id: str) -> Job | None:
+        return self._jobs.get(id)
+
+    def start(self, task: Task, dry_run: bool, expected: object = None) -> Job:
+        job = self._submit(Job(task, dry_run), expected)
+        self._jobs[job.id] = job
+        for old in [each for each in list(self._jobs.values())[:-_KEPT] if each.future.done()]:
+            del self._jobs[old.id]
+        return job
+
+    def view(self, task: Task, day: object) -> Job:
+        """A page that only reads is worked out again when the books or the day have changed."""
+        key, known = (self._state(), day), self._views.get(task.template)
+        if known is None or (known[1].future.done() and (known[0] != key or known[1].error)):
+            known = self._views[task.template] = key, self._submit(Job(task, dry_run=True), None)
+        return known[1]
+
+    def is_current(self, job: Job) -> bool:
+        return job.state == self._state()
+
+    def close(self) -> None:
+        """What is running is finished first."""
+        self._pool.shutdown(cancel_futures=True)
+
+    def _submit(self, job: Job, expected: object) -> Job:
+        def note(step: str, done: int, total: int) -> None:
+            job.progress = step, done, total
+
+        def run() -> None:
+            try:
+                note("Reading the books", 0, 0)
+                job.state = self._state()
+                if expected not in (None, job.state):
+                    raise ChangedError
+                job.result = job.task.work(job.dry_run, note)
+            except Exception as error:
+                if not isinstance(error, HeatbillError | OSError):
+                    logging.getLogger("heatbill").exception("A job has failed.")
+                job.error = error
+
+        job.future = self._pool.submit(run)
+        return job

@@ -1,0 +1,142 @@
+"""What all pages share: the books, the jobs, and how a page is drawn and a form is taken."""
+
+from collections.abc import AsyncIterator, Callable
+from dataclasses import asdict, dataclass, field
+from datetime import date
+from functools import cache, partial
+from pathlib import Path
+from typing import Annotated, Any
+
+import jinja2
+import polars as pl
+from fastapi import Depends, HTTPException, Request
+from fastapi.responses import HTMLResponse, RedirectResponse, Response
+from starlette.datastructures import FormData, UploadFile
+
+from billing.web import charts
+from billing.web.guard import Tickets
+from billing.web.jobs import ChangedError, Job, Jobs, Task
+from billing.web.language import Language
+from billing.web.tables import page_of
+from billing.workflows.session import day_of, state_of
+from schemas.findings import as_findings
+from schemas.problems import BrokenBooksError, HeatbillError, WrongCallError
+
+
+@cache
+def _templates() -> jinja2.Environment:
+    loader = jinja2.PackageLoader("billing.web")
+    return jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
+
+
+@dataclass
+class Site:
+    folder: Path
+    db: str | None
+    fixed_day: date | None
+    tickets: Tickets = field(default_factory=Tickets)
+
+    def __post_init__(self) -> None:
+        self.jobs = Jobs(partial(state_of, self.folder, self.db))
+
+    @property
+    def out(self) -> Path:
+        return self.folder / "out"
+
+
+@dataclass(frozen=True)
+class Visit:
+    """One request."""
+
+    site: Site
+    request: Request
+    form: FormData = field(default_factory=FormData)
+
+    @property
+    def language(self) -> Language:
+        return Language.preferred(self.request.headers.get("accept-language", ""))
+
+    @property
+    def today(self) -> date:
+        return day_of(self.site.fixed_day)
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """For a workflow: the ledger, and the form's date or today."""
+        return {"db": self.site.db, "date": day_of(self.text("date") or self.today)}
+
+    def text(self, name: str) -> str:
+        return value.strip() if isinstance(value := self.form.get(name), str) else ""
+
+    def required(self, name: str) -> str:
+        if not self.text(name):
+            raise WrongCallError(self.language.say("Fill in “{field}”.", field=self.language.label(name)))
+        return self.text(name)
+
+    def uploads(self, name: str) -> list[UploadFile]:
+        return [each for each in self.form.getlist(name) if isinstance(each, UploadFile) and each.filename]
+
+    def page(self, template: str, status: int = 200, **facts: Any) -> HTMLResponse:
+        language = self.language
+        shared = {
+            "_": language.say,
+            "language": language,
+            "show": language.show,
+            "page_of": partial(page_of, self.request, language),
+            "frame_of": lambda records: pl.DataFrame([asdict(each) for each in records]),
+            "charts": charts,
+            "ticket": self.site.tickets.new,
+            "today": self.today,
+            "books": self.site.folder.name,
+            "file_link": self.file_link,
+        }
+        return HTMLResponse(_templates().get_template(f"{template}.html").render(shared | facts), status)
+
+    def file_link(self, path: Path) -> str:
+        return f"/files/{path.relative_to(self.site.out).as_posix()}"
+
+    def failure(self, error: Exception, back: str = "/", job: Job | None = None) -> HTMLResponse:
+        problems = as_findings(error.problems) if isinstance(error, BrokenBooksError) else None
+        message = str(error) if isinstance(error, HeatbillError | OSError) else None
+        changed = isinstance(error, ChangedError)
+        status = 409 if changed else 422 if message else 500
+        return self.page("failure", status, problems=problems, message=message, changed=changed, back=back, job=job)
+
+    def watch(self, job: Job, **facts: Any) -> Response:
+        """The job's result, or its progress."""
+        if not job.wait_briefly():
+            response = self.page("progress", job=job)
+            response.headers["Refresh"] = "1"
+            return response
+        if job.error:
+            return self.failure(job.error, job.task.back, job)
+        current = not (job.dry_run and job.task.confirm) or self.site.jobs.is_current(job)
+        return self.page(job.task.template, job=job, result=job.result, current=current, **job.task.facts, **facts)
+
+    def once(self, act: Callable[[], Job]) -> Response:
+        """A form that is sent twice leads to the same job."""
+        tickets, ticket = self.site.tickets, self.text("ticket")
+        with tickets.lock:
+            if ticket not in tickets.used:
+                tickets.used[ticket] = act().address
+        return RedirectResponse(tickets.used[ticket], 303)
+
+    def start(self, task: Task) -> Response:
+        """What can be confirmed begins with its dry run."""
+        return self.once(lambda: self.site.jobs.start(task, dry_run=task.confirm is not None))
+
+
+def _asking(request: Request) -> Visit:
+    return Visit(request.app.state.site, request)
+
+
+async def _posting(request: Request) -> AsyncIterator[Visit]:
+    async with request.form(max_files=100, max_fields=50, max_part_size=10_000) as form:
+        visit = Visit(request.app.state.site, request, form)
+        if not visit.site.tickets.is_ours(visit.text("ticket")):
+            raise HTTPException(403)
+        yield visit
+
+
+Asking = Annotated[Visit, Depends(_asking)]
+Posting = Annotated[Visit, Depends(_posting)]

@@ -1,0 +1,87 @@
+"""A page of a frame, ready for a template."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+from urllib.parse import quote, urlencode
+
+import polars as pl
+from starlette.requests import Request
+
+from billing.web.language import Language
+from schemas.problems import Problem
+
+ROWS = 50
+_MESSAGES = ("message", "note", "cause", "derivation", "section", "term")
+_CHOICES = ("kind", "reason", "status", "severity", "equation")
+_LINKS = {"contract_id": "/contract?id={}", "number": "/invoices/{}", "replaces": "/invoices/{}"}
+
+
+@dataclass(frozen=True)
+class Cell:
+    text: str
+    link: str | None
+    style: str
+
+
+@dataclass(frozen=True)
+class Page:
+    heads: list[Cell]
+    rows: list[tuple[dict[str, Any], list[Cell]]]
+    first: int
+    last: int
+    total: int
+    before: str | None
+    after: str | None
+
+
+def page_of(
+    request: Request, language: Language, frame: pl.DataFrame, name: str, columns: list[str], size: int = ROWS
+) -> Page:
+    """The query parameter `name` holds the page's number, so each table of a page turns on its own."""
+    asked, pages = request.query_params.get(name, ""), max(1, -(-frame.height // size))
+    number = min(max(int(asked), 1), pages) if asked.isascii() and asked.isdigit() and len(asked) < 10 else 1
+    part = frame.slice((number - 1) * size, size)
+
+    def link(to: int) -> str | None:
+        query = {key: value for key, value in request.query_params.items() if key != "token"} | {name: str(to)}
+        return f"?{urlencode(query)}#{name}" if 1 <= to <= pages else None
+
+    styles = {column: _style(column, frame.schema[column]) for column in columns}
+    return Page(
+        heads=[Cell(language.label(column), None, styles[column]) for column in columns],
+        rows=[
+            (row, [_cell(language, row, column, styles[column]) for column in columns])
+            for row in part.iter_rows(named=True)
+        ],
+        first=(number - 1) * size + 1,
+        last=(number - 1) * size + part.height,
+        total=frame.height,
+        before=link(number - 1),
+        after=link(number + 1),
+    )
+
+
+def _style(column: str, dtype: pl.DataType) -> str:
+    return "number" if dtype.is_numeric() else "whole" if dtype == pl.Date or column in _LINKS else ""
+
+
+def _cell(language: Language, row: dict[str, Any], column: str, style: str) -> Cell:
+    value = row[column]
+    if column == "message" and "remedy" in row:
+        # A finding reads as one sentence with its place.
+        value = str(
+            Problem(
+                **{name: row[name] for name in ("severity", "message", "file", "row", "column")},
+                remedy=row["remedy"] or "",
+            )
+        )
+    if column in ("kwh", "up_to", "vat_rate", "value") and isinstance(value, Decimal) and "term" not in row:
+        value = Decimal(f"{value.normalize():f}")
+    if not isinstance(value, str):
+        return Cell(language.show(value), None, style)
+    if column in _MESSAGES:
+        return Cell(language.message(value), None, style)
+    if column in _CHOICES:
+        return Cell(language.value(value), None, f"tag {value}")
+    return Cell(value, _LINKS[column].format(quote(value, safe="")) if column in _LINKS else None, style)
