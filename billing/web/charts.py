@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
+from billing.web.language import trimmed
+
 WIDTH, HEIGHT = 760, 240
 LEFT, TOP, BOTTOM = 70, 22, 210
-_INSIDE = WIDTH - LEFT - 10
+_NAMES_WIDTH, _LINE = 90, 11
 
 
 @dataclass(frozen=True)
@@ -27,10 +29,16 @@ class Chart:
     """The grid lines, from 0."""
     days: list[tuple[int, date]]
     zero: int
+    right: int
+    names: list[tuple[int, str]]
+    """Of several lines, beside their ends."""
 
 
-def chart(periods: Sequence[tuple[date, date, Decimal]]) -> Chart:
-    """Each period is as wide as it is long, and the scale includes 0, so no change looks larger than it is."""
+def chart(periods: Sequence[tuple[date, date, Decimal]], lines: Sequence[str] = ()) -> Chart:
+    """Each period is as wide as it is long, and the scale includes 0, so no change looks larger than it is.
+
+    `lines` names the line of each period, if there are several."""
+    right = WIDTH - (_NAMES_WIDTH if lines else 10)
     first, last = min(each[0] for each in periods), max(each[1] for each in periods)
     values = [Decimal(0), *(each[2] for each in periods)]
     low, high = min(values), max(values)
@@ -38,7 +46,7 @@ def chart(periods: Sequence[tuple[date, date, Decimal]]) -> Chart:
     steps = range(-_steps_to(-low, step), max(_steps_to(high, step), 1) + 1)
 
     def x(day: int) -> int:
-        return LEFT + (day - first.toordinal()) * _INSIDE // (last.toordinal() - first.toordinal() + 1)
+        return LEFT + (day - first.toordinal()) * (right - LEFT) // (last.toordinal() - first.toordinal() + 1)
 
     def y(value: Decimal | int) -> int:
         return BOTTOM - int((value / step - steps[0]) * (BOTTOM - TOP) / (len(steps) - 1))
@@ -49,9 +57,18 @@ def chart(periods: Sequence[tuple[date, date, Decimal]]) -> Chart:
     ]
     days: list[tuple[int, date]] = []
     for mark in sorted(marks, key=lambda mark: mark.x):
-        if (not days or mark.x - days[-1][0] >= 80) and mark.x < WIDTH - 65:
+        if (not days or mark.x - days[-1][0] >= 80) and mark.x < right - 55:
             days.append((mark.x, mark.first_day))
-    return Chart(marks, [(y(at * step), Decimal(f"{(at * step).normalize():f}")) for at in steps], days, y(0))
+    return Chart(marks, [(y(at * step), trimmed(at * step)) for at in steps], days, y(0), right, _names(marks, lines))
+
+
+def _names(marks: list[Mark], lines: Sequence[str]) -> list[tuple[int, str]]:
+    """Moved apart where two lines end close together."""
+    ends = {name: mark.y for mark, name in sorted(zip(marks, lines, strict=False), key=lambda each: each[0].x)}
+    placed: list[tuple[int, str]] = []
+    for name in sorted(ends, key=ends.__getitem__):
+        placed.append((max(ends[name], placed[-1][0] + _LINE) if placed else ends[name], name))
+    return placed
 
 
 def _steps_to(value: Decimal | int, step: Decimal) -> int:

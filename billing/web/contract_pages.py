@@ -17,7 +17,7 @@ router = APIRouter()
 
 
 def _address_of(contract: str) -> str:
-    # In the query, since an id may hold a slash.
+    # In the query, since an id, like an invoice's number, may hold a slash.
     return f"/contract?{urlencode({'id': contract})}"
 
 
@@ -34,12 +34,12 @@ def contract(visit: Asking, id: str) -> Response:
     return visit.page("contract", file=contract_file(visit.site.folder, id, **visit.options))
 
 
-@router.get("/invoices/{number}")
+@router.get("/invoice")
 def invoice(visit: Asking, number: str) -> Response:
     return visit.page("invoice", number=number, text=billing.explain(visit.site.folder, number, db=visit.site.db))
 
 
-@router.get("/invoices/{number}/pdf")
+@router.get("/invoice/pdf")
 def document(visit: Asking, number: str) -> Response:
     return served(visit.site, billing.reprint(visit.site.folder, number, db=visit.site.db))
 

@@ -5,7 +5,6 @@ import re
 from functools import partial
 from pathlib import Path
 
-import polars as pl
 from fastapi import APIRouter
 from fastapi.responses import Response
 
@@ -13,6 +12,8 @@ import billing
 from billing.web.billing_pages import latest_year
 from billing.web.jobs import Task
 from billing.web.site import Asking, Posting, Visit
+from billing.workflows.attention import waiting_payments
+from billing.workflows.browsing import decided_payments
 from billing.workflows.files import write_bytes
 from schemas.problems import WrongCallError
 
@@ -46,16 +47,17 @@ def statement(visit: Posting) -> Response:
     return visit.start(Task("bank", "Bank statement", lambda dry, _: work(dry_run=dry), _BACK, "Book the payments"))
 
 
-def _waiting(tried: billing.Bank) -> pl.DataFrame:
-    """With those that today's books would match, since nothing has booked them yet."""
-    return pl.concat([tried.transactions.join(tried.unmatched, on="id", how="anti"), tried.unmatched]).sort("id")
-
-
 @router.get("/unmatched")
 def unmatched(visit: Asking) -> Response:
-    work = partial(billing.bank, visit.site.folder, dry_run=True, **visit.options)
-    task = Task("unmatched", "Unmatched payments", lambda *_: _waiting(work()), _BACK)
-    return visit.watch(visit.site.jobs.view(task, visit.today))
+    work = partial(waiting_payments, visit.site.folder, **visit.options)
+    return visit.watch(
+        visit.site.jobs.view(Task("unmatched", "Unmatched payments", lambda *_: work(), _BACK), visit.today)
+    )
+
+
+@router.get("/assigned")
+def assigned(visit: Asking, words: str = "") -> Response:
+    return visit.page("decided", words=words, found=decided_payments(visit.site.folder, words[:200], db=visit.site.db))
 
 
 @router.post("/unmatched/{id}")

@@ -70,11 +70,11 @@ class Guard:
 
 @dataclass
 class Tickets:
-    """Each form carries one. Only a page of ours has it, and it works once."""
+    """Each form carries one. Only a page of ours has it, and it tells a second click from a second form."""
 
     _key: bytes = field(default_factory=secrets.token_bytes)
     used: dict[str, str] = field(default_factory=dict)
-    """Where each that was handed in has led."""
+    """The job that each form has led to."""
     lock: Lock = field(default_factory=Lock)
 
     def new(self) -> str:

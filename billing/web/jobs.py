@@ -41,6 +41,7 @@ class Job:
     error: Exception | None = None
     future: Future[None] = field(default_factory=Future)
     carried_out_by: "Job | None" = None
+    failure_shown: bool = False
 
     @property
     def address(self) -> str:
@@ -74,7 +75,7 @@ class Jobs:
     def view(self, task: Task, day: object) -> Job:
         """A page that only reads is worked out again when the books or the day have changed."""
         key, known = (self._state(), day), self._views.get(task.template)
-        if known is None or (known[1].future.done() and (known[0] != key or known[1].error)):
+        if known is None or (known[1].future.done() and (known[0] != key or known[1].failure_shown)):
             known = self._views[task.template] = key, self._submit(Job(task, dry_run=True), None)
         return known[1]
 

@@ -21,6 +21,11 @@ def words() -> dict[str, dict[str, str]]:
     return tomllib.loads(files(__package__).joinpath("words.toml").read_text("utf-8"))
 
 
+def trimmed(value: Decimal | int) -> Decimal:
+    """Without zeros at the end, for a quantity. Money keeps its places."""
+    return Decimal(f"{Decimal(value).normalize():f}")
+
+
 @dataclass(frozen=True)
 class Language:
     code: str = "de"
@@ -46,6 +51,9 @@ class Language:
 
     def message(self, english: str) -> str:
         return in_german(english) if self.code == "de" else english
+
+    def unit(self, unit: str) -> str:
+        return unit.replace("EUR", "€").replace("month", self.say("month")).replace("year", self.say("year"))
 
     def show(self, value: object) -> str:
         if isinstance(value, bool):

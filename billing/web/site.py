@@ -1,5 +1,6 @@
 """What all pages share: the books, the jobs, and how a page is drawn and a form is taken."""
 
+import hashlib
 from collections.abc import AsyncIterator, Callable
 from dataclasses import asdict, dataclass, field
 from datetime import date
@@ -16,7 +17,7 @@ from starlette.datastructures import FormData, UploadFile
 from billing.web import charts
 from billing.web.guard import Tickets
 from billing.web.jobs import ChangedError, Job, Jobs, Task
-from billing.web.language import Language
+from billing.web.language import Language, trimmed
 from billing.web.tables import page_of
 from billing.workflows.session import day_of, state_of
 from schemas.findings import as_findings
@@ -82,6 +83,7 @@ class Visit:
             "_": language.say,
             "language": language,
             "show": language.show,
+            "trimmed": trimmed,
             "page_of": partial(page_of, self.request, language),
             "frame_of": lambda records: pl.DataFrame([asdict(each) for each in records]),
             "charts": charts,
@@ -95,12 +97,18 @@ class Visit:
     def file_link(self, path: Path) -> str:
         return f"/files/{path.relative_to(self.site.out).as_posix()}"
 
-    def failure(self, error: Exception, back: str = "/", job: Job | None = None) -> HTMLResponse:
+    def failure(self, error: Exception, back: str | None = None, job: Job | None = None) -> HTMLResponse:
         problems = as_findings(error.problems) if isinstance(error, BrokenBooksError) else None
         message = str(error) if isinstance(error, HeatbillError | OSError) else None
         changed = isinstance(error, ChangedError)
         status = 409 if changed else 422 if message else 500
-        return self.page("failure", status, problems=problems, message=message, changed=changed, back=back, job=job)
+        typed = self.request.method == "POST" or self.request.url.path.startswith("/jobs/")
+        facts = {"problems": problems, "message": message, "changed": changed, "typed": typed}
+        return self.page("failure", status, back=back or self._came_from(), job=job, **facts)
+
+    def _came_from(self) -> str:
+        ours, referrer = str(self.request.base_url), self.request.headers.get("referer", "")
+        return referrer if referrer.startswith(ours) else "/"
 
     def watch(self, job: Job, **facts: Any) -> Response:
         """The job's result, or its progress."""
@@ -109,17 +117,25 @@ class Visit:
             response.headers["Refresh"] = "1"
             return response
         if job.error:
+            job.failure_shown = True
             return self.failure(job.error, job.task.back, job)
         current = not (job.dry_run and job.task.confirm) or self.site.jobs.is_current(job)
         return self.page(job.task.template, job=job, result=job.result, current=current, **job.task.facts, **facts)
 
     def once(self, act: Callable[[], Job]) -> Response:
-        """A form that is sent twice leads to the same job."""
-        tickets, ticket = self.site.tickets, self.text("ticket")
+        """A form that is sent twice leads to the same job.
+
+        The back button can bring back a used ticket, so other entries, or a failure that was seen, make a new one."""
+        entries = [
+            (name, each if isinstance(each, str) else (each.filename, each.size))
+            for name, each in self.form.multi_items()
+        ]
+        tickets, key = self.site.tickets, hashlib.sha256(ascii((self.request.url.path, entries)).encode()).hexdigest()
         with tickets.lock:
-            if ticket not in tickets.used:
-                tickets.used[ticket] = act().address
-        return RedirectResponse(tickets.used[ticket], 303)
+            earlier = self.site.jobs.get(tickets.used.get(key, ""))
+            if key not in tickets.used or (earlier and earlier.failure_shown):
+                tickets.used[key] = act().id
+            return RedirectResponse(f"/jobs/{tickets.used[key]}", 303)
 
     def start(self, task: Task) -> Response:
         """What can be confirmed begins with its dry run."""

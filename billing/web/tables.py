@@ -8,13 +8,15 @@ from urllib.parse import quote, urlencode
 import polars as pl
 from starlette.requests import Request
 
-from billing.web.language import Language
+from billing.web.language import Language, trimmed
 from schemas.problems import Problem
 
 ROWS = 50
-_MESSAGES = ("message", "note", "cause", "derivation", "section", "term")
+_MESSAGES = ("message", "note", "section", "term")
+_STEPS = ("cause", "derivation")
 _CHOICES = ("kind", "reason", "status", "severity", "equation")
-_LINKS = {"contract_id": "/contract?id={}", "number": "/invoices/{}", "replaces": "/invoices/{}"}
+_QUANTITIES = ("kwh", "kwh_year_before", "old_kwh", "new_kwh", "up_to", "vat_rate", "value", "counted")
+_LINKS = {"contract_id": "/contract?id={}", "number": "/invoice?number={}"}
 
 
 @dataclass(frozen=True)
@@ -76,10 +78,12 @@ def _cell(language: Language, row: dict[str, Any], column: str, style: str) -> C
                 remedy=row["remedy"] or "",
             )
         )
-    if column in ("kwh", "up_to", "vat_rate", "value") and isinstance(value, Decimal) and "term" not in row:
-        value = Decimal(f"{value.normalize():f}")
+    if column in _QUANTITIES and isinstance(value, Decimal):
+        value = trimmed(value)
     if not isinstance(value, str):
         return Cell(language.show(value), None, style)
+    if column in _STEPS:
+        return Cell("\n".join(map(language.message, value.split("; "))), None, "steps")
     if column in _MESSAGES:
         return Cell(language.message(value), None, style)
     if column in _CHOICES:

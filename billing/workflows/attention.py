@@ -12,11 +12,12 @@ from billing.settlement.calendar import billing_year_of, first_of
 from billing.settlement.pieces import opens_on, unbilled_pieces, without_billed_days
 from billing.settlement.settle import as_pieces, settle
 from billing.workflows.accounting import account_holders
+from billing.workflows.banking import bank
 from billing.workflows.checking import check
 from billing.workflows.drafting import named_holds
 from billing.workflows.price_list import price_tables
 from billing.workflows.revising import over_two_years_old, review
-from billing.workflows.session import Day, Folder, Session, session
+from billing.workflows.session import Day, Folder, Session, session, usable_books
 from schemas.frames import euros
 from schemas.period import Period
 
@@ -74,6 +75,26 @@ def attention(books: Folder, *, date: Day = None, db: str | None = None) -> Atte
         .select("contract_id", euros("overdue"), euros("balance")),
         unmatched=unmatched.select("date", euros("rest").alias("amount"), "currency", "counterparty", "reference"),
     )
+
+
+def waiting_payments(books: Folder, *, date: Day = None, db: str | None = None) -> pl.DataFrame:
+    """The unmatched, each with a list of `suggested` contracts. Those that today's books would match are among
+    them, since nothing has booked them yet."""
+    tried = bank(books, date=date, dry_run=True, db=db)
+    rows = pl.concat([tried.transactions.join(tried.unmatched, on="id", how="anti"), tried.unmatched]).sort("id")
+    known = set(usable_books(books).contracts["contract_id"])
+    named = rows.select(pl.coalesce("contract_id", "suggestions", pl.lit(""))).to_series()
+    return rows.with_columns(suggested=pl.Series([_ids_in(each, known) for each in named], dtype=pl.List(pl.String)))
+
+
+def _ids_in(text: str, known: set[str]) -> list[str]:
+    """Spaces part the ids, but an id may hold some too."""
+    words, found = text.split(" "), []
+    while words:
+        length = next((n for n in range(len(words), 0, -1) if " ".join(words[:n]) in known), 0)
+        found += [" ".join(words[:length])] if length else []
+        del words[: length or 1]
+    return found
 
 
 def _in_use(current: Session) -> pl.DataFrame:

@@ -1,4 +1,4 @@
-"""Looking things up: contracts, and all that is known of one. Nothing is booked or written."""
+"""Looking things up: contracts, payments and prices. Nothing is booked or written."""
 
 import datetime
 from dataclasses import dataclass
@@ -6,15 +6,17 @@ from typing import Any
 
 import polars as pl
 
+from billing.ledger import bank_queries
 from billing.receivables import replay
+from billing.receivables.decisions import DOUBTED
 from billing.receivables.statement import statement_of
 from billing.settlement.monthly import measured_months, yearly_use
 from billing.workflows.price_list import price_tables
-from billing.workflows.session import Day, Folder, day_of, session, usable_books
+from billing.workflows.session import Day, Folder, day_of, ledger_of, session, usable_books
 from schemas.frames import euros, figures
 from schemas.invoice import CUSTOMER_TERMS
 from schemas.letters import Statement
-from schemas.model import LATEST_DAY
+from schemas.model import EARLIEST_DAY, LATEST_DAY
 from schemas.numbers import from_micro
 from schemas.period import Period
 from schemas.problems import HeatbillError
@@ -36,10 +38,6 @@ class ContractFile:
     invoices: pl.DataFrame
     account: Statement
     problems: pl.DataFrame
-
-
-def supplier_name(books: Folder) -> str:
-    return usable_books(books).supplier.name
 
 
 def find_contracts(books: Folder, words: str, *, date: Day = None) -> pl.DataFrame:
@@ -102,6 +100,25 @@ def contract_file(books: Folder, contract: str, *, date: Day = None, db: str | N
 
 def _used(rows: pl.DataFrame) -> pl.DataFrame:
     return rows.select(pl.col.first_day.alias("from"), to="last_day", kwh=figures(rows["kwh"]))
+
+
+def decided_payments(books: Folder, words: str, *, db: str | None = None) -> pl.DataFrame:
+    """The parts of bank transactions that were assigned or ignored and hold all the words, the latest decided first."""
+    with ledger_of(books, db).reading() as ledger:
+        assigned = bank_queries.assignments(ledger).filter(pl.col.status != DOUBTED)
+        entries = bank_queries.entries_between(ledger, EARLIEST_DAY, LATEST_DAY)
+    rows = (
+        assigned.group_by("bank_entry", "contract_id", "status")
+        .agg(pl.col.amount.sum(), decided=pl.col.id.max())
+        .join(entries.drop("amount"), left_on="bank_entry", right_on="id")
+        .sort("decided", descending=True)
+    )
+    text = pl.concat_str("contract_id", "counterparty", "reference", separator=" ", ignore_nulls=True)
+    for word in words.lower().split()[:8]:
+        rows = rows.filter(text.str.to_lowercase().str.contains(word, literal=True))
+    return rows.select(
+        "date", euros("amount"), "currency", "counterparty", "reference", "status", "contract_id", id="bank_entry"
+    )
 
 
 def price_history(books: Folder, period: str) -> tuple[pl.DataFrame, pl.DataFrame]:
