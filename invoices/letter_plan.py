@@ -69,8 +69,9 @@ def _occasion(plan: Plan) -> str:
     rest = "Termine, die hier nicht stehen, bleiben unverändert."
     if plan.percent is None:
         return f"wie vereinbart ändern wir Ihre Abschläge. {rest}"
+    move = ("steigen" if plan.percent > 0 else "sinken") + (f" zum {day(plan.since)}" if plan.since else "")
     text = (
-        f"unsere Preise {'steigen' if plan.percent > 0 else 'sinken'} um {percent(abs(plan.percent))}. Ihre Abschläge "
+        f"unsere Preise {move} um {percent(abs(plan.percent))}. Ihre Abschläge "
         f"passen wir um denselben Prozentsatz an (§{NBSP}25 Abs.{NBSP}2 AVBFernwärmeV)"
     )
     example = next((due for due in plan.dues if not due.agreed), None)

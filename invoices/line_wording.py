@@ -4,31 +4,20 @@ from calendar import monthrange
 from datetime import date
 
 from invoices.german import NBSP, euros, number, quantity
-from invoices.price_wording import counted_unit, in_unit, tier_words
+from invoices.price_wording import product_words, shows_quantity, tier_words
 from schemas.invoice import Line
-
-_MEASURED = {"energy": "kWh", "water": "m³", "time": "kW"}
 
 
 def line_sum(line: Line) -> str:
     """Such as "100 kW × 54,00 €/kW/Jahr × 273/365 Tage"."""
-    shows_quantity = line.kind != "time" or ("/kW/" in line.unit and not line.flat)
     if line.kind == "surcharge":
         text = f"{quantity(line.unit_price, '%')} von {euros(line.quantity)}"
     elif line.kind == "charge":
         text = f"{number(line.quantity)} × {euros(line.unit_price)}"
     else:
-        price = in_unit(line.unit_price, line)
-        factors = [f"({price})" if line.unit_price < 0 else price]
-        if shows_quantity:
-            factors.insert(0, quantity(line.quantity, _MEASURED[line.kind]))
-        if line.multiplier is not None:
-            factors.insert(0, quantity(line.multiplier, counted_unit(line)).rstrip(NBSP))
-        if line.kind == "time":
-            factors.append(_time(line))
-        text = f" ×{NBSP}".join(factors) + (f" ÷{NBSP}1.000" if line.unit.endswith("/MWh") else "")
+        text = product_words(line, _time(line) if line.kind == "time" else "")
     # A cancellation turns the amount round, but need not turn any factor that is printed.
-    product = line.unit_price * (line.quantity if shows_quantity else 1) * (line.multiplier or 1)
+    product = line.unit_price * (line.quantity if shows_quantity(line) else 1) * (line.multiplier or 1)
     return f"−({text})" if product * line.net < 0 else text
 
 

@@ -6,12 +6,12 @@ from datetime import date
 from decimal import Decimal
 from itertools import groupby
 
-from invoices.german import NBSP, day, euros, number, percent, price, quantity, short_period, vat_rate
+from invoices.german import NBSP, day, euros, percent, quantity, short_period, vat_rate
 from invoices.layout.blocks import Block, Cell, Column, Heading, KeepTogether, Paragraph, Row, Table
+from invoices.price_wording import product_words, tier_words
 from schemas.plan import CostLine, Due, Plan, Reckoning
 
 _COSTS = (Column("Position", 150), Column("Berechnung", 225), Column("USt.", 35, True), Column("Betrag", 65, True))
-_MEASURED = {"energy": "kWh", "water": "m³", "time": "kW"}
 
 
 def dates_section(plan: Plan, title: str, *, brief: bool = False) -> list[Block]:
@@ -75,27 +75,17 @@ def _vat_label(reckoning: Reckoning) -> str:
 
 
 def _cost_row(line: CostLine) -> Row:
-    details = "pauschal" if line.flat else "", "Preis des Vortags" if line.from_day_before else ""
+    details = tier_words(line), "Preis des Vortags" if line.from_day_before else ""
     name = Cell(line.label, ", ".join(filter(None, details)))
     return Row((name, _cost_sum(line), vat_rate(line.vat_rate), euros(line.net)))
 
 
 def _cost_sum(line: CostLine) -> str:
-    """Such as "12 kW × 2,50 €/kW/Monat × 12 Monate"."""
     if line.kind == "surcharge":
         return f"{quantity(line.unit_price, '%')} von {euros(line.quantity)}"
-    unit = line.unit.replace("/kW/", "/") if line.flat else line.unit
-    each = price(line.unit_price, unit)
-    factors = [f"({each})" if line.unit_price < 0 else each]
-    if line.kind != "time" or "/kW/" in unit:
-        factors.insert(0, quantity(line.quantity, _MEASURED[line.kind]))
-    if line.multiplier is not None:
-        factors.insert(0, quantity(line.multiplier, line.per_label) if line.per_label else number(line.multiplier))
-    if unit.endswith("/month"):
-        factors.append(f"{line.times}{NBSP}{'Monat' if line.times == 1 else 'Monate'}")
-    elif line.kind == "time":
-        factors.append(f"1{NBSP}Jahr")
-    return f" ×{NBSP}".join(factors) + (f" ÷{NBSP}1.000" if unit.endswith("/MWh") else "")
+    if line.unit.endswith("/month"):
+        return product_words(line, f"{line.times}{NBSP}{'Monat' if line.times == 1 else 'Monate'}")
+    return product_words(line, f"1{NBSP}Jahr" if line.kind == "time" else "")
 
 
 def _basis(plan: Plan, reckoning: Reckoning) -> str:

@@ -7,9 +7,10 @@ from typing import NamedTuple
 from invoices import index_wording as words
 from invoices.german import NBSP, as_given, day, number
 from invoices.layout.blocks import Block, Cell, Column, Heading, KeepTogether, Paragraph, Row, Table
-from invoices.price_wording import Priced, in_unit, tier_words
+from invoices.price_wording import in_unit, tier_words
 from schemas.invoice import Line
 from schemas.numbers import places_of
+from schemas.price_sheet import SheetPrice
 from schemas.prices import Derivation, IndexUse
 
 _INDICES_ACROSS = 3
@@ -18,12 +19,12 @@ _PRICES = {"P0": "Basispreis", "P_last": "bisheriger Preis"}
 
 
 class _Adjusted(NamedTuple):
-    item: Priced
+    item: Line | SheetPrice
     net: Decimal
     derivation: Derivation
 
 
-def derivation_section(items: Iterable[Priced], *, with_indices: bool = True) -> list[Block]:
+def derivation_section(items: Iterable[Line | SheetPrice], *, with_indices: bool = True) -> list[Block]:
     """Empty if no price comes from a clause. `with_indices` is off where the values already stand in a table."""
     clauses = _by_clause(items)
     if not clauses:
@@ -36,7 +37,7 @@ def derivation_section(items: Iterable[Priced], *, with_indices: bool = True) ->
     return [KeepTogether(part) for part in parts]
 
 
-def _by_clause(items: Iterable[Priced]) -> list[list[_Adjusted]]:
+def _by_clause(items: Iterable[Line | SheetPrice]) -> list[list[_Adjusted]]:
     """A price that is on several lines, as across a change of VAT, counts once."""
     clauses: dict[object, dict[object, _Adjusted]] = {}
     for item in items:

@@ -1,13 +1,15 @@
-"""What a price applies to, in the same words on the price sheet and on the invoice."""
+"""What a price applies to, in the same words on the price sheet, the invoice and the plan."""
 
 from decimal import Decimal
 
-from invoices.german import NBSP, number, price
+from invoices.german import NBSP, number, price, quantity
 from schemas.invoice import Line
+from schemas.plan import CostLine
 from schemas.price_sheet import SheetPrice
 
-Priced = Line | SheetPrice
+Priced = Line | SheetPrice | CostLine
 
+_MEASURED = {"energy": "kWh", "water": "m³", "time": "kW"}
 _COUNTED = {"meters": "Zähler", "flow_m3h": "m³/h", "capacity_kw": "kW"}
 _LIMITS = {"flow_m3h": "m³/h", "yearly_kwh": "kWh/Jahr"}
 
@@ -20,6 +22,22 @@ def in_unit(value: Decimal, item: Priced) -> str:
 def counted_unit(item: Priced) -> str:
     """What the price is multiplied by, such as "m²"; empty if the tariff does not name it."""
     return item.per_label or _COUNTED.get(item.per or "", "")
+
+
+def shows_quantity(line: Line | CostLine) -> bool:
+    return line.kind != "time" or ("/kW/" in line.unit and not line.flat)
+
+
+def product_words(line: Line | CostLine, time: str) -> str:
+    """Such as "12 kW × 2,50 €/kW/Monat × 12 Monate". `time` is empty for a price by consumption."""
+    each = in_unit(line.unit_price, line)
+    factors = (
+        "" if line.multiplier is None else quantity(line.multiplier, counted_unit(line)).rstrip(NBSP),
+        quantity(line.quantity, _MEASURED[line.kind]) if shows_quantity(line) else "",
+        f"({each})" if line.unit_price < 0 else each,
+        time,
+    )
+    return f" ×{NBSP}".join(filter(None, factors)) + (f" ÷{NBSP}1.000" if line.unit.endswith("/MWh") else "")
 
 
 def tier_words(item: Priced) -> str:

@@ -27,6 +27,12 @@ class CostLine:
     vat_rate: Decimal
     from_day_before: bool
     """The price of the plan's first day was not known yet."""
+    per: str | None = None
+    tier: Literal["band", "zone"] | None = None
+    tier_by: str | None = None
+    above: Decimal | None = None
+    up_to: Decimal | None = None
+    """These five are as on an invoice's line."""
 
 
 @dataclass(frozen=True)
@@ -69,3 +75,5 @@ class Plan:
     reckoning: Reckoning | None = None
     percent: Decimal | None = None
     """§ 25 (2) AVBFernwärmeV: the price change that the instalments follow."""
+    since: date | None = None
+    """The day of that price change."""

@@ -31,6 +31,7 @@ class Planned:
     before: dict[date, int] | None = None
     reckoning: Reckoning | None = None
     percent: Decimal | None = None
+    since: date | None = None
 
 
 def due_dates(year_first: date, rules: Instalments) -> Iterator[date]:
@@ -110,6 +111,11 @@ def _cost_line(row: dict[str, Any]) -> CostLine:
         net=from_cents(row["net"]),
         vat_rate=from_micro(row["vat_rate"]),
         from_day_before=bool(row["from_day_before"]),
+        per=row["per"],
+        tier=row["tier"],
+        tier_by=row["tier_by"],
+        above=None if row["above"] is None else from_micro(row["above"]),
+        up_to=None if row["up_to"] is None else from_micro(row["up_to"]),
     )
 
 
@@ -151,6 +157,7 @@ def changed_plans(books: Books, running: pl.DataFrame, change: PriceChange | Non
                 frozenset(own),
                 before={row["due"]: row["amount"] for row in rows},
                 percent=followed.percent if followed else None,
+                since=followed.since if followed else None,
             )
 
 
@@ -170,4 +177,4 @@ def plan_record(planned: Planned, covered: dict[date, int], books: Books) -> Pla
                 **{k: from_cents(v) for k, v in cents.items()},
             )
         )
-    return Plan(*planned.year, tuple(dues), planned.reckoning, planned.percent)
+    return Plan(*planned.year, tuple(dues), planned.reckoning, planned.percent, planned.since)

@@ -13,7 +13,7 @@ from billing.settlement.consumption import consumption_of, spans_of
 from billing.settlement.estimates import with_yearly
 from billing.settlement.holds import bad_row_holds, first_holds, hold
 from billing.settlement.pieces import numbered
-from billing.settlement.rates import Rates, rates_for, with_agreements
+from billing.settlement.rates import NO_LIMIT, Rates, rates_for, with_agreements
 from billing.settlement.settle import price_book
 from billing.settlement.stretches import cut_at_changes, unknown_tariff_holds
 from billing.settlement.surcharges import surcharge_lines
@@ -70,9 +70,17 @@ def expected_cost(books: Books, billed: Billed, days: pl.DataFrame) -> ExpectedC
         totals, on="piece", maintain_order="left"
     )
     described = lines.join(
-        rates.items.select("item", "kind", "label", "unit", "per_label"), on="item", maintain_order="left"
+        rates.items.select("item", "kind", "label", "unit", "per", "per_label"), on="item", maintain_order="left"
     )
-    shown = rates.rates.select("rate", "price_places", "flat")
+    shown = rates.rates.select(
+        "rate",
+        "price_places",
+        "flat",
+        "tier",
+        tier_by=pl.when(pl.col.tier.is_not_null()).then("tier_by"),
+        above=pl.when(pl.col.above > 0).then("above"),
+        up_to=pl.when(pl.col.up_to < NO_LIMIT).then("up_to"),
+    )
     costs = costs.join(held, on="contract", how="anti")
     described = described.join(costs, on="piece", how="semi", maintain_order="left")
     return ExpectedCost(costs, described.join(shown, on="rate", how="left", maintain_order="left"), held)
@@ -157,5 +165,5 @@ def _whole_year(
     return (
         parts.with_columns(net=so_far)
         .with_columns(net=pl.col.net - pl.col.net.shift(fill_value=0).over("piece", "item"))
-        .drop("kind")
+        .drop("kind", "tier", "above", "up_to")
     )

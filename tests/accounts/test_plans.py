@@ -7,9 +7,13 @@ import pytest
 
 import billing
 from billing.receivables.plans import due_dates
+from schemas.plan import Plan
+from schemas.snapshots import from_json, to_json
 from schemas.tariff import Instalments
 from tests.accounts.stories import FIRST, PART, YEAR, D, accounts, cents, customer, ledger, plan, standing
 from tests.books import FHW
+from tests.documents.made_up_letters import plain_pages
+from tests.documents.made_up_letters import plan as made_up_plan
 
 
 def amounts(plans, contract="C-1"):
@@ -59,7 +63,10 @@ def test_only_annual_contracts_have_a_plan_and_only_while_they_run(books):
     books.contract("C-4", tariff="gone", expected_kwh=10_000)
     plans = plan(books, 2021, "2021-01-04")
     assert plans.instalments.select("due", "amount").rows() == [(date(2021, m, 10), PART) for m in range(6, 10)]
-    assert plans.held.select("contract_id", "reason").rows() == [("C-3", "no_closing_reading"), ("C-4", "unknown_tariff")]
+    assert plans.held.select("contract_id", "reason").rows() == [
+        ("C-3", "no_closing_reading"),
+        ("C-4", "unknown_tariff"),
+    ]
 
 
 def test_the_measured_year_before_counts_and_each_date_states_its_own_vat(books):
@@ -146,3 +153,30 @@ def test_a_credit_counts_as_the_next_instalment_unless_it_is_paid_out(books, ref
 @pytest.mark.parametrize("options", [["2021-Q1"], [2021, "--percent", 5], [2021, "--percent", "x", "--from", "y"]])
 def test_a_wrong_call_is_refused(books, options):
     assert books.command("instalments", books.folder, "--period", *options).status == 2
+
+
+def letter_text(plans):
+    return " ".join(plain_pages((plans.out / plans.instalments["file"][-1]).read_bytes()))
+
+
+def test_a_plan_names_the_limits_of_each_zone(books):
+    zones = "zones = [{ up_to = 5, net = 60.00 }, { up_to = 8, net = 50.00 }, { net = 40.00 }]"
+    books.tariff("fhw", FHW.replace("net = 54.00", zones))
+    books.contract(expected_kwh=10_000)
+    text = letter_text(plan(books, 2021, "2021-01-04", documents=True))
+    assert [limits in text for limits in ("Zone bis 5 kW", "Zone über 5 bis 8 kW", "Zone über 8 kW")] == [True] * 3
+
+
+def test_a_plan_that_follows_a_price_change_names_its_date(books):
+    customer(books)
+    plan(books, 2021, "2021-01-04")
+    changed = plan(books, 2021, "2021-06-01", percent=10, since="2021-07-01", documents=True)
+    assert "unsere Preise steigen zum 01.07.2021 um 10 %" in letter_text(changed)
+
+
+def test_a_plan_stored_without_limits_and_date_still_loads():
+    stored = json.loads(to_json(made_up_plan()))
+    del stored["since"]
+    for key in ("per", "tier", "tier_by", "above", "up_to"):
+        del stored["reckoning"]["lines"][0][key]
+    assert from_json(json.dumps(stored), Plan) == made_up_plan()
