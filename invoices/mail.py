@@ -1,6 +1,7 @@
 """An e-mail that carries a document, ready for a mail program to send."""
 
 import hashlib
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time
@@ -9,6 +10,7 @@ from email.policy import SMTP
 from email.utils import formataddr
 
 from invoices.addressing import SALUTATION
+from schemas.identifiers import MAIL_ADDRESS
 from schemas.supplier import Supplier
 
 _NOUNS = {
@@ -42,8 +44,8 @@ def render_mail(mail: Mail, attachments: Mapping[str, bytes]) -> bytes:
     supplier, number = mail.supplier, f" {mail.number}" if mail.number else ""
     digest = hashlib.sha256(b"".join(attachments.values())).hexdigest()[:32]
     message = EmailMessage(SMTP.clone(cte_type="7bit"))
-    if supplier.email and supplier.email.isascii():
-        message["From"] = formataddr((_one_line(supplier.name), _one_line(supplier.email)))
+    if supplier.email and re.fullmatch(MAIL_ADDRESS, supplier.email):
+        message["From"] = formataddr((_one_line(supplier.name), supplier.email))
     message["To"] = mail.to
     message["Subject"] = _one_line(f"{_SUBJECTS[mail.kind]}{number}, Vertrag {mail.contract_id}")
     message["Date"] = datetime.combine(mail.dated, time(12), UTC)

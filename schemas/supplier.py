@@ -10,6 +10,7 @@ from schemas.model import Model, Money, Month, Text
 
 Share = Annotated[Decimal, Field(ge=0, lt=10**5, decimal_places=4)]
 Weighting = Literal["degree_days", "real_degree_days", "days"] | tuple[Share, ...]
+_WEIGHTINGS = 'Write "degree_days", "real_degree_days", "days", or twelve numbers from January.'
 
 
 class BillingSettings(Model):
@@ -22,9 +23,16 @@ class BillingSettings(Model):
     @field_validator("weighting", mode="before")
     @classmethod
     def _a_name_or_twelve_shares(cls, weighting: object) -> object:
-        twelve = isinstance(weighting, list | tuple) and len(weighting) == 12 and any(weighting)
+        twelve = isinstance(weighting, list | tuple) and len(weighting) == 12
         if not twelve and weighting not in ("degree_days", "real_degree_days", "days"):
-            raise ValueError('Write "degree_days", "real_degree_days", "days", or twelve numbers from January.')
+            raise ValueError(_WEIGHTINGS)
+        return weighting
+
+    @field_validator("weighting")
+    @classmethod
+    def _some_month_has_weight(cls, weighting: Weighting) -> Weighting:
+        if not any(weighting):
+            raise ValueError(_WEIGHTINGS)
         return weighting
 
 

@@ -11,6 +11,7 @@ from lxml import etree
 
 from billing.exchange.spelling import romanised
 from schemas.bank import Order, OrderKind
+from schemas.identifiers import as_iban
 from schemas.numbers import from_cents
 from schemas.problems import HeatbillError
 from schemas.supplier import Supplier
@@ -26,7 +27,6 @@ _NAME_LENGTH, _REFERENCE_LENGTH = 70, 140
 _MOST_CENTS = 999_999_999_99
 _CHARACTERS = r"A-Za-z0-9/?:().,'+ -"
 _ID, _FOREIGN = re.compile(rf"[{_CHARACTERS}]{{1,35}}"), re.compile(rf"[^{_CHARACTERS}]")
-_IBAN = re.compile(r"[A-Z]{2}[0-9]{2}[A-Z0-9]{11,30}")
 _BIC = re.compile(r"[A-Z0-9]{4}[A-Z]{2}[A-Z0-9]{2}(?:[A-Z0-9]{3})?")
 _SIGNS = str.maketrans({"&": "+", ";": ",", "_": "-", "`": "'", '"': "'"})
 
@@ -170,7 +170,7 @@ def _id(text: str, noun: str) -> str:
 
 
 def _iban(text: str, place: str) -> str:
-    if not _IBAN.fullmatch(iban := "".join(text.split()).upper()):
+    if not (iban := as_iban(text)):
         raise HeatbillError(f"'{text}' is no IBAN. Correct it in {place}.")
     return iban
 

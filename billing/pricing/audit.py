@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Iterator
+from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
@@ -9,6 +10,7 @@ from billing.law.figures import vat_table
 from billing.pricing.clause import base_on, index_named, step_rounding, window_on
 from billing.pricing.formula import FormulaError, parse
 from billing.pricing.periods import PriceBook, adjustment_days, gross_price
+from schemas.model import LATEST_DAY
 from schemas.numbers import places_of, rounded
 from schemas.problems import Problem, Severity
 from schemas.tariff import Clause, Component, Tariff
@@ -45,6 +47,7 @@ def audit(prices: PriceBook, key: str) -> Iterator[Problem]:
     for name, component in tariff.components.items():
         yield from _printed_gross(prices, key, name, component)
         yield from _against_clause(prices, key, name, component)
+        yield from _below_zero(prices, key, name, component)
         for clause in component.clauses:
             yield from _at_base_values(key, name, tariff, clause)
     yield from _base_years(prices, key)
@@ -77,6 +80,20 @@ def _against_clause(prices: PriceBook, key: str, name: str, component: Component
             wins = "the clause" if entry.provisional and not by_clause.provisional else "the published price"
             message = f"From {entry.from_} the sheet has {_listed(printed)}, but its clause gives {_listed(computed)}."
             yield _problem("warning", key, f"components.{name}.prices", message, f"Check both; invoices use {wins}.")
+
+
+def _below_zero(prices: PriceBook, key: str, name: str, component: Component) -> Iterator[Problem]:
+    """The first negative price of a clause, unless the sheet itself publishes the component as a discount."""
+    if not component.clauses or any(tier.net < 0 for entry in component.prices for tier in entry.tiers):
+        return
+    # A window lags behind its adjustment, so index values give prices beyond their own year.
+    year = max(prices.series.last_year, component.clauses[-1].from_.year) + 2
+    for period in prices.periods(key, name, component.clauses[0].from_, date(min(year, LATEST_DAY.year), 12, 31)):
+        if (lowest := min((tier.net for tier in period.price.tiers), default=0)) < 0:
+            message = f"From {period.first_day} the clause gives the negative price {lowest}."
+            remedy = "Check the formula and the index values; max(0, …) sets a floor."
+            yield _problem("warning", key, f"components.{name}.clause.formula", message, remedy)
+            return
 
 
 def _listed(prices: list[Decimal]) -> str:

@@ -66,6 +66,11 @@ class IndexSeries:
     def base_years(self, series: str) -> set[int | None]:
         return {year for (name, _), found in self._values.items() if name == series for year, _ in found}
 
+    @property
+    def last_year(self) -> int:
+        """The latest that any series has a value for; 0 without any."""
+        return max((int(period[:4]) for _, period in self._values), default=0)
+
     def mean(self, window: Window) -> Mean:
         if window not in self._means:
             self._means[window] = self._mean(window)

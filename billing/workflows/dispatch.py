@@ -12,10 +12,10 @@ import polars as pl
 
 from billing.workflows.envelopes import write_mails, write_print_file
 from billing.workflows.output import write_table
-from billing.workflows.printability import MAIL_ADDRESS
 from billing.workflows.rendering import BATCH, Progress
 from billing.workflows.session import Session
 from billing.workflows.workers import Workers
+from schemas.identifiers import MAIL_ADDRESS
 from schemas.supplier import Supplier
 
 # A print file is put together in memory, so a large run has several.

@@ -7,18 +7,26 @@ import polars as pl
 
 from schemas.books import Books
 from schemas.findings import as_findings, findings, joined
+from schemas.identifiers import MAIL_ADDRESS, as_vat_id
 from schemas.problems import Problem
+from schemas.supplier import Supplier
 
 _PRINTED = ("contract_id", "supply_point", "name", "street", "postcode", "city", "supply_address", "buyer_reference")
 _REMEDY = "Documents show a stand-in or a question mark. Write it in Latin, Greek or Cyrillic letters."
-MAIL_ADDRESS = r"^[A-Za-z0-9.!#$%&'*+/=?^_~-]+@[A-Za-z0-9-]+(\.[A-Za-z0-9-]+)+$"
+_WITH_COUNTRY = "Write it like DE123456789."
 
 
 def document_warnings(books: Books, contracts: pl.DataFrame) -> pl.DataFrame:
     """For these rows of `books.contracts`, in all their terms, and for the supplier and the tariffs."""
     places = contracts.select("contract", "contract_id", "supply_point", "file", "row")
     terms = books.terms.join(places, on="contract", maintain_order="left")
-    found = [*_letters_of_customers(terms), as_findings(_letters_of_supplier(books)), *_electronic(books, terms)]
+    found = [
+        *_letters_of_customers(terms),
+        as_findings(_letters_of_supplier(books)),
+        *_electronic(books, terms),
+        _customers_vat_ids(terms),
+        as_findings(_own_ids(books.supplier, terms)),
+    ]
     return joined(found).unique(maintain_order=True)
 
 
@@ -73,3 +81,21 @@ def _electronic(books: Books, terms: pl.DataFrame) -> Iterator[pl.DataFrame]:
         message=pl.format("{}: '{}' is no e-mail address, so its letters go by post.", "contract_id", "email"),
         remedy="Write one address, like name@example.org.",
     )
+
+
+def _customers_vat_ids(terms: pl.DataFrame) -> pl.DataFrame:
+    unusable = [given for given in terms["vat_id"].drop_nulls().unique() if not as_vat_id(given)]
+    message = pl.format(
+        "{}: the VAT id '{}' does not start with a country, so the e-invoice leaves it out.", "contract_id", "vat_id"
+    )
+    rows = terms.filter(pl.col.vat_id.is_in(unusable))
+    return findings(rows, "warning", column="vat_id", value=pl.col.vat_id, message=message, remedy=_WITH_COUNTRY)
+
+
+def _own_ids(supplier: Supplier, terms: pl.DataFrame) -> Iterator[Problem]:
+    if (given := supplier.vat_id) and not as_vat_id(given):
+        message = f"Your VAT id '{given}' does not start with a country, so the e-invoice does not give it as one."
+        yield Problem("warning", message, _WITH_COUNTRY, "supplier.toml", column="vat_id", value=given)
+    if not supplier.creditor_id and (terms["mandate_id"].is_not_null() & terms["iban"].is_not_null()).any():
+        message = "Contracts have mandates, but their documents announce the debit without your creditor identifier."
+        yield Problem("warning", message, "Add it.", "supplier.toml", column="creditor_id")

@@ -3,16 +3,16 @@
 import re
 
 from invoices.e_invoice.elements import Element, group, text
+from schemas.identifiers import as_vat_id
 from schemas.invoice import Customer
 from schemas.supplier import Supplier
 
 _EMAIL, _LEITWEG_ID = "EM", "0204"
-_VAT_ID = re.compile(r"[A-Z]{2}[0-9A-Z+*]{2,}")
 _ADDRESS = re.compile(r"(.+?),? (\d{5}) (\S.*)")
 
 
 def add_seller(agreement: Element, supplier: Supplier) -> None:
-    seller, vat_id = group(agreement, "SellerTradeParty"), _vat_id(supplier.vat_id)
+    seller, vat_id = group(agreement, "SellerTradeParty"), as_vat_id(supplier.vat_id)
     tax_number = supplier.tax_number or (None if vat_id else supplier.vat_id)
     # BR-CO-26 wants an identifier, and does not count a tax registration without a VAT id as one.
     text(seller, "ID", None if vat_id else tax_number)
@@ -37,7 +37,7 @@ def add_buyer(agreement: Element, customer: Customer, xrechnung: bool) -> None:
     elif xrechnung:
         # XRechnung needs an electronic address, and a public body's reference is one.
         text(buyer, "URIUniversalCommunication/URIID", customer.buyer_reference, schemeID=_LEITWEG_ID)
-    text(buyer, "SpecifiedTaxRegistration/ID", _vat_id(customer.vat_id), schemeID="VA")
+    text(buyer, "SpecifiedTaxRegistration/ID", as_vat_id(customer.vat_id), schemeID="VA")
 
 
 def add_supply_point(delivery: Element, customer: Customer) -> None:
@@ -54,9 +54,3 @@ def _add_address(party: Element, street: str, postcode: str, city: str) -> None:
     text(address, "LineOne", street)
     text(address, "CityName", city)
     text(address, "CountryID", "DE")
-
-
-def _vat_id(given: str | None) -> str | None:
-    """None unless it starts with a country, without which the whole invoice would be refused (BR-CO-09)."""
-    compact = re.sub(r"[\s.-]", "", given or "").upper()
-    return compact if _VAT_ID.fullmatch(compact) else None

@@ -1,14 +1,17 @@
 """One camt entry into its transactions."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from zoneinfo import ZoneInfo
 
 from billing.exchange.statements.camt_fields import SIGNS, Fields
 from billing.exchange.statements.remittance import RETURN_CODES, Remittance, given, read_remittance, tidy, unwrapped
-from billing.exchange.statements.values import Money, UnreadableError, as_iban, shown
+from billing.exchange.statements.values import Money, UnreadableError, shown
 from schemas.bank import Transaction
+from schemas.identifiers import as_iban
+from schemas.model import EARLIEST_DAY
 
 _AMOUNTS = ("Amt", "AmtDtls/TxAmt/Amt", "AmtDtls/CntrValAmt/Amt", "AmtDtls/InstdAmt/Amt")
 _STRUCTURED = ("RmtInf/Strd/CdtrRefInf/Ref", "RmtInf/Strd/RfrdDocInf/Nb", "RmtInf/Strd/AddtlRmtInf")
@@ -134,12 +137,14 @@ def read_entry(
 
 def _day(entry: Fields) -> date:
     text = entry.text("BookgDt/Dt", "BookgDt/DtTm", "ValDt/Dt", "ValDt/DtTm")
-    try:
+    with suppress(ValueError, OverflowError):
         if "T" in text and text.endswith(("Z", "+00:00")):
-            return datetime.fromisoformat(text).astimezone(ZoneInfo("Europe/Berlin")).date()
-        return date.fromisoformat(text[:10])
-    except (ValueError, OverflowError):
-        raise UnreadableError(f"{shown(text)} is not a booking day, like 2024-03-31.", "BookgDt") from None
+            day = datetime.fromisoformat(text).astimezone(ZoneInfo("Europe/Berlin")).date()
+        else:
+            day = date.fromisoformat(text[:10])
+        if day >= EARLIEST_DAY:
+            return day
+    raise UnreadableError(f"{shown(text)} is not a booking day, like 2024-03-31.", "BookgDt")
 
 
 def _in(currency: str, amounts: tuple[Money, ...]) -> list[int]:

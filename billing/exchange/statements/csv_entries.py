@@ -8,8 +8,10 @@ from billing.books.dates import TIME_OF_DAY, Order, orders_of, read_date
 from billing.books.vocabulary import folded
 from billing.exchange.statements.csv_tables import Row, Table
 from billing.exchange.statements.remittance import given, names_return, read_remittance, tidy, unwrapped
-from billing.exchange.statements.values import CURRENCY, Money, UnreadableError, as_iban, currency_code, money, shown
+from billing.exchange.statements.values import CURRENCY, Money, UnreadableError, currency_code, money, shown
 from schemas.bank import Transaction
+from schemas.identifiers import as_iban
+from schemas.model import EARLIEST_DAY
 
 SIDES = {"s": -1, "soll": -1, "dbit": -1, "debit": -1, "h": 1, "haben": 1, "crdt": 1, "credit": 1}
 _DIRECTIONS = {"ausgang": -1, "belastung": -1, "d": -1, "-": -1, "eingang": 1, "gutschrift": 1, "c": 1, "+": 1}
@@ -107,7 +109,7 @@ class Entries:
         text = self.columns.cell(cells, "date")
         if text not in self._days:
             self._days[text] = read_date(re.sub(TIME_OF_DAY, "", text), self._order) if len(text) < 50 else None
-        if (day := self._days[text]) is None:
+        if (day := self._days[text]) is None or day < EARLIEST_DAY:
             raise self._fault(cells, "date", "is not a day, like 31.03.2024.")
         return day
 

@@ -9,8 +9,9 @@ from billing.exchange.statements.checks import Statement, bank_file, note
 from billing.exchange.statements.csv_balances import Step, running_balance, stated_balance
 from billing.exchange.statements.csv_entries import Entries
 from billing.exchange.statements.csv_tables import Table, read_tables
-from billing.exchange.statements.values import CURRENCY, Money, UnreadableError, as_iban, currency_code, own_account
+from billing.exchange.statements.values import CURRENCY, Money, UnreadableError, currency_code, own_account
 from schemas.bank import BankFile
+from schemas.identifiers import as_iban
 from schemas.problems import BrokenBooksError, Problem
 
 _LOOK = "If it is a booked entry, export the statement again."

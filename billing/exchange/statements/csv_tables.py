@@ -9,7 +9,8 @@ from billing.books import limits
 from billing.books.limits import broken
 from billing.books.vocabulary import folded
 from billing.exchange.statements.csv_columns import Columns, find_columns
-from billing.exchange.statements.values import CURRENCY, EXPORT, FETCH_AGAIN, as_iban
+from billing.exchange.statements.values import CURRENCY, EXPORT, FETCH_AGAIN
+from schemas.identifiers import as_iban
 
 _OPENING = "anfangssaldo|anfangsbestand|startsaldo|altersaldo|(?:alter|letzter)kontostand|(?:old|opening)balance"
 _CLOSING = "endsaldo|endbestand|schlusssaldo|neuersaldo|(?:neuer)?kontostand|(?:new|closing|account)balance"

@@ -11,8 +11,8 @@ from billing.exchange.statements.remittance import (
     tidy,
     unwrapped,
 )
-from billing.exchange.statements.values import as_iban
 from schemas.bank import Transaction
+from schemas.identifiers import as_iban
 
 _PURPOSE = (*range(20, 30), *range(60, 66))
 _KNOWN = frozenset({0, 10, *_PURPOSE, *range(30, 36), 38, 70, 71})

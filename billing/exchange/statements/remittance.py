@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from billing.books.vocabulary import folded
-from billing.exchange.statements.values import as_iban, money
+from billing.exchange.statements.values import money
+from schemas.identifiers import as_iban
 
 # German business transaction codes (GVC) of returned debits and transfers.
 RETURN_CODES = frozenset({"009", "059", "108", "109", "159", "160", "181", "184"})

@@ -3,6 +3,8 @@
 import re
 from dataclasses import dataclass
 
+from schemas.identifiers import as_iban
+
 EXPORT = "Export the statement from online banking as camt, MT940 or CSV."
 FETCH_AGAIN = "Fetch the file from the bank again, and do not edit it."
 
@@ -16,7 +18,6 @@ _DIGITS = {
     mark: re.compile(rf"([0-9]{{0,15}}|[1-9][0-9]{{0,2}}(?:[{group}][0-9]{{3}}){{1,4}})(?:[{mark}]([0-9]{{0,2}})0*)?")
     for mark, group in (",.", ".,")
 }
-_IBAN = re.compile(r"[A-Z]{2}[0-9]{2}[A-Z0-9]{11,30}")
 
 
 class UnreadableError(Exception):
@@ -60,12 +61,6 @@ def money(text: str, mark: str) -> Money | None:
     if len(sign) > 1 or (match["before"] and match["after"]):
         return None
     return Money(amount if sign in ("", "+", "H") else -amount, currency_code(match["before"] or match["after"] or ""))
-
-
-def as_iban(text: str) -> str:
-    """Empty if it has not the form of one. Check digits are the bank's business."""
-    text = "".join(text.split()).upper()
-    return text if _IBAN.fullmatch(text) else ""
 
 
 def own_account(text: str) -> str:
