@@ -21,6 +21,8 @@ from billing.books.toml_spellings import respelled, unclear_numbers
 from schemas.problems import BrokenBooksError, Problem
 
 ModelT = TypeVar("ModelT", bound=BaseModel)
+Written = dict[tuple[str | int, ...], Any]
+"""What the file has at each place that was respelled, for messages to quote."""
 
 
 def read_model(path: Path, name: str, model: type[ModelT], stand_in: bytes | None = None) -> ModelT:
@@ -30,13 +32,13 @@ def read_model(path: Path, name: str, model: type[ModelT], stand_in: bytes | Non
         remedy = "Write it without quotes, a thousands mark or idle zeros, like 20000 or 20.5."
         raise limits.broken(name, f"The mark in '{value}' may be a decimal or a thousands mark.", remedy, column=key)
     # Each round respells what the model refused; a value is respelled only once.
-    tried: set[tuple[str | int, ...]] = set()
+    written: Written = {}
     while True:
         try:
             return model.model_validate(content)
         except ValidationError as error:
-            if not [each for each in error.errors() if _respell(content, each, tried)]:
-                raise BrokenBooksError(_problems(error.errors(), content, name, model)) from None
+            if not [each for each in error.errors() if _respell(content, each, written)]:
+                raise BrokenBooksError(_problems(error.errors(), content, name, model, written)) from None
 
 
 def _loaded(path: Path, name: str, stand_in: bytes | None) -> tuple[str, dict[str, Any]]:
@@ -57,22 +59,24 @@ def _loaded(path: Path, name: str, stand_in: bytes | None) -> tuple[str, dict[st
         raise limits.broken(name, f"It is not in {path.parent}.", remedy) from None
     except OSError as error:
         raise limits.broken(name, f"It cannot be read: {error.strerror}.", "Check the file's permissions.") from None
-    except (ValueError, RecursionError) as error:
+    except (ValueError, ArithmeticError, RecursionError) as error:
         remedy = 'Write text as "text", a number as 6.304 or "6,304", and a date as 2021-04-01 or "01.04.2021".'
         raise limits.broken(name, f"It is not valid TOML: {error}.", remedy) from None
 
 
-def _respell(content: Any, error: ErrorDetails, tried: set[tuple[str | int, ...]]) -> bool:
+def _respell(content: Any, error: ErrorDetails, written: Written) -> bool:
     path = tuple(_path_in(content, error))
     key = next((step for step in reversed(path) if isinstance(step, str)), "")
-    if not path or path in tried or (value := respelled(error["input"], error["type"], key)) is None:
+    if not path or path in written or (value := respelled(error["input"], error["type"], key)) is None:
         return False
-    tried.add(path)
+    written[path] = error["input"]
     reduce(getitem, path[:-1], content)[path[-1]] = value
     return True
 
 
-def _problems(errors: list[ErrorDetails], content: Any, name: str, model: type[BaseModel]) -> Iterator[Problem]:
+def _problems(
+    errors: list[ErrorDetails], content: Any, name: str, model: type[BaseModel], written: Written
+) -> Iterator[Problem]:
     located = [(_path_in(content, error), error) for error in errors]
     for path, error in located:
         # Of a key that takes one table or a list of them, only the form that was written matters.
@@ -82,7 +86,7 @@ def _problems(errors: list[ErrorDetails], content: Any, name: str, model: type[B
             continue
         key = "".join(f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in path).lstrip(".")
         missing = [str(at[-1]) for at, other in located if other["type"] == "missing" and at[:-1] == path[:-1]]
-        found = None if isinstance(error["input"], dict | list) else str(error["input"])
+        found = None if isinstance(error["input"], dict | list) else str(written.get(tuple(path), error["input"]))
         yield Problem("fatal", *_wording(error, path, found, model, missing), name, column=key or None, value=found)
 
 

@@ -58,3 +58,9 @@ def test_a_postcode_without_quotes(one):
 def test_what_is_unclear_is_refused(one, text, said):
     one.tariff("fhw", text)
     assert (refusal(one).file, said in refusal(one).message) == ("tariffs/fhw.toml", True)
+
+
+@pytest.mark.parametrize("word", ["x", "Monat", "Half"])
+def test_a_refused_word_is_quoted_as_it_was_written(one, word):
+    one.settings(f"[billing]\nvat_method = '{word}'")
+    assert (refusal(one).message, refusal(one).value) == (f"'{word}' does not fit.", word)
