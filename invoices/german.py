@@ -30,6 +30,11 @@ def euros(amount: Decimal) -> str:
     return f"{number(amount, 2)}{NBSP}€"
 
 
+def plus(value: Decimal) -> str:
+    """What a change starts with. A negative number brings its own sign."""
+    return "+" if value > 0 else ""
+
+
 def percent(value: Decimal) -> str:
     return quantity(rounded(value, 4) if places_of(value) > 4 else value, "%")
 

@@ -3,7 +3,7 @@
 import re
 from decimal import Decimal
 
-from invoices.german import as_given, day, euros, percent, price, quantity, short_period
+from invoices.german import as_given, day, euros, percent, plus, price, quantity, short_period
 from invoices.layout.blocks import Block, Column, Heading, Row, Table
 from schemas.corrections import Cause, Changes
 from schemas.invoice import Invoice
@@ -33,7 +33,7 @@ def change_section(invoice: Invoice) -> list[Block]:
     periods = short_period(old.first_day, old.last_day), short_period(invoice.first_day, invoice.last_day)
     figures = [Row(("Zeitraum", *periods, ""))]
     if invoice.kind != "charges":
-        more = _plus(invoice.kwh - old.kwh) + quantity(invoice.kwh - old.kwh, "kWh")
+        more = plus(invoice.kwh - old.kwh) + quantity(invoice.kwh - old.kwh, "kWh")
         figures.append(Row(("Verbrauch", quantity(old.kwh, "kWh"), quantity(invoice.kwh, "kWh"), more)))
     figures += [
         Row(_amounts("Nettobetrag", old.net, invoice.net)),
@@ -48,12 +48,8 @@ def change_section(invoice: Invoice) -> list[Block]:
     ]
 
 
-def _plus(difference: Decimal) -> str:
-    return "+" if difference > 0 else ""
-
-
 def _amounts(label: str, old: Decimal, new: Decimal) -> tuple[str, ...]:
-    return label, euros(old), euros(new), _plus(new - old) + euros(new - old)
+    return label, euros(old), euros(new), plus(new - old) + euros(new - old)
 
 
 def _days(old: Changes, invoice: Invoice) -> list[Row]:
@@ -84,7 +80,8 @@ def _subject(cause: Cause) -> str:
 
 
 def _index_period(period: str) -> str:
-    """2022, 07/2022 or das 3. Quartal 2022."""
+    """2022, 07/2022, das 3. Quartal 2022 or das 1. Halbjahr 2022."""
+    period = re.sub(r"(\d{4})-H(\d)", r"das \2. Halbjahr \1", period)
     return re.sub(r"(\d{4})-(\d\d)", r"\2/\1", re.sub(r"(\d{4})-Q(\d)", r"das \2. Quartal \1", period))
 
 

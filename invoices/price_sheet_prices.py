@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from invoices import index_wording
-from invoices.german import NBSP, as_given, percent, price, quantity
+from invoices.german import NBSP, as_given, plus, price, quantity, vat_rate
 from invoices.layout.blocks import Block, Cell, Column, Heading, KeepTogether, Paragraph, Row, Table
 from invoices.price_wording import counted_unit, in_unit, tier_notes, tier_words
 from schemas.price_sheet import FUEL, REST, AveragePrice, PriceSheet, SheetPrice
@@ -62,7 +62,7 @@ def average_section(average: AveragePrice | None) -> list[Block]:
     rows.append(Row(("Durchschnittspreis", _per_mwh(average.now)), "total"))
     if average.before is not None and average.change is not None:
         rows.append(Row(("Bisheriger Durchschnittspreis", _per_mwh(average.before)), "sum"))
-        relative = "" if average.percent is None else f" ({_plus(average.percent)}{as_given(average.percent)}{NBSP}%)"
+        relative = "" if average.percent is None else f" ({plus(average.percent)}{as_given(average.percent)}{NBSP}%)"
         rows.append(Row((f"Änderung{relative}", _change(average.change)), "total"))
         rows += [Row((f"davon {_CAUSES.get(cause, cause)}", _change(part)), "sum") for cause, part in average.by_cause]
     blocks: list[Block] = [Heading("Durchschnittspreis"), Paragraph(basis, "note"), Table(_AVERAGE, rows)]
@@ -76,7 +76,7 @@ def average_section(average: AveragePrice | None) -> list[Block]:
 def _price_row(each: SheetPrice, compared: bool) -> Row:
     details = tier_words(each), _per(each), _months(each.months or ()), "vorläufig" if each.provisional else ""
     previous = "–" if each.previous_net is None else in_unit(each.previous_net, each)
-    rate = percent(each.vat_rate) if each.vat_rate else "keine"
+    rate = vat_rate(each.vat_rate)
     name = Cell(each.label, ", ".join(filter(None, details)))
     return Row((name, *([previous] if compared else []), in_unit(each.net, each), rate, in_unit(each.gross, each)))
 
@@ -122,8 +122,4 @@ def _per_mwh(value: Decimal) -> str:
 
 
 def _change(value: Decimal) -> str:
-    return _plus(value) + _per_mwh(value)
-
-
-def _plus(value: Decimal) -> str:
-    return "+" if value > 0 else ""
+    return plus(value) + _per_mwh(value)

@@ -47,7 +47,7 @@ def _section(title: str, columns: tuple[Column, ...], rows: list[Row]) -> list[B
 
 def _surcharge_row(surcharge: Surcharge, labels: dict[str, str]) -> Row:
     of = "die Nettobeträge aller Preise"
-    if surcharge.components is not None:
+    if surcharge.components:
         of = ", ".join(labels.get(each, each) for each in surcharge.components)
     conditions = f"auf {of}", _METERING.get(surcharge.metering or ""), surcharge.only_if and "soweit vereinbart"
     rate = f"{percent(abs(surcharge.percent))} {'Nachlass' if surcharge.percent < 0 else 'Zuschlag'}"

@@ -36,6 +36,7 @@ def test_old_stands_against_new():
         ),
         (Cause("factor", "M-1", None, D(10)), "Umrechnungsfaktor des Zählers M-1 – 10"),
         (Cause("index", "Gas", D("150.0"), D("151.2"), period="2022-Q3"), "Gas für das 3. Quartal 2022 150,0 151,2"),
+        (Cause("index", "Gas", D(1), D(2), period="2022-H1"), "Gas für das 1. Halbjahr 2022 1 2"),
         (Cause("index", "Gas", None, D("151.2"), period="2022-07"), "Indexwert Gas für 07/2022 – 151,2"),
         (Cause("price", "Wärme", D(43), D(45), "EUR/MWh", OCT_1), "Preis ab 01.10.2022 43,00 €/MWh 45,00 €/MWh"),
         (Cause("price", "Zuschlag", D(3), None, "%", JAN_1), "Zuschlag: Preis ab 01.01.2022 3 % –"),

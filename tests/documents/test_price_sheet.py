@@ -81,3 +81,8 @@ def test_a_price_says_what_it_applies_to(changes, words):
 def test_an_index_with_two_values_stands_beside_its_formula():
     assert "150,5 ÷ 100,0" not in text(FULL)
     assert "150,5 ÷ 100,0" in text(replace(FULL, indices=(GAS, WAGE, replace(GAS, value=D(120)))))
+
+
+def test_a_surcharge_that_names_no_component_is_on_all_as_it_is_billed():
+    surcharge = Surcharge(label="Zuschlag", percent=D(3), components=())
+    assert "auf die Nettobeträge aller Preise" in text(replace(FULL, surcharges=(surcharge,)))
