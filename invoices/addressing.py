@@ -1,5 +1,7 @@
 """Whom a document goes to, and which accounts its money moves between."""
 
+from datetime import date
+
 from invoices import german
 from invoices.layout.blocks import Facts
 from schemas.invoice import Customer
@@ -14,6 +16,18 @@ def recipient(customer: Customer) -> tuple[str, ...]:
 
 def contract_reference(customer: Customer) -> str:
     return f"Vertrag {customer.contract_id}"
+
+
+def letter_facts(customer: Customer, dated: date, their_reference: str | None = None) -> Facts:
+    """What stands beside the address of a letter that is no invoice."""
+    facts = (
+        ("Datum", german.day(dated)),
+        ("Vertrag", customer.contract_id),
+        ("Ihre Referenz", their_reference),
+        ("Lieferstelle", customer.supply_point),
+        ("Lieferanschrift", german.address(customer.supply_address)),
+    )
+    return [(label, value) for label, value in facts if value]
 
 
 def transfer_facts(supplier: Supplier, reference: str) -> Facts:

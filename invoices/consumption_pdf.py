@@ -4,9 +4,9 @@ from datetime import date
 from decimal import Decimal
 
 from invoices import german
-from invoices.addressing import SALUTATION, contract_reference, recipient
+from invoices.addressing import SALUTATION, contract_reference, letter_facts, recipient
 from invoices.comparison import comparison_section
-from invoices.layout.blocks import Bar, Block, ColumnChart, Facts, Heading, Paragraph
+from invoices.layout.blocks import Bar, Block, ColumnChart, Heading, Paragraph
 from invoices.layout.letter import Letter, render_letter
 from schemas.consumption import MonthlyUse
 
@@ -36,7 +36,7 @@ def render_consumption(use: MonthlyUse) -> bytes:
             subtitle=f"Monatliche Information nach §{german.NBSP}4 Abs.{german.NBSP}4 FFVAV",
             dated=use.dated,
             recipient=recipient(use.customer),
-            info=_info(use),
+            info=letter_facts(use.customer, use.dated),
             running_head=f"{title} · {contract_reference(use.customer)}",
             blocks=[
                 *_introduction(use),
@@ -71,14 +71,3 @@ def _bar(month: date, kwh: Decimal | None, *, current: bool) -> Bar:
     figure = "–" if kwh is None else german.number(kwh)
     name = _MONTHS[month.month - 1]
     return Bar(name if len(name) < 5 else f"{name[:3]}.", kwh, figure, "dark" if current else "light", str(month.year))
-
-
-def _info(use: MonthlyUse) -> Facts:
-    customer = use.customer
-    facts = (
-        ("Datum", german.day(use.dated)),
-        ("Vertrag", customer.contract_id),
-        ("Lieferstelle", customer.supply_point),
-        ("Lieferanschrift", german.address(customer.supply_address)),
-    )
-    return [(label, value) for label, value in facts if value]

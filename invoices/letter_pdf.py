@@ -1,9 +1,8 @@
 """An instalment plan, a reminder or an account statement as a PDF."""
 
 from invoices import german
-from invoices.addressing import contract_reference, recipient
+from invoices.addressing import contract_reference, letter_facts, recipient
 from invoices.layout import letter as layout
-from invoices.layout.blocks import Facts
 from invoices.letter_plan import plan_body, plan_subject
 from invoices.letter_reminder import reminder_body, reminder_subject
 from invoices.letter_statement import statement_body
@@ -27,21 +26,9 @@ def render_letter(letter: Letter) -> bytes:
             subtitle=subtitle,
             dated=letter.dated,
             recipient=recipient(letter.customer),
-            info=_info(letter),
+            info=letter_facts(letter.customer, letter.dated, letter.customer.buyer_reference),
             running_head=f"{title} vom {dated} · {contract_reference(letter.customer)}",
             draft=letter.draft,
             blocks=blocks,
         )
     )
-
-
-def _info(letter: Letter) -> Facts:
-    customer = letter.customer
-    facts = (
-        ("Datum", german.day(letter.dated)),
-        ("Vertrag", customer.contract_id),
-        ("Ihre Referenz", customer.buyer_reference),
-        ("Lieferstelle", customer.supply_point),
-        ("Lieferanschrift", german.address(customer.supply_address)),
-    )
-    return [(label, value) for label, value in facts if value]

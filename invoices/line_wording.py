@@ -1,11 +1,12 @@
 """An invoice line in words: the sum that gives its amount, and which price applies."""
 
-from calendar import monthrange
 from datetime import date
+from itertools import groupby
 
 from invoices.german import NBSP, euros, number, quantity
 from invoices.price_wording import product_words, shows_quantity, tier_words
 from schemas.invoice import Line
+from schemas.period import months_touched
 
 
 def line_sum(line: Line) -> str:
@@ -40,14 +41,10 @@ def _time(line: Line) -> str:
 
 def _months(first: date, last: date) -> str:
     """In the calendar's order: "(15/30 + 2 + 12/31) Monate"."""
-    first_length, last_length = monthrange(first.year, first.month)[1], monthrange(last.year, last.month)[1]
-    touched = (last.year - first.year) * 12 + last.month - first.month + 1
-    if touched == 1:
-        days = last.day - first.day + 1
-        return f"1{NBSP}Monat" if days == first_length else f"{days}/{first_length}{NBSP}Monat"
-    head = [f"{first_length - first.day + 1}/{first_length}"] if first.day > 1 else []
-    tail = [f"{last.day}/{last_length}"] if last.day < last_length else []
-    whole = touched - len(head) - len(tail)
-    terms = [*head, *([str(whole)] if whole else []), *tail]
+    months = list(months_touched(first, last))
+    terms = []
+    for whole, run in groupby(months, lambda month: month.days == month.length):
+        parts = [f"{month.days}/{month.length}" for month in run]
+        terms += [str(len(parts))] if whole else parts
     count = terms[0] if len(terms) == 1 else f"({f'{NBSP}+{NBSP}'.join(terms)})"
-    return f"{count}{NBSP}Monate"
+    return f"{count}{NBSP}{'Monat' if len(months) == 1 else 'Monate'}"

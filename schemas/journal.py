@@ -9,8 +9,6 @@ import polars as pl
 # advance:   an instalment received, whose VAT is due on receipt; negative where it is taken back
 # release:   an invoice deducts such an instalment, and takes over its VAT
 KINDS = ("opening", "invoice", "fee", "interest", "bank_fee", "payment", "refund", "write_off", "advance", "release")
-# These only move money between the customer's account and the instalments received.
-TRANSFERS = ("advance", "release")
 
 JOURNAL = pl.Schema(
     {

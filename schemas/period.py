@@ -1,9 +1,12 @@
-"""The period that a run is asked for."""
+"""The period that a run is asked for, and the calendar months of any days."""
 
 import re
+from calendar import monthrange
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
-from typing import Literal, Self
+from fractions import Fraction
+from typing import Literal, NamedTuple, Self
 
 import pendulum
 
@@ -55,3 +58,33 @@ def months_from(year: int, month: int, count: int) -> tuple[date, date]:
     """The first and last day of `count` months."""
     last = pendulum.date(year, month, 1).add(months=count).subtract(days=1)
     return date(year, month, 1), date(last.year, last.month, last.day)
+
+
+class MonthPart(NamedTuple):
+    """So many `days` of a month that has `length`."""
+
+    year: int
+    month: int
+    days: int
+    length: int
+
+    @property
+    def share(self) -> Fraction:
+        return Fraction(self.days, self.length)
+
+
+def months_touched(first_day: date, last_day: date) -> Iterator[MonthPart]:
+    first, last = month_number(first_day), month_number(last_day)
+    for number in range(first, last + 1):
+        year, month = number // 12, number % 12 + 1
+        length = monthrange(year, month)[1]
+        days = (last_day.day if number == last else length) - (first_day.day - 1 if number == first else 0)
+        yield MonthPart(year, month, days, length)
+
+
+def month_number(day: date) -> int:
+    return day.year * 12 + day.month - 1
+
+
+def month_label(month: int) -> str:
+    return f"{month // 12}-{month % 12 + 1:02}"

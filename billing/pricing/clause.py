@@ -7,8 +7,9 @@ from decimal import Decimal
 from fractions import Fraction
 
 from billing.pricing.formula import FormulaError, parse
-from billing.pricing.series import IndexSeries, Mean, UnknownPriceError, Window, month_label, month_number
+from billing.pricing.series import IndexSeries, Mean, UnknownPriceError, Window
 from schemas.numbers import Exact, rounded, truncated
+from schemas.period import month_label, month_number
 from schemas.price_sheet import FUEL
 from schemas.prices import Derivation, IndexUse, Price, TierPrice
 from schemas.tariff import Clause, Index, Tariff

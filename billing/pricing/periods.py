@@ -10,11 +10,11 @@ from typing import Any
 from billing.law.figures import DAY, vat_table
 from billing.pricing.clause import Adjustment, OwnBase, adjusted
 from billing.pricing.formula import parse
-from billing.pricing.series import IndexSeries, month_number
+from billing.pricing.series import IndexSeries
 from schemas.law import LawAdditions
 from schemas.model import EARLIEST_DAY
 from schemas.numbers import CENT_PLACES, from_micro, places_of, rounded
-from schemas.period import months_from
+from schemas.period import month_number, months_from
 from schemas.prices import Price, PricePeriod, TierPrice
 from schemas.tables import BASE, PRICE
 from schemas.tariff import Clause, Component, PriceEntry, Tariff

@@ -2,12 +2,12 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from datetime import date
 from fractions import Fraction
 
 import polars as pl
 
 from schemas.numbers import from_micro, rounded
+from schemas.period import month_label
 from schemas.prices import IndexValue
 
 
@@ -34,14 +34,6 @@ class Mean:
     @property
     def provisional(self) -> bool:
         return any(each.provisional for each in self.values)
-
-
-def month_number(day: date) -> int:
-    return day.year * 12 + day.month - 1
-
-
-def month_label(month: int) -> str:
-    return f"{month // 12}-{month % 12 + 1:02}"
 
 
 def _periods_around(month: int) -> dict[int, str]:

@@ -1,16 +1,12 @@
-"""Where the heat went that the meters counted in a period, and what is delivered but not billed."""
+"""Where the heat went that the meters counted in a period."""
 
-from dataclasses import replace
 from datetime import date
 
 import polars as pl
 
 from billing.settlement.consumption import timeline_of
-from billing.settlement.holds import HOLDS
 from billing.settlement.meters import circuit_of
 from billing.settlement.pieces import opens_on, without_billed_days
-from billing.settlement.resettling import without_borders
-from billing.settlement.settle import Settlement, as_pieces, settle
 from schemas.billed import Billed
 from schemas.books import Books
 from schemas.frames import ends_run, plus_days, starts_run
@@ -113,28 +109,4 @@ def _each_day_once(spans: pl.DataFrame) -> pl.DataFrame:
         spans.sort("circuit", "first_day", "contract")
         .with_columns(first_day=pl.max_horizontal("first_day", free_from))
         .filter(pl.col.first_day <= pl.col.last_day)
-    )
-
-
-def accrued(books: Books, billed: Billed, issued: pl.DataFrame, no_advances: pl.DataFrame, day: date) -> Settlement:
-    """The heat delivered up to a day that no invoice stood for on that day, settled like any other.
-
-    `issued` are all invoices and cancellations."""
-    by_then = issued.filter(pl.col.issued_on <= day)
-    cancels = pl.col.kind == "cancellation"
-    stood = (
-        by_then.filter(~cancels)
-        .join(by_then.filter(cancels), left_on="number", right_on="replaces", how="anti")
-        .join(books.contracts.select("contract_id", "supply_point"), on="contract_id")
-    )
-    supplied = books.contracts.with_columns(first_day=opens_on(), last_day=pl.min_horizontal("end", day))
-    days = without_billed_days(supplied.filter(pl.col.first_day <= pl.col.last_day), replace(billed, invoices=stood))
-    heat_only = replace(books, charges=books.charges.clear())
-    return settle(
-        heat_only,
-        without_borders(billed),
-        as_pieces(days, days.clear(), estimate=True),
-        no_advances,
-        HOLDS.to_frame(),
-        day,
     )

@@ -1,16 +1,15 @@
 """An invoice's reckoning in English, step by step, from nothing but its record."""
 
-from calendar import monthrange
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 
 from billing.law.figures import degree_day_shares
 from billing.pricing.derivation import derivation_steps
-from billing.pricing.series import month_number
 from billing.settlement.causes import cause_text
 from schemas.invoice import Invoice, Line, MeterState, MeterUse
 from schemas.numbers import rounded
+from schemas.period import months_touched
 
 _ESTIMATED = {
     "projected": "projected beyond the last reading",
@@ -99,14 +98,9 @@ def _meter(use: MeterUse) -> Iterator[str]:
 
 
 def _months(first_day: date, last_day: date) -> str:
-    whole, parts = 0, []
-    for month in range(month_number(first_day), month_number(last_day) + 1):
-        length = monthrange(month // 12, month % 12 + 1)[1]
-        days = (last_day.day if month == month_number(last_day) else length) - (first_day.day - 1) * (
-            month == month_number(first_day)
-        )
-        whole += days == length
-        parts += [f"{days}/{length}"] * (days < length)
+    months = list(months_touched(first_day, last_day))
+    parts = [f"{month.days}/{month.length}" for month in months if month.share < 1]
+    whole = len(months) - len(parts)
     return f"({' + '.join([str(whole)] * bool(whole) + parts)}) months"
 
 

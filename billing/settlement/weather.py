@@ -1,11 +1,9 @@
 """Degree days of a period, and the comparison of consumption that they adjust."""
 
-from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
-import pendulum
 import polars as pl
 
 from billing.law.figures import DAY
@@ -15,37 +13,30 @@ from schemas.degree_days import DegreeDays
 from schemas.disclosure import Comparison, Disclosed, Weather
 from schemas.findings import as_findings
 from schemas.numbers import rounded
+from schemas.period import months_touched
 from schemas.problems import Problem
 
 # In summer, heat goes to hot water, and a quotient of a few degree days would only distort it.
 _FEWEST_A_DAY = 2
 
 
-def month_parts(first_day: date, last_day: date) -> Iterator[tuple[int, int, Fraction]]:
-    """Each year and month that the days touch, with the part of it that they cover."""
-    day = pendulum.date(first_day.year, first_day.month, first_day.day)
-    while day <= last_day:
-        until = min(day.end_of("month"), last_day)
-        yield day.year, day.month, Fraction(until.day - day.day + 1, day.days_in_month)
-        day = day.start_of("month").add(months=1)
-
-
 def normal_share(books: Books, first_day: date, last_day: date) -> Fraction:
     shares = normal_shares(books.supplier.billing.weighting, books.degree_days)
-    return Fraction(sum(shares[month - 1] * part for _, month, part in month_parts(first_day, last_day))) / sum(shares)
+    covered = sum(shares[part.month - 1] * part.share for part in months_touched(first_day, last_day))
+    return Fraction(covered) / sum(shares)
 
 
 def weather_of(table: DegreeDays, first_day: date, last_day: date) -> Weather | None:
     """None unless the table has each month of the period, and it is cold enough to tell anything."""
     real = {(year, month): value for year, month, value in table.months}
-    parts, fewest = list(month_parts(first_day, last_day)), _FEWEST_A_DAY * (last_day + DAY - first_day).days
+    parts, fewest = list(months_touched(first_day, last_day)), _FEWEST_A_DAY * (last_day + DAY - first_day).days
 
     def total(values: list[Decimal | None]) -> Decimal | None:
-        known = [Fraction(value) * part for value, (*_, part) in zip(values, parts, strict=True) if value is not None]
+        known = [Fraction(value) * part.share for value, part in zip(values, parts, strict=True) if value is not None]
         return rounded(sum(known), 1) if len(known) == len(parts) and sum(known) >= fewest else None
 
-    now, before = (total([real.get((year - back, month)) for year, month, _ in parts]) for back in (0, 1))
-    normal = total([table.normal[month - 1] for _, month, _ in parts])
+    now, before = (total([real.get((part.year - back, part.month)) for part in parts]) for back in (0, 1))
+    normal = total([table.normal[part.month - 1] for part in parts])
     return Weather(now, before, normal) if now and normal else None
 
 
@@ -77,7 +68,7 @@ def missing_weights(books: Books, pieces: pl.DataFrame) -> pl.DataFrame:
     if books.supplier.billing.weighting != "real_degree_days" or pieces.is_empty():
         return as_findings([])
     known = {(year, month) for year, month, _ in books.degree_days.months}
-    billed = month_parts(*pieces.select(pl.col.first_day.min(), pl.col.last_day.max()).row(0))
-    missing = ", ".join(f"{year}-{month:02}" for year, month, _ in billed if (year, month) not in known)
+    billed = months_touched(*pieces.select(pl.col.first_day.min(), pl.col.last_day.max()).row(0))
+    missing = ", ".join(f"{year}-{month:02}" for year, month, *_ in billed if (year, month) not in known)
     message = f"The table degree_days lacks {missing}, which weigh as in a normal year."
     return as_findings([Problem("warning", message, "Add them; that can change the invoices.")] if missing else [])

@@ -3,7 +3,7 @@
 import polars as pl
 
 from billing.pricing.audit import audit
-from billing.settlement.disclosures import lacking_statements
+from billing.settlement.lacking_statements import lacking_statements
 from billing.settlement.review import review
 from billing.settlement.settle import price_book
 from billing.workflows.printability import document_warnings

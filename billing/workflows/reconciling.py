@@ -9,7 +9,8 @@ import polars as pl
 from billing.ledger.queries import standing_invoices
 from billing.receivables import equations
 from billing.receivables.advances import ADVANCES
-from billing.settlement.energy import accrued, energy_balance
+from billing.settlement.accrual import accrued
+from billing.settlement.energy import energy_balance
 from billing.settlement.holds import bad_row_holds, first_holds
 from billing.settlement.settle import pieces_due
 from billing.workflows.billing_run import standing_in

@@ -1,7 +1,5 @@
 """A line as EN 16931 knows it: one quantity times one price, which must not be negative (BR-27)."""
 
-from calendar import monthrange
-from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
@@ -9,12 +7,12 @@ from typing import NamedTuple
 from invoices.price_wording import counted_unit
 from schemas.invoice import Line
 from schemas.numbers import rounded, truncated
+from schemas.period import months_touched
+from schemas.tariff import MEASURES
 
 # UN/ECE Recommendation 20
 KWH, CUBIC_METRE, DAY, MONTH, PERCENT, ONE = "KWH", "MTQ", "DAY", "MON", "P1", "C62"
 
-# 7.5 ct/kWh are 7.5 EUR for 100 kWh, so the price keeps the digits of the price sheet.
-_KWH_PRICED = {"EUR/kWh": 1, "ct/kWh": 100, "EUR/MWh": 1000}
 _PLACES = range(4, 15)
 
 
@@ -37,7 +35,8 @@ def billed(line: Line) -> Billed:
     else:
         unit = {"energy": KWH, "water": CUBIC_METRE, "charge": ONE}[line.kind]
         quantity = line.quantity if line.multiplier is None else line.quantity * line.multiplier
-        found = Billed(quantity, unit, line.unit_price, _KWH_PRICED.get(line.unit, 1))
+        # 7.5 ct/kWh are 7.5 EUR for 100 kWh, so the price keeps the digits of the price sheet.
+        found = Billed(quantity, unit, line.unit_price, MEASURES[line.unit].divisor if line.unit in MEASURES else 1)
     negative = (line.net or found.quantity * found.price) < 0
     return found._replace(quantity=-abs(found.quantity) if negative else abs(found.quantity), price=abs(found.price))
 
@@ -46,7 +45,8 @@ def _by_time(line: Line) -> Billed:
     if line.year_days:
         time, unit, basis = Fraction((line.last_day - line.first_day).days + 1), DAY, line.year_days
     else:
-        time, unit, basis = _months(line.first_day, line.last_day), MONTH, 12 if line.unit.endswith("/year") else 1
+        time = sum((month.share for month in months_touched(line.first_day, line.last_day)), Fraction(0))
+        unit, basis = MONTH, 12 if line.unit.endswith("/year") else 1
     factors = ["kW"] if "/kW/" in line.unit and not line.flat else []
     exact = time * abs(Fraction(line.quantity))
     if line.multiplier is not None and line.multiplier != 1:
@@ -58,12 +58,6 @@ def _by_time(line: Line) -> Billed:
             quantity, ONE, line.unit_price, basis, " × ".join([*factors, "Tage" if unit == DAY else "Monate"])
         )
     return Billed(quantity, unit, line.unit_price, basis)
-
-
-def _months(first: date, last: date) -> Fraction:
-    before = Fraction(first.day - 1, monthrange(first.year, first.month)[1])
-    reached = Fraction(last.day, monthrange(last.year, last.month)[1])
-    return (last.year - first.year) * 12 + last.month - first.month + reached - before
 
 
 def _written(exact: Fraction, line: Line, basis: int) -> Decimal:
