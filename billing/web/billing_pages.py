@@ -8,7 +8,8 @@ from fastapi import APIRouter, HTTPException
 from fastapi.responses import Response
 
 import billing
-from billing.web.job_pages import job_of, served
+from billing.web.file_pages import served
+from billing.web.job_pages import job_of
 from billing.web.jobs import Task
 from billing.web.site import Asking, Posting, Visit
 from billing.workflows.attention import attention

@@ -7,11 +7,12 @@ from fastapi import APIRouter
 from fastapi.responses import RedirectResponse, Response
 
 import billing
-from billing.web.job_pages import served
+from billing.web.file_pages import served
 from billing.web.jobs import Task
 from billing.web.site import Asking, Posting, Visit
 from billing.workflows.browsing import contract_file, find_contracts
 from billing.workflows.metering import enter_reading
+from billing.workflows.session import day_of
 
 router = APIRouter()
 
@@ -70,7 +71,7 @@ def move_out(visit: Posting) -> Response:
     id, folder = visit.required("contract_id"), visit.site.folder
     typed = {name.removeprefix("reading:"): visit.text(name) for name in visit.form if name.startswith("reading:")}
     options: dict[str, Any] = visit.options | {
-        "on": visit.required("on"),
+        "on": day_of(visit.required("on")),
         "reading": {meter: visit.language.number(text) for meter, text in typed.items() if text} or None,
         "forward_to": _postal(visit, ""),
         "estimate": bool(visit.text("estimate")),
@@ -85,6 +86,6 @@ def move_out(visit: Posting) -> Response:
             lambda dry_run, _: billing.move_out(folder, id, dry_run=dry_run, **options),
             _address_of(id),
             "Record the move-out and issue the invoice",
-            {"subject": id},
+            {"subject": id, "entered": options},
         )
     )

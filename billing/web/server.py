@@ -13,7 +13,7 @@ from fastapi.responses import Response
 from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 
-from billing.web import billing_pages, contract_pages, finance_pages, job_pages
+from billing.web import billing_pages, contract_pages, file_pages, finance_pages, job_pages
 from billing.web.guard import Guard
 from billing.web.site import Site, Visit
 from billing.workflows.session import Day, day_of, keeping_books, ledger_of
@@ -25,7 +25,7 @@ _LOOPBACK = "127.0.0.1"
 def application(site: Site, token: str, port: int) -> Guard:
     app = FastAPI(openapi_url=None)
     app.state.site = site
-    for pages in (billing_pages, contract_pages, finance_pages, job_pages):
+    for pages in (billing_pages, contract_pages, file_pages, finance_pages, job_pages):
         app.include_router(pages.router)
     app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
 
@@ -35,7 +35,7 @@ def application(site: Site, token: str, port: int) -> Guard:
             return Visit(site, request).page("missing", status, refused=status == 403)
         return Visit(site, request).failure(error)
 
-    for kind in (HTTPException, RequestValidationError, HeatbillError, OSError):
+    for kind in (HTTPException, RequestValidationError, HeatbillError, OSError, Exception):
         app.add_exception_handler(kind, failed)
     return Guard(app, token, port)
 

@@ -49,6 +49,8 @@ def page_of(
         query = {key: value for key, value in request.query_params.items() if key != "token"} | {name: str(to)}
         return f"?{urlencode(query)}#{name}" if 1 <= to <= pages else None
 
+    # A column of ticks that has none only takes room.
+    columns = [each for each in columns if frame.schema[each] != pl.Boolean or frame[each].any()]
     styles = {column: _style(column, frame.schema[column]) for column in columns}
     return Page(
         heads=[Cell(language.label(column), None, styles[column]) for column in columns],

@@ -42,17 +42,8 @@ def attention(books: Folder, *, date: Day = None, db: str | None = None) -> Atte
     problems = check(books, db=db)
     with session(books, db, date, writes=False) as current:
         pieces = _first_unbilled(current)
-        days = pieces.drop("period")
-        tried = settle(
-            current.books,
-            current.billed,
-            as_pieces(days, days.clear(), estimate=False),
-            ADVANCES.to_frame(),
-            current.booking.holds,
-            current.day,
-            brief=days["contract"].clear(),
-        )
-        held = named_holds(current, tried.held)
+        unsettled = _unsettled(current, pieces)
+        held = named_holds(current, unsettled)
         stale = review(current, current.billed.invoices.filter(~over_two_years_old(current))).stale
         balances = positions(account_holders(current), current.facts, current.day).balances
         unmatched = bank_queries.unmatched_entries(current.ledger)
@@ -60,7 +51,7 @@ def attention(books: Folder, *, date: Day = None, db: str | None = None) -> Atte
     _, missing = price_tables(current.books, Period.parse(f"{since}..{current.day}"))
     return Attention(
         problems=problems,
-        ready=pieces.join(tried.held, on="contract", how="anti")
+        ready=pieces.join(unsettled, on="contract", how="anti")
         .group_by("period")
         .agg(invoices=pl.len())
         .sort("period"),
@@ -75,6 +66,24 @@ def attention(books: Folder, *, date: Day = None, db: str | None = None) -> Atte
         .select("contract_id", euros("overdue"), euros("balance")),
         unmatched=unmatched.select("date", euros("rest").alias("amount"), "currency", "counterparty", "reference"),
     )
+
+
+def holds(current: Session) -> pl.DataFrame:
+    """What keeps the session's contracts from their next invoice."""
+    return named_holds(current, _unsettled(current, _first_unbilled(current)))
+
+
+def _unsettled(current: Session, pieces: pl.DataFrame) -> pl.DataFrame:
+    days = pieces.drop("period")
+    return settle(
+        current.books,
+        current.billed,
+        as_pieces(days, days.clear(), estimate=False),
+        ADVANCES.to_frame(),
+        current.booking.holds,
+        current.day,
+        brief=days["contract"].clear(),
+    ).held
 
 
 def waiting_payments(books: Folder, *, date: Day = None, db: str | None = None) -> pl.DataFrame:

@@ -11,6 +11,7 @@ from billing.receivables import replay
 from billing.receivables.decisions import DOUBTED
 from billing.receivables.statement import statement_of
 from billing.settlement.monthly import measured_months, yearly_use
+from billing.workflows.attention import holds
 from billing.workflows.price_list import price_tables
 from billing.workflows.session import Day, Folder, day_of, ledger_of, session, usable_books
 from schemas.frames import euros, figures
@@ -38,6 +39,7 @@ class ContractFile:
     invoices: pl.DataFrame
     account: Statement
     problems: pl.DataFrame
+    held: pl.DataFrame
 
 
 def find_contracts(books: Folder, words: str, *, date: Day = None) -> pl.DataFrame:
@@ -60,6 +62,7 @@ def contract_file(books: Folder, contract: str, *, date: Day = None, db: str | N
             raise HeatbillError(current.among_chosen(read.bad_rows)["message"][0])
         [(_, account)] = replay.accounts(own, current.facts, current.day)
         billed, issued, problems = current.billed, current.among_chosen(current.history.invoices), current.findings
+        held = holds(current)
     terms = read.with_terms(own, pl.lit(current.day), *CUSTOMER_TERMS, "tariff", "capacity_kw", "cycle").row(
         0, named=True
     )
@@ -95,6 +98,7 @@ def contract_file(books: Folder, contract: str, *, date: Day = None, db: str | N
         ),
         account=statement_of(account, current.day),
         problems=problems,
+        held=held,
     )
 
 
