@@ -23,6 +23,8 @@ _SHORTENED = rf"^[0-9](?:[.,{STORED_MARK}][0-9]+)?[Ee]\+[0-9]+$"
 _SPREADSHEET_ERROR = r"^#(?:N/A|NV|REF!|BEZUG!|VALUE!|WERT!|DIV/0!|NAME\?|NUM!|ZAHL!|NULL!|#+)$"
 _SAMPLE = 20_000
 _BLANKS = " \t\r\n\u00a0\u202f\u2009\u200b\ufeff\u3000"
+_ODD = rf"^$|^[='#]|[\s&&[^ ]]|{STORED_MARK}|[Ee]\+|\p{{M}}"
+_ODD_OR_PADDED = f"{_ODD}|^[{_BLANKS}]|[{_BLANKS}]$"
 
 
 @dataclass(frozen=True)
@@ -54,9 +56,12 @@ class Cells:
     def __init__(self, cells: pl.Series, column: Column, header_unit: str | None = None) -> None:
         self.column, self.header_unit = column, header_unit
         spellings, self._places = _runs(cells) if column.kind in ("id", "text") else _distinct(cells)
-        text = spellings.str.strip_chars(_BLANKS)
+        self._cells, self._spellings = cells, spellings
         # One pass tells whether any cell needs a closer look.
-        self._odd = text.str.contains(rf"^$|^[='#]|[\s&&[^ ]]|{STORED_MARK}|[Ee]\+|\p{{M}}").any()
+        text, self._odd = spellings, spellings.str.contains(_ODD_OR_PADDED).any()
+        if self._odd:
+            text = spellings.str.strip_chars(_BLANKS)
+            self._odd = text.str.contains(_ODD).any()
         if self._odd:
             text = (
                 text.str.replace(_KEPT_AS_TEXT, "${1}${2}")
@@ -68,6 +73,8 @@ class Cells:
 
     def spread(self, by_spelling: pl.Series) -> pl.Series:
         """From one value for each spelling to one for each cell."""
+        if by_spelling is self._spellings:
+            return self._cells
         return by_spelling if self._places is None else by_spelling.gather(self._places)
 
     @cached_property

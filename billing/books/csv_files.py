@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import islice
 
 import polars as pl
@@ -16,6 +17,7 @@ _SEPARATORS = ",;\t|"
 _HEAD_BYTES = 1 << 18
 # Columns beyond the header, to notice a row that an unquoted separator has pushed to the right.
 _SPARE = 2
+_STRIDE = 997
 
 
 def csv_sheet(name: str, data: bytes, headers: Headers) -> Sheet:
@@ -41,10 +43,11 @@ def csv_sheet(name: str, data: bytes, headers: Headers) -> Sheet:
     _, separator, number, header, end = best
     limits.within(name, len(header), limits.COLUMNS, "columns")
     start = len(head[:end].encode())
-    if len(data) > limits.ROWS:
+    # Counting keeps all other threads waiting, so a sample decides whether it is needed.
+    if data[::_STRIDE].count(b"\n") * _STRIDE > limits.ROWS // 4 or len(data) < _HEAD_BYTES:
         limits.within(name, data.count(b"\n", start), limits.ROWS, "rows")
     width = len(header) + _SPARE
-    cells_read = _by_polars(data, start, separator, width)
+    cells_read = _by_polars(data, start, separator, width, plain_header=number == 1 and '"' not in head[:end])
     if cells_read is None:
         cells_read = _by_python(name, data[start:].decode(), separator, width, number)
     above = " ".join(cell for cells, _ in islice(_head_rows(head, separator), number - 1) for cell in cells)
@@ -61,10 +64,17 @@ def _head_rows(head: str, separator: str) -> Iterator[tuple[list[str], int]]:
         return
 
 
-def _by_polars(data: bytes, start: int, separator: str, width: int) -> pl.DataFrame | None:
+def _by_polars(data: bytes, start: int, separator: str, width: int, plain_header: bool) -> pl.DataFrame | None:
     """None where quotes do not follow the standard, since Polars might then join rows without a word."""
     if data.find(b'"', start) >= 0 and not _quotes_are_regular(data[start:], separator):
         return None
+    if plain_header and width > _SPARE + 1:
+        # Most files have no row that is too long, and need neither a copy nor the spare columns.
+        with suppress(pl.exceptions.PolarsError):
+            cells = pl.read_csv(data, separator=separator, infer_schema=False)
+            if cells.width == width - _SPARE:
+                cells.columns = [str(at) for at in range(cells.width)]
+                return cells.with_columns(pl.lit(None, pl.String).alias(str(at)) for at in range(cells.width, width))
     names = separator.join(map(str, range(width))).encode()
     try:
         body = b"".join((names, b"\n", memoryview(data)[start:]))

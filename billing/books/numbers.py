@@ -66,6 +66,8 @@ def evidence_in(digits: pl.Series) -> Evidence:
 
 def scaled(digits: pl.Series, mark: Mark) -> pl.Series:
     """In units of the twelfth decimal; empty for what is no number under this mark, or has too many digits."""
+    if digits.str.contains(rf"^[0-9]{{1,{WHOLE_DIGITS}}}$").all():
+        return digits.cast(pl.Int64).cast(pl.Int128) * pl.Series([10**READ_PLACES], dtype=pl.Int128)
     fits = _fits(digits, mark)
     for sign, plain in (("," if mark == "." else ".", ""), (" ", ""), (",", "."), (STORED_MARK, ".")):
         if digits.str.contains(sign, literal=True).any():

@@ -13,10 +13,16 @@ from billing.books.vocabulary import SUM_ROW
 from schemas.tables import Column
 
 
+def _has_blanks(column: pl.Series) -> bool:
+    # Every blank sorts before "!" or after "~".
+    printable = column.is_empty() or (str(column.min()) >= "!" and str(column.max()) < "~")
+    return not printable and (column.str.strip_chars_start() == "").any()
+
+
 def without_empty_rows(sheet: Sheet, positions: Mapping[Column, int]) -> Sheet:
     used = sheet.cells.select(pl.nth(list(positions.values())))
     # Columns are looked at in turn, so that a clean file is done after its first.
-    if not all(column.has_nulls() or (column.str.strip_chars_start() == "").any() for column in used.iter_columns()):
+    if not all(column.has_nulls() or _has_blanks(column) for column in used.iter_columns()):
         return sheet
     filled = used.select(pl.any_horizontal(pl.all().str.strip_chars().fill_null("") != "")).to_series()
     return replace(sheet, cells=sheet.cells.filter(filled), rows=sheet.rows.filter(filled))

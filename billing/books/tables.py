@@ -22,10 +22,12 @@ from billing.books.sheet import Sheet
 from billing.books.units import conversion, unit_named
 from billing.books.vocabulary import COLUMNS, folded
 from schemas.findings import as_findings, findings, joined
+from schemas.frames import in_threads
 from schemas.problems import BrokenBooksError, Problem
 from schemas.supplier import FileSettings
 from schemas.tables import CHANGES, METER_UNIT, METER_UNITS, PRICE, Column
 
+_MANY_ROWS = 50_000
 Placed = dict[Column, tuple[int, Meaning]]
 
 
@@ -63,7 +65,9 @@ def _typed(sheet: Sheet, headers: Headers, settings: FileSettings, fields: Heade
     positions = {column: at for column, (at, _) in placed.items()}
     sheet = without_empty_rows(sheet, positions)
     title = {column: sheet.header[at] for column, (at, _) in placed.items()}
-    cells = {column: Cells(sheet.cells.to_series(at), column, meaning.unit) for column, (at, meaning) in placed.items()}
+    each_column = in_threads if sheet.cells.height > _MANY_ROWS else map
+    read = each_column(lambda c: Cells(sheet.cells.to_series(positions[c]), c, placed[c][1].unit), placed)
+    cells = dict(zip(placed, read, strict=True))
     numeric = {title[column]: each for column, each in cells.items() if column.kind in PLACES}
     changed: dict[str, pl.Series] = {}
     if table is CHANGES:

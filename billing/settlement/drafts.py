@@ -21,7 +21,7 @@ def addressed(invoices: pl.DataFrame, books: Books, issued_on: date) -> pl.DataF
     )
 
 
-def described(lines: pl.DataFrame, rates: Rates, weights: Weights) -> pl.LazyFrame:
+def described(lines: pl.LazyFrame, rates: Rates, weights: Weights) -> pl.LazyFrame:
     def item(column: str) -> pl.Expr:
         return looked_up(rates.items, column, "item").alias(column)
 
@@ -30,24 +30,18 @@ def described(lines: pl.DataFrame, rates: Rates, weights: Weights) -> pl.LazyFra
         return pl.lit(rates.rates[column].extend_constant(None, 1)).gather(pl.col.rate).alias(column)
 
     tiered = rate("tier").is_not_null()
-    return (
-        lines.lazy()
-        .with_columns(water=item("kind") == "water")
-        .select(
-            *("piece", "first_day", "last_day", "quantity", "multiplier", "vat_rate", "net", "year_days", "entered"),
-            *map(item, ("tariff", "tariff_name", "component", "label", "unit", "per", "per_label")),
-            item("kind").cast(pl.String),
-            rate("tier").cast(pl.String),
-            rate("derivation"),
-            *(rate(flag).fill_null(False) for flag in ("flat", "agreed")),
-            pl.col.provisional.fill_null(False),
-            unit_price="price",
-            price_places=rate("price_places").fill_null((item("kind") == "charge").cast(pl.Int64) * 2),
-            tier_by=pl.when(tiered).then(item("tier_by").cast(pl.String)),
-            above=pl.when(rate("above") > 0).then(rate("above")),
-            up_to=pl.when(rate("up_to") < NO_LIMIT).then(rate("up_to")),
-            share=pl.when(item("counts") == "once").then(
-                weights.percent_of_year(plus_days("first_day", -1), "last_day")
-            ),
-        )
+    return lines.with_columns(water=item("kind") == "water").select(
+        *("piece", "first_day", "last_day", "quantity", "multiplier", "vat_rate", "net", "year_days", "entered"),
+        *map(item, ("tariff", "tariff_name", "component", "label", "unit", "per", "per_label")),
+        item("kind").cast(pl.String),
+        rate("tier").cast(pl.String),
+        rate("derivation"),
+        *(rate(flag).fill_null(False) for flag in ("flat", "agreed")),
+        pl.col.provisional.fill_null(False),
+        unit_price="price",
+        price_places=rate("price_places").fill_null((item("kind") == "charge").cast(pl.Int64) * 2),
+        tier_by=pl.when(tiered).then(item("tier_by").cast(pl.String)),
+        above=pl.when(rate("above") > 0).then(rate("above")),
+        up_to=pl.when(rate("up_to") < NO_LIMIT).then(rate("up_to")),
+        share=pl.when(item("counts") == "once").then(weights.percent_of_year(plus_days("first_day", -1), "last_day")),
     )

@@ -180,7 +180,8 @@ def with_terms(priced: pl.DataFrame, stretches: pl.DataFrame, rates: Rates, book
             at_end = vat_table(vat_class, books.law).lookup(term("invoice_last"))
             vat_rate = pl.when(rate("vat_class") == vat_class).then(at_end).otherwise(vat_rate)
     by_days = rate("counts") == "days"
-    return priced.filter(rate("price").is_not_null()).select(
+    return streamed(
+        priced.filter(rate("price").is_not_null()),
         "stretch",
         "rate",
         "first_day",

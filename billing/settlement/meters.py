@@ -68,6 +68,8 @@ def meter_lives(readings: pl.DataFrame) -> pl.DataFrame:
     meters = meters.with_columns(fate=fate.cast(FATES))
     if in_company.is_empty():
         return meters.with_columns(lane="meter", next_at=pl.lit(None, pl.Date))
+    if not meters["removal"].any():
+        return _in_lanes(meters)
     # The last meter of a circuit is projected even after its removal: the heat flows on.
     outlived = (pl.col.last_at < pl.col.last_at.max().over("circuit")) | (
         (pl.col.fate == "serving") & ~pl.col.removal

@@ -42,6 +42,9 @@ def split(
 def _part(books: Books, billed: Billed, pieces: pl.DataFrame, advances: pl.DataFrame, low: int, high: int) -> Part:
     pieces = pieces.filter(pl.col.point.is_between(low, high, closed="left"))
     books = books.at_points(pieces["point"])
+    advances = advances.filter(is_among("contract", pieces["contract"], books.listed))
+    if billed.invoices.is_empty():
+        return books, billed, pieces, advances
     here = pl.col.contract_id.is_in(books.contracts["contract_id"].implode())
     at_points = pl.col.supply_point.is_in(books.contracts["supply_point"].implode())
     billed = replace(
@@ -50,4 +53,4 @@ def _part(books: Books, billed: Billed, pieces: pl.DataFrame, advances: pl.DataF
         states=billed.states.filter(at_points),
         charges=billed.charges.filter(here),
     )
-    return books, billed, pieces, advances.filter(is_among("contract", pieces["contract"], books.listed))
+    return books, billed, pieces, advances

@@ -25,7 +25,7 @@ from billing.settlement.surcharges import surcharge_lines
 from billing.settlement.totals import deductions_from, vat_totals, with_totals
 from schemas.billed import Billed, Drafts
 from schemas.books import Books
-from schemas.frames import in_order, in_threads, is_among
+from schemas.frames import in_threads, is_among
 from schemas.period import Period
 from schemas.snapshots import keep
 
@@ -121,9 +121,10 @@ def _settle_part(part: Part, holds: pl.DataFrame, issued_on: date, brief: pl.Ser
         ]
     ).join(pieces, on="contract", how="semi", maintain_order="left")
 
-    lines = in_order(lines, pl.col.piece)
     by_rate = vat_totals(lines)
     deductions = deductions_from(advances, supplied, books.law)
+    # Lazily, so that only the columns that are asked for are moved.
+    in_turn = lines.lazy() if lines["piece"].is_sorted() else lines.lazy().sort("piece", maintain_order=True)
     snapshots = dict(rates.snapshots)
     invoices = (
         pieces.join(
@@ -141,7 +142,7 @@ def _settle_part(part: Part, holds: pl.DataFrame, issued_on: date, brief: pl.Ser
     uses = pl.defer(lambda: meter_uses(consumption, books), schema=lambda: meter_uses(consumption, books, 0).schema)
     drafts = Drafts(
         invoices=invoices,
-        lines=described(lines, rates, consumption.timeline.weights),
+        lines=described(in_turn, rates, consumption.timeline.weights),
         vat_totals=by_rate.lazy().drop("doubts"),
         meter_uses=uses,
         deductions=deductions.lazy().sort("piece", "received_on", "amount", maintain_order=True),
@@ -152,7 +153,7 @@ def _settle_part(part: Part, holds: pl.DataFrame, issued_on: date, brief: pl.Ser
         listed = pieces.filter(is_among("contract", brief, books.listed))["piece"]
         drafts = replace(
             drafts,
-            meter_uses=meter_uses(consumption, books, 0).lazy(),
+            meter_uses=pieces.select("piece").clear().lazy(),
             emissions=EMISSIONS.to_frame().lazy(),
             deductions=deductions.filter(pl.col.piece.is_in(listed.implode())).lazy(),
         )

@@ -19,6 +19,7 @@ class Timeline:
         self._cuts = self.intervals.select(
             "after", "until", "weight", "water", used=counted, before=counted.cum_sum() - counted
         )
+        self._closing = self._cuts["before"] + self._cuts["used"]
         self._ends = self.intervals.select(day_key("lane", "until")).to_series()
         self.lanes = (
             self.intervals.filter(starts_run("lane"))
@@ -63,8 +64,12 @@ class Timeline:
         return self._ends.search_sorted(rows.select(day_key("lane", day)).to_series())
 
     def _use_up_to(self, rows: pl.DataFrame, day: str) -> pl.Series:
-        cuts = self._cuts.gather(self._interval_of(rows, day)).with_columns(rows[day])
-        return streamed(cuts, pl.col.before + self.part_up_to(day)).to_series()
+        places = self._interval_of(rows, day)
+        # Many days close their interval, and need no division.
+        inside = (self._cuts["until"].gather(places) != rows[day]).arg_true()
+        cuts = self._cuts.gather(places.gather(inside)).with_columns(rows[day].gather(inside))
+        parts = streamed(cuts, pl.col.before + self.part_up_to(day)).to_series()
+        return self._closing.gather(places).scatter(inside, parts)
 
     def use(self, spans: pl.DataFrame) -> pl.Series:
         """For each row of `circuit`, `first_day` and `last_day`: what all its meters counted."""

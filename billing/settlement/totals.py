@@ -18,12 +18,14 @@ def vat_on(net: str, rate: str) -> pl.Expr:
 
 def vat_in(gross: str, rate: str) -> pl.Expr:
     """The gross amount less its rounded net."""
-    return pl.col(gross) - divide(wide(gross) * _HUNDRED_PERCENT, pl.col(rate) + _HUNDRED_PERCENT)
+    # A rate has two decimals and an amount at most fourteen digits, so Int64 is enough.
+    return pl.col(gross) - divide(pl.col(gross) * 10_000, pl.col(rate) // (MICRO // 100) + 10_000)
 
 
 def _by_piece(rows: pl.DataFrame, **amounts: pl.Expr) -> pl.DataFrame:
-    sums = {name: run_sums(amount, "piece") for name, amount in amounts.items()}
-    return in_order(rows, pl.col.piece).select(pl.col.piece.filter(ends_run("piece")), **sums)
+    rows = in_order(rows.select("piece", **amounts), pl.col.piece)
+    so_far = rows.with_columns(pl.col(amounts).cum_sum()).filter(ends_run("piece"))
+    return so_far.with_columns(pl.col(name) - pl.col(name).shift(fill_value=0) for name in amounts)
 
 
 def vat_totals(lines: pl.DataFrame) -> pl.DataFrame:
@@ -58,10 +60,11 @@ def deductions_from(advances: pl.DataFrame, pieces: pl.DataFrame, law: LawAdditi
     )
     # The parts of a payment that covered several instalments follow each other. Its VAT is rounded once.
     origin = ("piece", "payment", "credit_of", "received_on")
-    amounts = parts.select(run_sums(pl.col.amount, *origin)).to_series()
+    if parts["payment"].has_nulls() or not parts.select(starts_run("payment").all()).item():
+        amounts = parts.select(run_sums(pl.col.amount, *origin)).to_series()
+        parts = parts.filter(starts_run(*origin)).with_columns(amount=amounts)
     return (
-        parts.filter(starts_run(*origin))
-        .select(*origin, "counts_for", amount=amounts)
+        parts.select(*origin, "counts_for", "amount")
         .with_columns(vat_rate=vat_table("heat", law).lookup(pl.col.received_on).fill_null(0))
         .pipe(streamed, pl.all(), vat=vat_in("amount", "vat_rate"))
     )

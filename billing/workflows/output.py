@@ -116,7 +116,10 @@ def write_table(folder: Path, name: str, table: pl.DataFrame) -> None:
     """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
     texts = (column for column in table.select(pl.col(pl.String)).iter_columns() if column.name not in _OUR_OWN_WORDS)
     table = table.with_columns(
-        column.str.replace(_FORMULA, "'${1}") for column in texts if column.str.contains(_FORMULA).any()
+        column.str.replace(_FORMULA, "'${1}")
+        for column in texts
+        # All those signs sort before the letters.
+        if str(column.min()) < "A" and column.str.contains(_FORMULA).any()
     )
     write_whole(folder / f"{name}.csv", table.write_csv)
 

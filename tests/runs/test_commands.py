@@ -98,7 +98,8 @@ def test_a_contract_id_cannot_lead_a_document_out_of_its_folder(books):
     books.contract("../../1/2", supply_point="P-1")
     books.readings({"2021-01-01": 0, "2021-12-31": 10_000})
     result = books.bill(2021, "2022-01-10", documents=True)
-    assert [path.parent for path in books.folder.parent.rglob("*.pdf")] == [result.out / "invoices"]
+    folders = sorted(path.parent for path in books.folder.parent.rglob("*.pdf"))
+    assert folders == [result.out / "dispatch" / "2022-000001", result.out / "invoices"]
 
 
 def test_a_run_large_enough_for_the_workers_gives_each_invoice_its_own_document(books, monkeypatch):
@@ -108,7 +109,7 @@ def test_a_run_large_enough_for_the_workers_gives_each_invoice_its_own_document(
     result = books.bill(2021, "2022-01-10", documents=True, progress=lambda *step: steps.append(step))
     files = [result.out / file for file in result.invoices["file"]]
     assert (len(files), sorted((result.out / "invoices").iterdir())) == (301, files)
-    assert steps[-1] == ("Writing documents", 301, 301)
+    assert steps[-2:] == [("Writing documents", 301, 301), ("Readying the post", 301, 301)]
     for count in (1, 101, 301):
         text = PdfReader(files[count - 1]).pages[0].extract_text()
         assert [part for part in (f"2022-{count:06}", f"C-{count:03}", "1.215,94") if part not in text] == []
