@@ -6,6 +6,7 @@ from typing import Any
 
 import polars as pl
 
+from schemas.frames import empty
 from schemas.problems import Problem, Severity
 
 FINDINGS = pl.Schema(
@@ -27,7 +28,7 @@ _PLACES = ("file", "row", "contract_id", "supply_point")
 def findings(rows: pl.DataFrame, severity: Severity, **fields: pl.Expr | str) -> pl.DataFrame:
     """One finding for each row, at the file, row, contract and supply point that the row names."""
     if rows.is_empty():
-        return FINDINGS.to_frame()
+        return empty(FINDINGS)
     given: dict[str, Any] = {name: pl.col(name) for name in _PLACES if name in rows} | {"severity": severity} | fields
     cells = {name: given.get(name) for name in FINDINGS}
     return rows.with_columns(
@@ -37,11 +38,12 @@ def findings(rows: pl.DataFrame, severity: Severity, **fields: pl.Expr | str) ->
 
 
 def joined(parts: Iterable[pl.DataFrame]) -> pl.DataFrame:
-    return pl.concat([FINDINGS.to_frame(), *parts])
+    return pl.concat([empty(FINDINGS), *(part for part in parts if part.height)])
 
 
 def as_findings(problems: Iterable[Problem]) -> pl.DataFrame:
-    return pl.DataFrame([asdict(problem) for problem in problems], schema=FINDINGS)
+    rows = [asdict(problem) for problem in problems]
+    return pl.DataFrame(rows, schema=FINDINGS) if rows else empty(FINDINGS)
 
 
 def as_problems(found: pl.DataFrame) -> list[Problem]:

@@ -1,16 +1,18 @@
 """Expressions that every frame of ours needs: rounding, days and the way out to decimals."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
+from functools import lru_cache
 from itertools import chain, pairwise
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import polars as pl
 
 from schemas.numbers import CENT_PLACES, MICRO_PLACES
 
 Operand = pl.Expr | str
+Row = dict[str, Any]
 T = TypeVar("T")
 R = TypeVar("R")
 
@@ -129,3 +131,13 @@ def in_force(rows: pl.DataFrame, undoes: str = "undoes") -> pl.DataFrame:
 def is_among(column: str, numbers: pl.Series, limit: int) -> pl.Expr:
     """`is_in` for integers below a limit, by a table of flags: several times as fast as hashing."""
     return pl.lit(pl.repeat(False, limit, eager=True).scatter(numbers, True)).gather(pl.col(column))
+
+
+def empty(schema: Mapping[str, pl.DataType]) -> pl.DataFrame:
+    """Polars takes a millisecond to make one, and a small run asks for hundreds."""
+    return _empty(tuple(schema.items())).clone()
+
+
+@lru_cache(maxsize=256)
+def _empty(columns: tuple[tuple[str, pl.DataType], ...]) -> pl.DataFrame:
+    return pl.DataFrame(schema=dict(columns))

@@ -12,6 +12,7 @@ from billing.books.limits import CELL_CHARACTERS
 from billing.books.sheet import STORED_MARK
 from billing.books.units import conversion
 from billing.books.vocabulary import INSTALMENT_PURPOSE, VALUES, folded
+from schemas.frames import empty
 from schemas.model import EARLIEST_DAY, LATEST_DAY
 from schemas.numbers import CENT_PLACES, MICRO_PLACES
 from schemas.tables import INSTALMENT, METER_UNIT, Column
@@ -102,7 +103,7 @@ class Cells:
 
     def _faults(self, wrong: pl.Series, dialect: Dialect) -> pl.DataFrame:
         if wrong.is_empty():
-            return pl.DataFrame(schema={"index": pl.UInt32} | dict.fromkeys(("value", "message", "remedy"), pl.String))
+            return empty({"index": pl.UInt32(), "value": pl.String(), "message": pl.String(), "remedy": pl.String()})
         found = pl.col.value.str.replace(STORED_MARK, ".").str.head(60)
         special = _fault(pl.col.value)
         message = pl.coalesce(

@@ -22,7 +22,7 @@ from billing.books.sheet import Sheet
 from billing.books.units import conversion, unit_named
 from billing.books.vocabulary import COLUMNS, folded
 from schemas.findings import as_findings, findings, joined
-from schemas.frames import in_threads
+from schemas.frames import empty, in_threads
 from schemas.problems import BrokenBooksError, Problem
 from schemas.supplier import FileSettings
 from schemas.tables import CHANGES, METER_UNIT, METER_UNITS, PRICE, Column
@@ -54,8 +54,8 @@ def read_table(sheets: Sequence[Sheet], headers: Headers, settings: FileSettings
     if fatal:
         raise BrokenBooksError(fatal)
     schema = {column.name: dtype_of(column) for column in headers.table.columns}
-    empty = pl.DataFrame(schema=schema | {"file": pl.String(), "row": pl.Int64(), "bad": pl.Boolean()})
-    frame = pl.concat([empty, *(part.frame for part in parts)], how="diagonal")
+    no_rows = empty(schema | {"file": pl.String(), "row": pl.Int64(), "bad": pl.Boolean()})
+    frame = pl.concat([no_rows, *(part.frame for part in parts)], how="diagonal")
     return Rows(frame, joined(part.findings for part in parts))
 
 

@@ -7,6 +7,7 @@ from typing import Any, Protocol
 import polars as pl
 import sqlalchemy as sa
 
+from schemas.frames import empty
 from schemas.ledger import LedgerRow
 from schemas.problems import LedgerError
 
@@ -56,7 +57,7 @@ class Ledger:
     def read(self, query: sa.Select[Any]) -> pl.DataFrame:
         schema = pl.Schema({column.name: dtype_of(column) for column in query.selected_columns})
         if self.connection is None:
-            return schema.to_frame()
+            return empty(schema)
         try:
             return self.bulk.read(self.connection, query, schema)
         except (pl.exceptions.PolarsError, TypeError) as error:

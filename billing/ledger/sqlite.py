@@ -4,6 +4,7 @@ import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -12,10 +13,24 @@ import sqlalchemy as sa
 from sqlalchemy.exc import SQLAlchemyError
 
 from billing.ledger.database import BATCH_ROWS, WAIT_SECONDS
+from schemas.frames import empty
 from schemas.problems import LedgerError
 
 # The guards' fixed cost is paid once a statement. The widest table stays below the 999 parameters of an old SQLite.
 _ROWS_A_STATEMENT = 20
+
+
+@lru_cache(maxsize=8)
+def _engine(file: Path) -> sa.Engine:
+    """It keeps its compiled statements, but no connection."""
+
+    def connect() -> sqlite3.Connection:
+        connection = sqlite3.connect(file, timeout=WAIT_SECONDS, isolation_level=None)
+        # Without recursive triggers, INSERT OR REPLACE would delete a row past the guard.
+        connection.executescript("PRAGMA foreign_keys = ON; PRAGMA recursive_triggers = ON; PRAGMA cache_size = -65536")
+        return connection
+
+    return sa.create_engine("sqlite://", creator=connect, poolclass=sa.NullPool)
 
 
 @dataclass(frozen=True)
@@ -31,17 +46,8 @@ class SQLite:
 
     @contextmanager
     def transaction(self, writes: bool) -> Iterator[sa.Connection]:
-        def connect() -> sqlite3.Connection:
-            connection = sqlite3.connect(self.file, timeout=WAIT_SECONDS, isolation_level=None)
-            # Without recursive triggers, INSERT OR REPLACE would delete a row past the guard.
-            connection.executescript(
-                "PRAGMA foreign_keys = ON; PRAGMA recursive_triggers = ON; PRAGMA cache_size = -65536"
-            )
-            return connection
-
-        engine = sa.create_engine("sqlite://", creator=connect, poolclass=sa.NullPool)
         try:
-            with engine.begin() as connection:
+            with _engine(self.file).begin() as connection:
                 connection.exec_driver_sql("BEGIN IMMEDIATE" if writes else "BEGIN")
                 yield connection
         except (SQLAlchemyError, sqlite3.Error) as error:
@@ -66,12 +72,12 @@ class SQLite:
         # The driver's own rows, with dates as text: SQLAlchemy's conversion of each would cost more than the query.
         plain = {name: {pl.Date: pl.String, pl.Boolean: pl.Int64}.get(type(d), d) for name, d in schema.items()}
         dates = [name for name, dtype in schema.items() if dtype == pl.Date]
-        parts = [schema.to_frame()]
+        parts = []
         with connection.execute(query) as result:
             while rows := result.cursor.fetchmany(BATCH_ROWS):
                 part = pl.DataFrame(rows, schema=plain, orient="row")
                 parts.append(part.with_columns(pl.col(dates).str.to_date("%Y-%m-%d")).cast(schema))
-        return pl.concat(parts, rechunk=True)
+        return pl.concat(parts, rechunk=True) if parts else empty(schema)
 
     def add(self, connection: sa.Connection, table: sa.Table, rows: pl.DataFrame) -> None:
         plain = rows.cast({pl.Date: pl.String, pl.Boolean: pl.Int8})

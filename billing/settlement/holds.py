@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import polars as pl
 
 from schemas.books import Books
+from schemas.frames import empty
 
 # Where several apply, the first is reported: the later ones are often only its consequences.
 REASONS = pl.Enum(
@@ -30,7 +31,7 @@ HOLDS = pl.Schema({"contract": pl.UInt32(), "reason": REASONS, "message": pl.Str
 def hold(rows: pl.DataFrame, reason: str | pl.Expr, message: pl.Expr) -> pl.DataFrame:
     """One hold for each row's `contract`."""
     if rows.is_empty():
-        return HOLDS.to_frame()
+        return empty(HOLDS)
     reason = pl.lit(reason) if isinstance(reason, str) else reason
     return rows.select("contract", reason=reason.cast(REASONS), message=message)
 
@@ -38,7 +39,7 @@ def hold(rows: pl.DataFrame, reason: str | pl.Expr, message: pl.Expr) -> pl.Data
 def first_holds(holds: Iterable[pl.DataFrame]) -> pl.DataFrame:
     """A row a contract."""
     return (
-        pl.concat([HOLDS.to_frame(), *holds])
+        pl.concat([empty(HOLDS), *holds])
         .sort("contract", "reason", maintain_order=True)
         .unique("contract", keep="first", maintain_order=True)
     )
