@@ -12,7 +12,7 @@ from schemas.plan import Due, Plan
 
 
 def plan_subject(plan: Plan) -> tuple[str, str]:
-    title = "Abschlagsplan" if plan.reckoning else "Änderung Ihrer Abschläge"
+    title = "Abschlagsplan" if plan.is_new else "Änderung Ihrer Abschläge"
     return title, f"Abrechnungsjahr {period(plan.first_day, plan.last_day)}"
 
 
@@ -61,7 +61,7 @@ def later_amounts_sentence(plan: Plan) -> str:
 
 
 def _occasion(plan: Plan) -> str:
-    if plan.reckoning:
+    if plan.is_new:
         return (
             "für Ihre Wärmelieferung zahlen Sie bis zur nächsten Abrechnung die folgenden Abschläge. "
             "Was Sie gezahlt haben, ziehen wir dort vom Rechnungsbetrag ab."
@@ -90,14 +90,14 @@ def _scaling(due: Due, change: Decimal) -> str:
 
 def _payment_box(letter: Letter, plan: Plan) -> PaymentBox:
     supplier, first = letter.sender.supplier, plan.dues[0]
-    title = f"Ihr {'' if plan.reckoning else 'neuer '}Abschlag {'ab dem' if plan.dues[1:] else 'am'} {day(first.due)}"
+    title = f"Ihr {'' if plan.is_new else 'neuer '}Abschlag {'ab dem' if plan.dues[1:] else 'am'} {day(first.due)}"
     if not any(due.to_pay for due in plan.dues):
         how, facts = "Sie müssen nichts zahlen.", None
     elif facts := debit_facts(supplier, letter.customer):
         how = "Sie müssen nichts überweisen: Wir buchen zu jedem Termin per SEPA-Lastschrift ab."
     else:
         how = "Bitte überweisen Sie zu jedem Termin, am einfachsten per Dauerauftrag."
-        if not plan.reckoning:
+        if not plan.is_new:
             how = "Bitte überweisen Sie den neuen Betrag und passen Sie einen Dauerauftrag an."
         facts = transfer_facts(supplier, instalment_reference(letter.customer))
     text = " ".join(filter(None, (set_off_sentence(plan), later_amounts_sentence(plan), how)))

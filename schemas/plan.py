@@ -67,7 +67,7 @@ class Due:
 
 @dataclass(frozen=True)
 class Plan:
-    """A new plan has its `reckoning`. A change has none, and lists the dates whose amounts change."""
+    """A new plan has its `reckoning`, unless all its amounts are agreed. A change lists the dates that it changes."""
 
     first_day: date
     last_day: date
@@ -77,3 +77,7 @@ class Plan:
     """§ 25 (2) AVBFernwärmeV: the price change that the instalments follow."""
     since: date | None = None
     """The day of that price change."""
+
+    @property
+    def is_new(self) -> bool:
+        return self.reckoning is not None or (self.percent is None and all(due.before is None for due in self.dues))

@@ -1,17 +1,19 @@
 """What may be taken by direct debit, and what may be refunded."""
 
+from collections import defaultdict
 from collections.abc import Collection
 from datetime import date
 
 import polars as pl
 
 from billing.receivables.account import Account
+from billing.receivables.blocks import Blocks, is_blocked, open_for_a_block
 from billing.receivables.booking import one_to_one
 from billing.receivables.events import refundable
 from billing.receivables.money import Claim
-from billing.receivables.overlap import Row, squeezed
+from billing.receivables.overlap import squeezed
 from schemas.billed import History
-from schemas.frames import days_between, in_force
+from schemas.frames import Row, days_between, in_force
 from schemas.tables import INSTALMENT
 
 # So long after its day, a debit that no statement shows is taken to have failed.
@@ -52,12 +54,12 @@ def awaited(debits: pl.DataFrame, unmatched: pl.DataFrame, day: date) -> pl.Data
 
 
 def being_collected(account: Account, debits: list[Row]) -> set[str]:
-    """The claims of these debits as a block names them, and the invoices that have since taken their place."""
+    """The keys of these debits' claims, and of the invoices that have since taken their place."""
     keys = {debit["claim"] for debit in debits}
     for debit in debits:
         if (ordered := account.claims.get(debit["claim"])) is None or ordered.closed:
             keys |= {c.key for c in account.claims.values() if c.kind == "invoice" and c.arose_on >= debit["date"]}
-    return {key.removeprefix("instalment ") for key in keys}
+    return keys
 
 
 def as_if_paid(facts: History, debits: pl.DataFrame) -> History:
@@ -84,9 +86,19 @@ def announced(account: Account, until: date) -> list[Claim]:
     ]
 
 
-def why_not(claim: Claim, ordered: Collection[str], blocked: Collection[str | None], retry: bool) -> str | None:
-    if None in blocked or claim.key.removeprefix("instalment ").removeprefix("credit of ") in blocked:
+def claims_ordered(orders: pl.DataFrame) -> defaultdict[str, set[str]]:
+    """By contract id."""
+    keys = defaultdict(set)
+    for contract_id, claim in orders.select("contract_id", "claim").iter_rows():
+        keys[contract_id].add(claim)
+    return keys
+
+
+def why_not(account: Account, claim: Claim, ordered: Collection[str], blocks: Blocks, retry: bool) -> str | None:
+    if is_blocked(claim, blocks):
         return "It is blocked."
+    if claim.key in open_for_a_block(account, ordered, blocks):
+        return "Its debit has gone to an earlier instalment that is blocked."
     if retry:
         return None
     if claim.key in ordered:

@@ -5,10 +5,9 @@ from datetime import date
 import polars as pl
 
 from billing.receivables.booking import CASH, SAME_PAYMENT_DAYS
-from billing.receivables.overlap import Row
 from billing.receivables.replay import by_contract
 from schemas.billed import History
-from schemas.frames import in_force
+from schemas.frames import Row, in_force
 
 DOUBTED = "doubted"
 """The status of an assignment of nothing, which leaves its entry to a person."""

@@ -1,5 +1,6 @@
 """Whether an account gets a reminder, and what it says."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -34,11 +35,9 @@ class Dunned:
     """What this letter adds, by the key of each claim."""
 
 
-def claims_to_dun(account: Account, day: date, settings: DunningSettings, blocked: set[str]) -> list[Claim]:
-    """All overdue claims if a letter is called for, else none. `blocked` holds invoice numbers and due dates."""
-    claims = [
-        claim for claim in overdue_principal(account, day) if claim.key.removeprefix("instalment ") not in blocked
-    ]
+def claims_to_dun(account: Account, day: date, settings: DunningSettings, spared: Collection[str] = ()) -> list[Claim]:
+    """All overdue claims if a letter is called for, else none. Those whose keys are `spared` do not count."""
+    claims = [claim for claim in overdue_principal(account, day) if claim.key not in spared]
     rested = account.last_letter is None or (day - account.last_letter).days >= settings.interval_days
     return (
         claims

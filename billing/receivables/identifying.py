@@ -9,10 +9,11 @@ from operator import and_
 
 import polars as pl
 
-from billing.receivables.overlap import Row, person, squeezed
+from billing.receivables.overlap import person, squeezed
 from billing.receivables.references import Names, word_runs
 from schemas.billed import History
 from schemas.books import Books
+from schemas.frames import Row
 
 _SUGGESTED = 3
 _MANY = 50

@@ -9,11 +9,12 @@ import polars as pl
 from billing.receivables.collecting import purpose_of
 from billing.receivables.decisions import Decisions
 from billing.receivables.identifying import Directory, Identified
-from billing.receivables.overlap import Row, squeezed
+from billing.receivables.overlap import squeezed
 from billing.receivables.returns import LARGEST_FEE, book_fee, book_return
 from billing.receivables.sent import Sent
 from schemas.billed import History
 from schemas.books import Books
+from schemas.frames import Row
 from schemas.numbers import from_cents
 from schemas.tables import INSTALMENT
 

@@ -5,10 +5,8 @@ from collections import defaultdict, deque
 from collections.abc import Callable, Hashable, Iterable
 from datetime import date
 from itertools import islice
-from typing import Any
 
-Row = dict[str, Any]
-"""A transaction with the columns of the table `bank_entry`."""
+from schemas.frames import Row
 
 _EXACT = ("account", "iban", "counterparty", "reference", "end_to_end_id", "bank_id")
 _SIGNS, _LETTERS = re.compile(r"[\W_]+"), re.compile(r"\D+")

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
 
 import pendulum
 import polars as pl
@@ -14,6 +13,7 @@ import polars as pl
 from billing.law.figures import DAY, vat_table
 from billing.settlement.expected_cost import ExpectedCost
 from schemas.books import Books
+from schemas.frames import Row
 from schemas.numbers import from_cents, from_micro, rounded, to_cents
 from schemas.plan import CostLine, Due, Plan, Reckoning
 from schemas.tariff import Instalments
@@ -63,18 +63,10 @@ def new_plans(books: Books, wanted: pl.DataFrame, expected: ExpectedCost, made_o
     agreed, lines = AgreedAmounts(books), defaultdict(list)
     for line in expected.lines.iter_rows(named=True):
         lines[line["piece"]].append(_cost_line(line))
-    # § 27 (1) AVBFernwärmeV holds for instalments too.
-    earliest = made_on + DAY * books.supplier.billing.payment_days
     for row in wanted.join(expected.costs, on="contract").sort("contract").iter_rows(named=True):
         rules, gross = books.tariffs[row["tariff"]].instalments, row["net"] + row["vat"]
         each = to_step(Fraction(gross, 100 * rules.count), rules)
-        first = max(earliest, row["first_day"], (row["billed_to"] or date.min) + DAY)
-        own = {
-            due: agreed.on(row["contract"], due)
-            for due in due_dates(row["period_first"], rules)
-            if first <= due <= row["end"]
-        }
-        if own:
+        if own := {due: agreed.on(row["contract"], due) for due in _dates_left(books, row, made_on)}:
             reckoning = Reckoning(
                 priced_on=row["first_day"],
                 yearly_kwh=from_micro(row["kwh"]),
@@ -97,7 +89,29 @@ def new_plans(books: Books, wanted: pl.DataFrame, expected: ExpectedCost, made_o
             )
 
 
-def _cost_line(row: dict[str, Any]) -> CostLine:
+def agreed_plans(books: Books, wanted: pl.DataFrame, made_on: date) -> Iterator[Planned]:
+    """For those of `wanted` that have an agreed amount for every date, and so need no expected cost."""
+    agreed = AgreedAmounts(books)
+    for row in books.with_terms(wanted, pl.col.first_day, "tariff").sort("contract").iter_rows(named=True):
+        dates = _dates_left(books, row, made_on)
+        amounts = {due: amount for due in dates if (amount := agreed.on(row["contract"], due)) is not None}
+        if dates and len(amounts) == len(dates):
+            year = row["period_first"], row["period_last"]
+            yield Planned(row["contract_id"], year, "plan", amounts, frozenset(dates))
+
+
+def _earliest_due(books: Books, made_on: date) -> date:
+    """§ 27 (1) AVBFernwärmeV holds for instalments too."""
+    return made_on + DAY * books.supplier.billing.payment_days
+
+
+def _dates_left(books: Books, row: Row, made_on: date) -> list[date]:
+    first = max(_earliest_due(books, made_on), row["first_day"], (row["billed_to"] or date.min) + DAY)
+    dates = due_dates(row["period_first"], books.tariffs[row["tariff"]].instalments)
+    return [due for due in dates if first <= due <= row["end"]]
+
+
+def _cost_line(row: Row) -> CostLine:
     return CostLine(
         kind=row["kind"],
         label=row["label"],
@@ -133,7 +147,7 @@ def changed_plans(books: Books, running: pl.DataFrame, change: PriceChange | Non
     """`running` has the instalments that no invoice has closed, with their contract's `tariff`, and whether
     its plan has `followed` this price change. An agreed amount does not follow prices."""
     agreed = AgreedAmounts(books)
-    earliest = max(change.since, made_on + DAY * books.supplier.billing.payment_days) if change else date.max
+    earliest = max(change.since, _earliest_due(books, made_on)) if change else date.max
     by_contract = defaultdict(list)
     for row in running.sort("contract", "due").iter_rows(named=True):
         by_contract[row["contract_id"]].append(row)

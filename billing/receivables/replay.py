@@ -16,11 +16,11 @@ from billing.receivables import events
 from billing.receivables.account import Account, InvoiceFact, PaymentFact
 from billing.settlement.pieces import opens_on
 from schemas.billed import History
-from schemas.frames import in_force
+from schemas.frames import Row, in_force
 from schemas.model import EARLIEST_DAY, LATEST_DAY
 from schemas.period import months_from
 
-Rows = dict[str, list[dict[str, Any]]]
+Rows = dict[str, list[Row]]
 # Date, run, and the order within a run.
 Event = tuple[tuple[date, int, int], Callable[[], None]]
 _OPENING, _PAYMENT, _CANCELLATION, _INVOICE, _OTHER = range(5)
@@ -80,9 +80,7 @@ def _payments(account: Account, rows: list[tuple[Any, ...]]) -> list[Event]:
     return [((row[2], row[0], _PAYMENT), partial(account.receive, PaymentFact._make(row[1:]))) for row in rows]
 
 
-def _invoices(
-    account: Account, rows: list[dict[str, Any]], deductions: dict[str, list[tuple[Any, ...]]]
-) -> Iterator[Event]:
+def _invoices(account: Account, rows: list[Row], deductions: dict[str, list[tuple[Any, ...]]]) -> Iterator[Event]:
     day = EARLIEST_DAY
     for row in rows:
         # An invoice that was dated back still follows those that it was issued after.
@@ -96,7 +94,7 @@ def _invoices(
         yield (day, row["run"], _INVOICE), partial(account.invoice, fact, day)
 
 
-def _plans(account: Account, rows: list[dict[str, Any]]) -> Iterator[Event]:
+def _plans(account: Account, rows: list[Row]) -> Iterator[Event]:
     day = EARLIEST_DAY
     for _, of_letter in groupby(rows, key=lambda row: row["letter"]):
         dues = list(of_letter)
@@ -105,7 +103,7 @@ def _plans(account: Account, rows: list[dict[str, Any]]) -> Iterator[Event]:
         yield (day, dues[0]["run"], _OTHER), partial(events.plan, account, amounts, year, day)
 
 
-def _reminders(account: Account, rows: list[dict[str, Any]]) -> Iterator[Event]:
+def _reminders(account: Account, rows: list[Row]) -> Iterator[Event]:
     for row in rows:
         rates = {date.fromisoformat(day): Decimal(rate) for day, rate in json.loads(row["rates"]).items()}
         terms = (row["id"], row["level"], row["fee"], row["grace_days"], row["minimum"])
@@ -113,7 +111,7 @@ def _reminders(account: Account, rows: list[dict[str, Any]]) -> Iterator[Event]:
         yield (row["date"], row["run"], _OTHER), partial(events.remind, account, fact, row["date"])
 
 
-def _entries(account: Account, rows: list[dict[str, Any]]) -> Iterator[Event]:
+def _entries(account: Account, rows: list[Row]) -> Iterator[Event]:
     """What is taken back is not among them: it follows from the other facts."""
     openings = sorted((row for row in rows if row["kind"] == "opening"), key=lambda row: row["date"])
     for day, of_day in groupby(openings, key=lambda row: row["date"]):

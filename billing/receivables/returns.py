@@ -4,7 +4,7 @@ from collections import Counter
 
 from billing.receivables.booking import SAME_PAYMENT_DAYS
 from billing.receivables.decisions import Decisions
-from billing.receivables.overlap import Row
+from schemas.frames import Row
 from schemas.numbers import from_cents
 
 # Where a bank does not state its charges, they may come to this many cents.

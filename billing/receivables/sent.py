@@ -5,7 +5,8 @@ from collections import defaultdict
 import polars as pl
 
 from billing.receivables.lumps import is_bare
-from billing.receivables.overlap import Row, squeezed
+from billing.receivables.overlap import squeezed
+from schemas.frames import Row
 
 _BATCH_DAYS = 7
 

@@ -7,11 +7,10 @@ import polars as pl
 from billing.ledger import bank_queries
 from billing.ledger.database import frame_of
 from billing.receivables.decisions import DOUBTED
-from billing.receivables.overlap import Row
 from billing.workflows.banking import book_decisions, matcher_for
 from billing.workflows.session import Day, Folder, Session, known_contracts, number_of, session
 from schemas.bank_tables import Assignment
-from schemas.frames import euros
+from schemas.frames import Row, euros
 from schemas.numbers import from_cents, to_cents
 from schemas.problems import HeatbillError, WrongCallError
 from schemas.tables import INSTALMENT

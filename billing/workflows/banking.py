@@ -11,7 +11,7 @@ from billing.ledger.database import frame_of
 from billing.receivables.decisions import DOUBTED, Decisions
 from billing.receivables.lumps import lumps_among
 from billing.receivables.matching import Matcher, Undecided
-from billing.receivables.overlap import Entries, Row
+from billing.receivables.overlap import Entries
 from billing.workflows.accounting import post
 from billing.workflows.bank_listing import listing
 from billing.workflows.files import ensure_writable
@@ -21,6 +21,7 @@ from schemas.account_tables import Entry
 from schemas.bank import BankFile, Transaction
 from schemas.bank_tables import Assignment, BankEntry
 from schemas.findings import as_findings, joined
+from schemas.frames import Row
 from schemas.ledger import Payment
 from schemas.numbers import from_cents
 from schemas.problems import Problem

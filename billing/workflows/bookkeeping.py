@@ -1,7 +1,7 @@
 """The books of a period as finance sees them, and `datev`."""
 
 import datetime
-from collections.abc import Container
+from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -103,14 +103,20 @@ def datev(
         write_bytes(folder / name, content)
     rows = done.journal.join(debtors.select("contract_id", "debtor"), on="contract_id", maintain_order="left")
     rows = rows.with_columns(euros("amount"), euros("vat"), figures(rows["vat_rate"]))
-    warnings = joined([_earlier_batches(folder, files), current.findings])
+    warnings = joined([_placeholders(current, files), _earlier_batches(folder, files), current.findings])
     result = Datev(rows, journal_sums(done.journal), held, warnings, tuple(folder / name for name in files), folder)
     for name in ("held", "warnings", "sums", "journal"):
         write_table(folder, name, getattr(result, name))
     return result
 
 
-def _earlier_batches(folder: Path, written: Container[str]) -> pl.DataFrame:
+def _placeholders(current: Session, written: Collection[str]) -> pl.DataFrame:
+    message, remedy = "It is missing, so the DATEV header has a placeholder.", "Ask your tax adviser for the number."
+    lacking = [key for key in ("consultant", "client") if written and not getattr(current.books.supplier.datev, key)]
+    return as_findings(Problem("warning", message, remedy, "supplier.toml", column=f"datev.{key}") for key in lacking)
+
+
+def _earlier_batches(folder: Path, written: Collection[str]) -> pl.DataFrame:
     """A period that was exported before its end has left a batch under another name."""
     message, remedy = "This batch is from an earlier run.", "Do not import the same days twice."
     names = sorted(path.name for path in folder.glob("EXTF_Buchungsstapel_*.csv") if path.name not in written)

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
-from typing import Any
 
 import polars as pl
 
@@ -26,6 +25,7 @@ from billing.workflows.revising import corrected
 from billing.workflows.session import Day, Folder, Session, day_of, session, usable_books
 from schemas.books import Books
 from schemas.findings import joined
+from schemas.frames import Row
 from schemas.model import LATEST_DAY
 from schemas.numbers import from_micro, to_micro
 from schemas.period import Period
@@ -33,7 +33,6 @@ from schemas.problems import HeatbillError, WrongCallError
 from schemas.tables import CHANGES, CONTRACTS, READINGS
 
 Value = Decimal | int | str
-Row = dict[str, Any]
 
 
 @dataclass(frozen=True)

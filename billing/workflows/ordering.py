@@ -1,11 +1,9 @@
 """`collect` and `refund`."""
 
 import datetime
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import polars as pl
 
@@ -17,6 +15,7 @@ from billing.ledger.issue import record_delivery
 from billing.ledger.queries import undelivered_runs
 from billing.receivables import collecting, replay
 from billing.receivables.account import Account
+from billing.receivables.blocks import blocks_in_force
 from billing.settlement.holds import bad_row_holds, first_holds
 from billing.workflows.accounting import post
 from billing.workflows.drafting import named_holds
@@ -28,10 +27,9 @@ from schemas.bank import Order, OrderKind
 from schemas.bank_tables import SepaOrder
 from schemas.billed import History
 from schemas.findings import findings, joined
-from schemas.frames import days_between, euros
+from schemas.frames import Row, days_between, euros
 from schemas.problems import BrokenBooksError, HeatbillError, Problem
 
-Row = dict[str, Any]
 _COMMANDS = {"debit": "collect", "refund": "refund"}
 _LEFT_OUT = {"contract_id": pl.String(), "claim": pl.String(), "amount": pl.Int64(), "message": pl.String()}
 
@@ -66,12 +64,7 @@ def collect(
     def wanted(current: Session, facts: History, ordered: pl.DataFrame) -> Iterator[Row]:
         day = current.day
         last = day_of(until) if until else day + DAY * current.books.supplier.bank.lead_days
-        before, blocked = defaultdict(set), defaultdict(set)
-        for contract_id, claim in ordered.select("contract_id", "claim").iter_rows():
-            before[contract_id].add(claim)
-        blocks = current.books.dunning_blocks.unique(["contract_id", "claim"], keep="last", maintain_order=True)
-        for row in blocks.filter((pl.col.until >= day).fill_null(True)).iter_rows(named=True):
-            blocked[row["contract_id"]].add(row["claim"])
+        before, blocks = collecting.claims_ordered(ordered), blocks_in_force(current.books, day)
         for row, account in _accounts(current, facts, pl.col.mandate_id.is_not_null()):
             for claim in collecting.announced(account, last):
                 due = working_day_from(claim.due or day)
@@ -83,7 +76,7 @@ def collect(
                     "amount": claim.open,
                     "due": bank_day_from(max(due, day + DAY)),
                     "reference": f"{what} Vertrag {contract_id}",
-                    "message": collecting.why_not(claim, before[contract_id], blocked[contract_id], retry)
+                    "message": collecting.why_not(account, claim, before[contract_id], blocks[contract_id], retry)
                     or _mandate_fault(row, day)
                     or _iban_fault(row["iban"]),
                 }

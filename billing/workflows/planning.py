@@ -13,7 +13,7 @@ from billing.ledger.issue import record_delivery
 from billing.ledger.queries import letters_of, undelivered_runs
 from billing.receivables.advances import with_drafts
 from billing.receivables.events import instalment_key
-from billing.receivables.plans import Planned, PriceChange, changed_plans, new_plans, plan_record
+from billing.receivables.plans import Planned, PriceChange, agreed_plans, changed_plans, new_plans, plan_record
 from billing.receivables.replay import accounts
 from billing.settlement.calendar import billing_year_of, first_of
 from billing.settlement.expected_cost import expected_cost
@@ -153,8 +153,13 @@ def _new(current: Session, in_year: pl.DataFrame, history: History) -> tuple[lis
     if wanted.is_empty():
         return [], HOLDS.to_frame()
     expected = expected_cost(current.books, current.billed, wanted)
-    held = first_holds([expected.held, current.booking.holds.join(wanted, on="contract", how="semi")])
-    return list(new_plans(current.books, wanted.join(held, on="contract", how="anti"), expected, current.day)), held
+    in_doubt = current.booking.holds.join(wanted, on="contract", how="semi")
+    sound = wanted.join(in_doubt, on="contract", how="anti")
+    unmeasured = sound.join(expected.held.filter(reason="no_closing_reading"), on="contract", how="semi")
+    agreed = list(agreed_plans(current.books, unmeasured, current.day))
+    helped = unmeasured.filter(pl.col.contract_id.is_in([each.contract_id for each in agreed]))
+    held = first_holds([expected.held.join(helped, on="contract", how="anti"), in_doubt])
+    return [*new_plans(current.books, sound, expected, current.day), *agreed], held
 
 
 def _running(

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping
 from dataclasses import fields, replace
 from datetime import date
 from decimal import Decimal
-from typing import Any
 
 import polars as pl
 
@@ -14,13 +13,12 @@ from billing.workflows.rendering import Drawn
 from schemas.billed import DETAILS, Drafts
 from schemas.corrections import Changes
 from schemas.disclosure import Disclosed, Emission, Statements
+from schemas.frames import Row
 from schemas.invoice import Customer, Deduction, Invoice, Line, MeterState, MeterUse, Sender, VatTotal
 from schemas.numbers import from_cents, from_micro
 from schemas.plan import Plan
 from schemas.prices import Derivation
 from schemas.snapshots import from_json
-
-Row = dict[str, Any]
 
 
 def _by_piece(rows: pl.LazyFrame) -> dict[int, list[Row]]:

@@ -1,7 +1,6 @@
 """`dun` and `block`."""
 
 import json
-from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,6 +12,7 @@ from billing.ledger import bank_queries
 from billing.ledger.issue import record_delivery
 from billing.ledger.queries import letters_of, undelivered_runs
 from billing.receivables import collecting, replay
+from billing.receivables.blocks import blocks_in_force, is_blocked, open_for_a_block
 from billing.receivables.dunning import LAST_LEVEL, Dunned, Terms, claims_to_dun, next_level, reminder_for
 from billing.settlement.holds import bad_row_holds, first_holds
 from billing.settlement.stretches import unknown_tariff_holds
@@ -106,27 +106,22 @@ def _due(current: Session, threaten: bool) -> tuple[dict[str, Dunned], pl.DataFr
     debtors = books.with_terms(debtors, pl.min_horizontal("end", pl.lit(day)), "tariff", "customer_type")
     holds = first_holds([bad_row_holds(books), unknown_tariff_holds(debtors, books), current.booking.holds])
     doubtful, wanted = set(holds["contract"]), set(current.booking.holds["contract"])
-    blocks: dict[str, dict[str | None, str]] = defaultdict(dict)
-    in_force = books.dunning_blocks.unique(["contract_id", "claim"], keep="last", maintain_order=True).filter(
-        (pl.col.until >= day).fill_null(True)
-    )
-    for contract_id, claim, reason, until in in_force.select("contract_id", "claim", "reason", "until").iter_rows():
-        blocks[contract_id][claim] = (
-            f"{claim or 'The contract'} is blocked{f' until {until}' if until else ''}: {reason}"
-        )
-    debits = replay.by_contract(_awaited_debits(current))
+    blocks, orders = blocks_in_force(books, day), current.among_chosen(bank_queries.orders(current.ledger))
+    ordered, debits = collecting.claims_ordered(orders), replay.by_contract(_awaited_debits(current, orders))
     dunned, listed = {}, []
     for (contract_id, account), row in zip(
         replay.accounts(debtors, current.facts, day), debtors.iter_rows(named=True), strict=True
     ):
-        if not (overdue := claims_to_dun(account, day, settings, set())):
+        if not (overdue := claims_to_dun(account, day, settings)):
             continue
-        blocked = blocks.get(contract_id, {})
-        claims = [] if None in blocked else claims_to_dun(account, day, settings, {each for each in blocked if each})
+        blocked = blocks[contract_id]
+        spared = {claim.key for claim in overdue if is_blocked(claim, blocked)}
+        spared |= open_for_a_block(account, ordered[contract_id], blocked)
+        claims = claims_to_dun(account, day, settings, spared)
         if withheld := sum(claim.open for claim in overdue if claim not in claims):
             listed.append((contract_id, "blocked", from_cents(withheld), " ".join(blocked.values())))
         if claims and (collected := collecting.being_collected(account, debits[contract_id])):
-            before, claims = claims, claims_to_dun(account, day, settings, collected.union(filter(None, blocked)))
+            before, claims = claims, claims_to_dun(account, day, settings, collected | spared)
             if waiting := sum(claim.open for claim in before if claim not in claims):
                 message = f"A debit is ordered for {debits[contract_id][-1]['due']}, and no statement shows it yet."
                 listed.append((contract_id, "debit", from_cents(waiting), message))
@@ -144,8 +139,7 @@ def _due(current: Session, threaten: bool) -> tuple[dict[str, Dunned], pl.DataFr
     return dunned, pl.DataFrame(listed, schema=_LISTED, orient="row"), held
 
 
-def _awaited_debits(current: Session) -> pl.DataFrame:
-    orders = current.among_chosen(bank_queries.orders(current.ledger))
+def _awaited_debits(current: Session, orders: pl.DataFrame) -> pl.DataFrame:
     if orders.is_empty():
         return orders
     pending = collecting.pending(orders, current.facts, bank_queries.assignments(current.ledger))

@@ -180,3 +180,21 @@ def test_a_plan_stored_without_limits_and_date_still_loads():
     for key in ("per", "tier", "tier_by", "above", "up_to"):
         del stored["reckoning"]["lines"][0][key]
     assert from_json(json.dumps(stored), Plan) == made_up_plan()
+
+
+def test_an_agreed_amount_needs_no_expected_consumption(books):
+    for contract, since in (("C-1", "2021-01-01"), ("C-2", "2021-06-01")):
+        books.contract(contract)
+        books.change(since, "instalment", 95, contract)
+    plans = plan(books, 2021, "2021-01-04", documents=True)
+    assert amounts(plans) == [95] * 11
+    # Nobody can tell C-2's amounts before June.
+    assert plans.held.select("contract_id", "reason").rows() == [("C-2", "no_closing_reading")]
+    text = letter_text(plans)
+    assert [words in text for words in ("Abschlagsplan", "(vereinbart)", "Änderung", "neue")] == [
+        True,
+        True,
+        False,
+        False,
+    ]
+    assert not plan(books, 2021, "2021-01-05").instalments["new"].any()

@@ -2,6 +2,8 @@
 
 from collections import Counter
 
+import pytest
+
 import billing
 from tests.accounts.stories import billed, customer, dun
 from tests.finance.stories import BANK_FEE, DUNNING_FEE, INTEREST, TODAY, WHOLE, D, batch_sums, sheet
@@ -81,6 +83,7 @@ def test_a_write_off_takes_back_the_vat_at_each_rate(books):
 
 
 def test_debtors_keep_their_numbers_and_an_earlier_batch_is_pointed_out(books):
+    books.settings("[datev]\nconsultant = 29098\nclient = 55003")
     billed(books)
     billing.datev(books.folder, 2022, date="2022-02-01")
     books.contract("A-0")
@@ -94,3 +97,13 @@ def test_an_empty_ledger_gives_no_batch(books):
     status, output = books.command("datev", books.folder, "--period", 2021, "--date", "2022-01-05", "--dry-run")
     assert (status, "no bookings" in output) == (0, True)
     assert not (books.folder / "ledger.sqlite").exists()
+
+
+@pytest.mark.parametrize(
+    ("settings", "lacking"), [("", ["datev.consultant", "datev.client"]), ("consultant = 29098", ["datev.client"])]
+)
+def test_a_placeholder_in_the_header_is_pointed_out(books, settings, lacking):
+    books.settings(f"[datev]\n{settings}")
+    billed(books)
+    warnings = billing.datev(books.folder, 2022, date="2022-02-01").warnings
+    assert warnings.select("file", "column").rows() == [("supplier.toml", key) for key in lacking]

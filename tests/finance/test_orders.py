@@ -261,3 +261,39 @@ def test_what_cannot_be_collected_is_listed(books):
     made = collect(books, "2021-02-08")
     assert made.orders["contract_id"].to_list() == ["C-12"]
     assert made.left_out["contract_id"].to_list() == ["C-1", "C-2"]
+
+
+@pytest.mark.parametrize("arrived", [False, True])
+def test_a_later_debit_does_not_get_round_the_block_on_an_instalment(books, arrived):
+    planned(books, "C-1")
+    billing.block(books.folder, "C-1", "Deferred", claim="2021-02-10")
+    march = collect(books, "2021-03-08")
+    assert march.orders["claim"].to_list() == ["instalment 2021-03-10"]
+    if arrived:
+        read(books, [debit(march)], date="2021-03-11")
+        assert letters(books, "2021-03-31") == []
+    # March's money counts for February, the oldest, so March looks open.
+    again = collect(books, "2021-03-31", retry=True)
+    assert (cents(again), "blocked" in again.left_out["message"].item()) == ([], True)
+    assert collect(books, "2021-04-08", retry=True).orders["claim"].to_list() == ["instalment 2021-04-10"]
+    billing.block(books.folder, "C-1", "Over", claim="2021-02-10", until="2021-04-08")
+    assert cents(collect(books, "2021-04-09", retry=True)) == [PART]
+
+
+def test_a_block_on_a_paid_instalment_does_not_stop_the_retry_of_another(books):
+    read(books, [debit(february(books))], date="2021-02-11")
+    billing.block(books.folder, "C-1", "Disputed", claim="2021-02-10")
+    march = debit(collect(books, "2021-03-08"))
+    read(books, [march, back(march, "2021-03-15")], date="2021-03-16")
+    assert cents(collect(books, "2021-03-17", retry=True)) == [PART]
+
+
+def test_a_block_on_a_replacement_covers_the_refund_that_it_asks_back(books):
+    invoiced(books, "1300.00")
+    refund(books, "2022-01-18")
+    corrected(books, 11_000, "2022-01-20")
+    billing.block(books.folder, "C-1", "Disputed", claim="2022-000003")
+    assert cents(collect(books, "2022-02-08")) == []
+    result = dun(books, "2022-03-01")
+    assert result.dunning.is_empty()
+    assert result.not_dunned.select("status", "principal").rows() == [("blocked", D("57.34"))]  # 1,273.28 − 1,215.94
