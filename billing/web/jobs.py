@@ -58,7 +58,8 @@ class ChangedError(HeatbillError):
 
 class Jobs:
     def __init__(self, state: Callable[[], object]) -> None:
-        self._state, self._pool = state, ThreadPoolExecutor(1)
+        # Views have a thread of their own, so that no booking waits for the overview of large books.
+        self._state, self._pool, self._reading = state, ThreadPoolExecutor(1), ThreadPoolExecutor(1)
         self._jobs: dict[str, Job] = {}
         self._views: dict[str, tuple[object, Job]] = {}
 
@@ -66,7 +67,7 @@ class Jobs:
         return self._jobs.get(id)
 
     def start(self, task: Task, dry_run: bool, expected: object = None) -> Job:
-        job = self._submit(Job(task, dry_run), expected)
+        job = self._submit(self._pool, Job(task, dry_run), expected)
         self._jobs[job.id] = job
         for old in [each for each in list(self._jobs.values())[:-_KEPT] if each.future.done()]:
             del self._jobs[old.id]
@@ -76,7 +77,7 @@ class Jobs:
         """A page that only reads is worked out again when the books or the day have changed."""
         key, known = (self._state(), day), self._views.get(task.template)
         if known is None or (known[1].future.done() and (known[0] != key or known[1].failure_shown)):
-            known = self._views[task.template] = key, self._submit(Job(task, dry_run=True), None)
+            known = self._views[task.template] = key, self._submit(self._reading, Job(task, dry_run=True), None)
         return known[1]
 
     def is_current(self, job: Job) -> bool:
@@ -84,9 +85,10 @@ class Jobs:
 
     def close(self) -> None:
         """What is running is finished first."""
-        self._pool.shutdown(cancel_futures=True)
+        for pool in (self._pool, self._reading):
+            pool.shutdown(cancel_futures=True)
 
-    def _submit(self, job: Job, expected: object) -> Job:
+    def _submit(self, pool: ThreadPoolExecutor, job: Job, expected: object) -> Job:
         def note(step: str, done: int, total: int) -> None:
             job.progress = step, done, total
 
@@ -102,5 +104,5 @@ class Jobs:
                     logging.getLogger("heatbill").exception("A job has failed.")
                 job.error = error
 
-        job.future = self._pool.submit(run)
+        job.future = pool.submit(run)
         return job

@@ -108,12 +108,13 @@ def test_slow_work_shows_its_progress_and_then_its_failure(clerk, monkeypatch):
     go_on = Event()
 
     def slow(*_, **__):
-        go_on.wait(10)
+        assert go_on.wait(60)
         raise HeatbillError("It broke late.")
 
-    monkeypatch.setattr(jobs, "_QUICK_SECONDS", 0)
+    monkeypatch.setattr(jobs, "_QUICK_SECONDS", 0.1)
     monkeypatch.setattr(billing_pages, "attention", slow)
     assert "<progress" in clerk.client.get("/").text
+    assert clerk.post("/finance/refund").status_code == 200
     go_on.set()
     clerk.site.jobs.close()
     assert "It broke late." in clerk.client.get("/").text
