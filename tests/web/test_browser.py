@@ -2,7 +2,6 @@
 
 import csv
 import shutil
-import signal
 import subprocess
 import sys
 from decimal import Decimal
@@ -26,30 +25,43 @@ def browser():
         yield playwright.chromium.launch(executable_path=found)
 
 
-@pytest.fixture
-def copy(books, tmp_path):
+@pytest.fixture(scope="module")
+def books(tmp_path_factory):
+    """Shared, since a server takes seconds to start. C-3 begins in 2022, so the stories work in any order."""
+    books = Books(tmp_path_factory.mktemp("browser") / "books")
     customers(books, "C-1", "C-2")
     books.replace("readings", {"meter_id": "M-2", "date": "2021-12-31"}, value=23456)
     books.payment("2021-05-10", "333.33")
+    books.contract("C-3", name="Özlem Groß", start="2022-01-01")
+    books.readings("P-3", "M-3", {"2021-12-31": 23000})
+    return books
+
+
+@pytest.fixture(scope="module")
+def address(browser, books, own_ledger):
+    command = [sys.executable, "-c", "from billing.cli import main; main()", "serve", books.folder, "--date", DAY]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            yield next(word for word in server.stdout.readline().split() if word.startswith("http://127.0.0.1:"))
+        finally:
+            server.terminate()
+
+
+@pytest.fixture
+def copy(books, tmp_path):
     copy = Books(tmp_path / "copy")
     shutil.copytree(books.folder, copy.folder, dirs_exist_ok=True)
     return copy
 
 
 @pytest.fixture
-def page(browser, books, copy):
-    command = [sys.executable, "-c", "from billing.cli import main; main()", "serve", books.folder, "--date", DAY]
-    with subprocess.Popen([*command, "--port", "0"], stdout=subprocess.PIPE, text=True) as server:
-        try:
-            address = next(word for word in server.stdout.readline().split() if word.startswith("http://127.0.0.1:"))
-            with browser.new_context(locale="de-DE") as context:
-                page, faults = context.new_page(), []
-                page.on("console", lambda message: faults.append(message.text))
-                page.goto(address)
-                yield page
-                assert faults == []
-        finally:
-            server.send_signal(signal.SIGTERM)
+def page(browser, address, copy):
+    with browser.new_context(locale="de-DE") as context:
+        page, faults = context.new_page(), []
+        page.on("console", lambda message: faults.append(message.text))
+        page.goto(address)
+        yield page
+        assert faults == []
 
 
 def run(copy, command, *args):
@@ -94,7 +106,7 @@ def button(page, name):
 
 
 def test_an_annual_run_by_keyboard(page, copy):
-    run(copy, "bill", "--period", 2021)
+    run(copy, "bill", "--period", 2021, "--no-documents")
     enter(page, page.get_by_role("link", name="Zum Abrechnungslauf"))
     enter(page, page.get_by_label("Zeitraum"))
     assert_same_invoices(page, copy.folder / "out/2021/invoices.csv")
@@ -108,16 +120,16 @@ def test_an_annual_run_by_keyboard(page, copy):
 
 
 def test_a_move_out(page, books, copy):
-    run(copy, "move-out", "C-2", "--on", "2022-02-28", "--reading", "27000.5")
-    enter(page, page.get_by_role("searchbox"), "jürgen")
-    page.get_by_role("link", name="C-2").click()
+    run(copy, "move-out", "C-3", "--on", "2022-02-28", "--reading", "27000.5", "--no-documents")
+    enter(page, page.get_by_role("searchbox"), "özlem")
+    page.get_by_role("link", name="C-3").click()
     page.get_by_text("Auszug abrechnen").click()
     page.get_by_label("Letzter Tag").fill("2022-02-28")
-    enter(page, page.get_by_label("Stand von M-2"), "27000,5")
-    assert_same_invoices(page, copy.folder / "out/move-out-C-2/invoices.csv")
+    enter(page, page.get_by_label("Stand von M-3"), "27000,5")
+    assert_same_invoices(page, copy.folder / "out/move-out-C-3/invoices.csv")
     button(page, "Auszug erfassen").click()
     page.get_by_text("Erledigt.").wait_for()
-    assert_same_invoices(page, copy.folder / "out/move-out-C-2/invoices.csv")
+    assert_same_invoices(page, copy.folder / "out/move-out-C-3/invoices.csv")
     for name in ("readings.entered.csv", "changes.entered.csv"):
         assert (books.folder / name).read_bytes() == (copy.folder / name).read_bytes()
 
@@ -135,5 +147,5 @@ def test_a_payment_is_assigned_by_keyboard(page, books, copy):
     page.locator("#recorded").wait_for()
     expect(page.locator("#recorded")).to_contain_text("1.234,56")
     enter(page, page.get_by_role("link", name="C-1"))
-    assert f"{number(page.inner_text('#balance')):,}" in run(copy, "accounts")
+    assert f"{number(page.inner_text('#balance')):,}" in run(copy, "accounts", "--contract", "C-1", "--no-documents")
     assert paid(books) == paid(copy) == {"C-1": 33333 + 123456}

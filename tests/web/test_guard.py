@@ -35,7 +35,7 @@ STRANGERS = {
 
 
 @pytest.fixture(scope="module")
-def office(tmp_path_factory):
+def office(tmp_path_factory, own_ledger):
     """With an invoice, an unmatched payment, and a preview that waits to be confirmed."""
     books = Books(tmp_path_factory.mktemp("guard") / "books")
     customers(books, "C-1", "C-2")
