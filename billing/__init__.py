@@ -6,11 +6,13 @@ from typing import TYPE_CHECKING, Any
 from schemas.problems import HeatbillError
 
 if TYPE_CHECKING:
-    from billing.workflows.accounting import Accounts, accounts, pay_out, write_off
+    from billing.workflows.accounting import Accounts, accounts
+    from billing.workflows.adjusting import pay_out, write_off
     from billing.workflows.assigning import assign
     from billing.workflows.auditing import Audit, explain, move_ledger, reprint, verify
     from billing.workflows.banking import Bank, bank
     from billing.workflows.billing_run import bill, preview
+    from billing.workflows.blocking import block
     from billing.workflows.bookkeeping import Datev, datev
     from billing.workflows.charging import charge
     from billing.workflows.checking import check
@@ -20,12 +22,12 @@ if TYPE_CHECKING:
     from billing.workflows.ordering import Orders, collect, refund, withdraw
     from billing.workflows.output import Run
     from billing.workflows.payments import reverse_payment
-    from billing.workflows.planning import Plans, instalments
+    from billing.workflows.planning import Instalments, instalments
     from billing.workflows.price_list import Prices, prices
     from billing.workflows.reconciling import Reconciliation, reconcile
-    from billing.workflows.reminding import Dunning, block, dun
+    from billing.workflows.reminding import Dunning, dun
     from billing.workflows.simulation import Simulation, simulate
-    from billing.workflows.starting import init
+    from billing.workflows.starting import Sample, init
 
 __all__ = [
     "Accounts",
@@ -36,11 +38,12 @@ __all__ = [
     "Datev",
     "Dunning",
     "HeatbillError",
+    "Instalments",
     "Orders",
-    "Plans",
     "Prices",
     "Reconciliation",
     "Run",
+    "Sample",
     "Simulation",
     "Successor",
     "accounts",
@@ -76,11 +79,13 @@ __all__ = [
 
 # Each is imported on first use, so that `heatbill --help` does not wait for Polars.
 _WORKFLOWS = {
-    "accounting": ("Accounts", "accounts", "pay_out", "write_off"),
+    "accounting": ("Accounts", "accounts"),
+    "adjusting": ("pay_out", "write_off"),
     "assigning": ("assign",),
     "auditing": ("Audit", "explain", "move_ledger", "reprint", "verify"),
     "banking": ("Bank", "bank"),
     "billing_run": ("bill", "preview"),
+    "blocking": ("block",),
     "bookkeeping": ("Datev", "datev"),
     "charging": ("charge",),
     "checking": ("check",),
@@ -90,12 +95,12 @@ _WORKFLOWS = {
     "ordering": ("Orders", "collect", "refund", "withdraw"),
     "output": ("Run",),
     "payments": ("reverse_payment",),
-    "planning": ("Plans", "instalments"),
+    "planning": ("Instalments", "instalments"),
     "price_list": ("Prices", "prices"),
     "reconciling": ("Reconciliation", "reconcile"),
-    "reminding": ("Dunning", "block", "dun"),
+    "reminding": ("Dunning", "dun"),
     "simulation": ("Simulation", "simulate"),
-    "starting": ("init",),
+    "starting": ("Sample", "init"),
 }
 
 if not TYPE_CHECKING:
@@ -105,3 +110,6 @@ if not TYPE_CHECKING:
             if name in names:
                 return getattr(import_module(f"billing.workflows.{module}"), name)
         raise AttributeError(f"module 'billing' has no attribute '{name}'")
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -103,7 +103,7 @@ def correct(
     with progress_bar() as progress:
         run = billing.correct(
             books,
-            invoices=numbers,
+            numbers=numbers,
             scheduler=scheduler,
             contracts=contracts,
             date=date,

@@ -61,7 +61,7 @@ def simulate(
         books, period, tariffs=dict(named), indices=indices, contracts=contracts, estimate=estimate, out=out, db=db
     )
     say_held(result.held)
-    table = result.contracts.select("contract_id", "gross", "gross_simulated", "change", "percent")
+    table = result.simulation.select("contract_id", "gross", "gross_simulated", "change", "percent")
     gross, simulated, change = (table[name].sum() for name in ("gross", "gross_simulated", "change"))
     largest = table.sort(table["change"].abs(), descending=True, maintain_order=True).head(SHOWN)
     total = (f"All {table.height:,}", gross, simulated, change, f"{100 * change / gross:.2f}" if gross else None)  # type: ignore[operator]

@@ -76,12 +76,10 @@ def accounts(
     result = billing.accounts(
         books, date=date, contracts=contracts, out=out, dry_run=dry_run, documents=not no_documents, db=db
     )
-    for contract_id, statement in result.statements.items():
+    for contract_id in result.accounts["contract_id"] if contracts else ():
         say(contract_id)
-        movements = (
-            (each.day, each.kind.replace("_", " "), each.reference, each.amount, each.balance)
-            for each in statement.movements
-        )
+        own = result.movements.filter(contract_id=contract_id).drop("contract_id")
+        movements = ((day, kind.replace("_", " "), *rest) for day, kind, *rest in own.iter_rows())
         say_table(("Date", "What", "Reference", "Amount", "Balance"), movements, right=[3, 4])
     table = result.accounts
     sums = {

@@ -6,6 +6,7 @@ from datetime import UTC, date, datetime
 import polars as pl
 import sqlalchemy as sa
 
+from billing.ledger.address import LedgerAddress
 from billing.ledger.chain import chained, contents
 from billing.ledger.database import Ledger, shaped, table_of
 from billing.ledger.queries import INVOICE, snapshots_by_key
@@ -26,9 +27,11 @@ def record_run(ledger: Ledger, run: int, command: str, dated: date) -> None:
     ledger.add(Run, pl.DataFrame([row | {"invoices": ledger.highest(INVOICE.c.id)}]))
 
 
-def record_delivery(ledger: Ledger, runs: list[int]) -> None:
-    delivered = ledger.read(sa.select(table_of(Delivery)))["run"]
-    ledger.add(Delivery, pl.DataFrame({"run": sorted(set(runs) - set(delivered))}))
+def record_delivery(address: LedgerAddress, runs: list[int]) -> None:
+    """In a transaction of its own, once the files of these runs are written."""
+    with address.writing() as ledger:
+        delivered = ledger.read(sa.select(table_of(Delivery)))["run"]
+        ledger.add(Delivery, pl.DataFrame({"run": sorted(set(runs) - set(delivered))}))
 
 
 def with_numbers(invoices: pl.DataFrame, ledger: Ledger, issued_on: date, run: int) -> pl.DataFrame:

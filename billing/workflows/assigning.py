@@ -1,17 +1,15 @@
 """`assign`."""
 
-from decimal import Decimal
-
 import polars as pl
 
 from billing.ledger import bank_queries
 from billing.ledger.database import frame_of
 from billing.receivables.decisions import DOUBTED
+from billing.workflows.amounts import Number, cents_up_to, number_of
 from billing.workflows.banking import book_decisions, matcher_for
-from billing.workflows.session import Day, Folder, Session, known_contracts, number_of, session
+from billing.workflows.session import Day, Folder, Session, known_contracts, session
 from schemas.bank_tables import Assignment
 from schemas.frames import Row, euros
-from schemas.numbers import from_cents, to_cents
 from schemas.problems import HeatbillError, WrongCallError
 from schemas.tables import INSTALMENT
 
@@ -21,7 +19,7 @@ def assign(
     transaction: int,
     contract: str | None = None,
     *,
-    amount: Decimal | int | str | None = None,
+    amount: Number | None = None,
     purpose: str | None = None,
     ignore: bool = False,
     undo: bool = False,
@@ -74,14 +72,10 @@ def assign(
     )
 
 
-def _part(entry: Row, rest: int, amount: Decimal | int | str | None) -> int:
+def _part(entry: Row, rest: int, amount: Number | None) -> int:
     if not rest:
         raise HeatbillError(f"Transaction {entry['id']} is already assigned. To change that, give --undo first.")
-    if amount is None:
-        return rest
-    given = abs(number_of(amount, "amount", "12.50"))
-    if from_cents(cents := to_cents(given)) != given or not 0 < cents <= abs(rest):
-        raise HeatbillError(f"The amount must be whole cents, above 0 and at most the {from_cents(abs(rest))} left.")
+    cents = cents_up_to(None if amount is None else abs(number_of(amount, "amount", "12.50")), abs(rest))
     return cents if rest > 0 else -cents
 
 

@@ -12,10 +12,11 @@ from billing.receivables.decisions import DOUBTED, Decisions
 from billing.receivables.lumps import lumps_among
 from billing.receivables.matching import Matcher, Undecided
 from billing.receivables.overlap import Entries
-from billing.workflows.accounting import post
 from billing.workflows.bank_listing import listing
 from billing.workflows.files import ensure_writable
-from billing.workflows.output import out_folder, write_table
+from billing.workflows.output import out_folder
+from billing.workflows.posting import post
+from billing.workflows.results import write_tables
 from billing.workflows.session import Day, Folder, Session, day_of, session
 from schemas.account_tables import Entry
 from schemas.bank import BankFile, Transaction
@@ -103,8 +104,7 @@ def bank(
         all(problem.severity == "warning" for problem in read.problems),
         folder,
     )
-    for name in ("warnings", "unmatched", "transactions"):
-        write_table(folder, name, getattr(result, name))
+    write_tables(result)
     return result
 
 

@@ -12,11 +12,10 @@ from billing.ledger import bank_queries
 from billing.ledger.queries import amounts_of, vat_of
 from billing.receivables.journal import Documents, Invoiced, journal
 from billing.receivables.positions import Positions, positions
-from billing.settlement.holds import bad_row_holds, first_holds
-from billing.workflows.accounting import account_holders, post
-from billing.workflows.drafting import named_holds
 from billing.workflows.files import ensure_writable, write_bytes
-from billing.workflows.output import out_folder, write_table
+from billing.workflows.output import out_folder
+from billing.workflows.posting import account_holders, held_accounts, post
+from billing.workflows.results import write_tables
 from billing.workflows.session import Day, Folder, Session, session
 from schemas.bank_tables import Debtor
 from schemas.findings import as_findings, joined
@@ -98,15 +97,14 @@ def datev(
         if not dry_run:
             current.ledger.add(Debtor, new)
             post(current, current.facts, "datev")
-        held = named_holds(current, first_holds([bad_row_holds(current.books), current.booking.holds]))
+        held = held_accounts(current)
     for name, content in files.items():
         write_bytes(folder / name, content)
     rows = done.journal.join(debtors.select("contract_id", "debtor"), on="contract_id", maintain_order="left")
     rows = rows.with_columns(euros("amount"), euros("vat"), figures(rows["vat_rate"]))
     warnings = joined([_placeholders(current, files), _earlier_batches(folder, files), current.findings])
     result = Datev(rows, journal_sums(done.journal), held, warnings, tuple(folder / name for name in files), folder)
-    for name in ("held", "warnings", "sums", "journal"):
-        write_table(folder, name, getattr(result, name))
+    write_tables(result)
     return result
 
 

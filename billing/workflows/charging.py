@@ -1,7 +1,6 @@
 """`charge`."""
 
 from dataclasses import replace
-from decimal import Decimal
 from pathlib import Path
 
 import polars as pl
@@ -10,12 +9,13 @@ from billing.books.entering import entered, with_entries
 from billing.ledger.queries import undelivered_runs
 from billing.settlement.charges import with_invoice_numbers
 from billing.settlement.settle import as_pieces
+from billing.workflows.amounts import Number, number_of
 from billing.workflows.delivery import Delivery
 from billing.workflows.drafting import drafted
 from billing.workflows.issuing import Issuing
 from billing.workflows.output import Run, out_folder, safe_name
 from billing.workflows.rendering import quietly
-from billing.workflows.session import Day, Folder, day_of, number_of, session, usable_books
+from billing.workflows.session import Day, Folder, day_of, session, usable_books
 from schemas.numbers import to_cents
 from schemas.problems import HeatbillError
 from schemas.tables import CHARGES
@@ -26,7 +26,7 @@ def charge(
     contract: str,
     fee: str,
     *,
-    amount: Decimal | int | str | None = None,
+    amount: Number | None = None,
     on: Day = None,
     date: Day = None,
     out: Folder | None = None,

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
 from billing.ledger.queries import invoice_named, stored, undelivered_runs
 from billing.workflows.delivery import Delivery
@@ -11,15 +10,16 @@ from billing.workflows.issuing import Issuing
 from billing.workflows.output import Notes, Run, out_folder
 from billing.workflows.rendering import Progress, quietly
 from billing.workflows.revising import cancelling, corrected
-from billing.workflows.session import Day, Folder, Session, day_of, session
+from billing.workflows.session import Day, Folder, Session, day_of, names_in, session
 from billing.workflows.workers import workers_at
+from schemas.frames import Row
 from schemas.problems import HeatbillError, WrongCallError
 
 
 def correct(
     books: Folder,
     *,
-    invoices: Iterable[str] | None = None,
+    numbers: Iterable[str] | None = None,
     contracts: Iterable[str] | None = None,
     date: Day = None,
     out: Folder | None = None,
@@ -31,7 +31,7 @@ def correct(
     progress: Progress = quietly,
 ) -> Run:
     """Cancel and issue anew every standing invoice that today's files would change, or only those named."""
-    named = [invoices] if isinstance(invoices, str) else list(invoices or ())
+    named = names_in(numbers, "numbers") or []
     name = f"corrections-{day_of(date)}{'-draft' * dry_run}"
     with workers_at(scheduler) as workers:
         issuing = Issuing(
@@ -69,7 +69,7 @@ def cancel(
     return issuing.deliver()
 
 
-def _standing(current: Session, number: str) -> dict[str, Any]:
+def _standing(current: Session, number: str) -> Row:
     invoice = invoice_named(current.ledger, number)
     if invoice["kind"] == "cancellation":
         raise HeatbillError(f"{number} is a cancellation. To undo it, bill its days again.")

@@ -61,8 +61,7 @@ class Delivery:
         except OutputError as error:
             raise OutputError(f"The invoices are issued and safe in the ledger, but {error}") from None
         sweep(self.out)
-        with address.writing() as ledger:
-            record_delivery(ledger, [run, *unfinished])
+        record_delivery(address, [run, *unfinished])
         return result
 
     def draw_issued(self, address: LedgerAddress, ids: Sequence[int]) -> None:

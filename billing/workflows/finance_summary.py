@@ -11,7 +11,7 @@ from schemas.numbers import rounded
 from schemas.problems import Problem
 
 # Section, term, value and unit.
-Row = tuple[str, str, Decimal, str]
+Total = tuple[str, str, Decimal, str]
 _SCHEMA = {"section": pl.String(), "term": pl.String(), "value": pl.Decimal(38, 2), "unit": pl.String()}
 _KWH_PER_MWH = 1000
 
@@ -63,8 +63,8 @@ def _total(values: pl.Series) -> Decimal:
     return Decimal(str(values.sum()))
 
 
-def summary_of(tables: dict[str, pl.DataFrame], network: list[Row], compared: pl.DataFrame | None) -> pl.DataFrame:
-    def totals(section: str, table: str, terms: dict[str, str], unit: str = "EUR") -> list[Row]:
+def summary_of(tables: dict[str, pl.DataFrame], network: list[Total], compared: pl.DataFrame | None) -> pl.DataFrame:
+    def totals(section: str, table: str, terms: dict[str, str], unit: str = "EUR") -> list[Total]:
         return [(section, term, _total(tables[table][column]), unit) for column, term in terms.items()]
 
     def off(equation: str) -> Decimal:
@@ -94,7 +94,7 @@ def summary_of(tables: dict[str, pl.DataFrame], network: list[Row], compared: pl
 
 def network_rows(
     books: Books, day: datetime.date, energy: pl.DataFrame, feed_mwh: Decimal | None, *, whole_year: bool
-) -> tuple[list[Row], pl.DataFrame]:
+) -> tuple[list[Total], pl.DataFrame]:
     """The loss, and a warning if it cannot be right."""
     if feed_mwh is None:
         return _published(books, day) if whole_year else [], joined([])
@@ -105,7 +105,7 @@ def network_rows(
     return _loss("Network", terms, fed, metered), as_findings([doubt] * (metered > fed))
 
 
-def _published(books: Books, day: datetime.date) -> list[Row]:
+def _published(books: Books, day: datetime.date) -> list[Total]:
     """A price sheet speaks of a whole network in some year, so its feed-in is never set against our meters."""
     networks: dict[tuple[Decimal, Decimal], str] = {}
     for key, tariff in sorted(books.tariffs.items()):
@@ -128,7 +128,7 @@ def _published(books: Books, day: datetime.date) -> list[Row]:
     ]
 
 
-def _loss(section: str, terms: tuple[str, str, str], fed: Decimal, delivered: Decimal) -> list[Row]:
+def _loss(section: str, terms: tuple[str, str, str], fed: Decimal, delivered: Decimal) -> list[Total]:
     values = (fed, delivered, fed - delivered)
     rows = [(section, term, value, "kWh") for term, value in zip(terms, values, strict=True)]
     return [*rows, (section, "As a share of what was fed in", (fed - delivered) * 100 / fed, "%")]

@@ -98,7 +98,7 @@ def _revenue(done: Accounted) -> pl.DataFrame:
     return sums.with_columns(figures(sums["vat_rate"]), euros("net_dated_in_period"), euros("net_ending_in_period"))
 
 
-def write_tables(file: Path, tables: dict[str, pl.DataFrame], current: Session, done: Accounted) -> None:
+def write_workbook(file: Path, tables: dict[str, pl.DataFrame], current: Session, done: Accounted) -> None:
     """As a workbook, and beside it as CSV files."""
     from billing.exchange.workbook import Sheet, workbook
 

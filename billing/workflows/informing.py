@@ -17,10 +17,11 @@ from billing.settlement.weather import comparison
 from billing.workflows.dispatch import Dispatch
 from billing.workflows.drafting import named_holds
 from billing.workflows.files import ensure_writable
-from billing.workflows.output import file_part, out_folder, write_table
+from billing.workflows.output import file_part, out_folder
 from billing.workflows.printability import document_warnings
 from billing.workflows.records import customer_of
 from billing.workflows.rendering import BATCH, Progress, draw_all, drawn_by, quietly
+from billing.workflows.results import write_tables
 from billing.workflows.session import Day, Folder, Session, session
 from schemas.consumption import MonthlyUse
 from schemas.findings import joined
@@ -90,8 +91,7 @@ def consumption(
         file="file",
     )
     result = Consumption(table, held, warnings, folder)
-    for name in ("held", "warnings", "consumption"):
-        write_table(folder, name, getattr(result, name))
+    write_tables(result)
     return result
 
 

@@ -16,6 +16,7 @@ from billing.settlement.meters import meter_lives, timed_readings
 from billing.settlement.pieces import skipped_stretches, unbilled_pieces
 from billing.settlement.settle import as_pieces
 from billing.settlement.vacancy import vacancies
+from billing.workflows.amounts import Number
 from billing.workflows.delivery import Delivery
 from billing.workflows.drafting import Drafted
 from billing.workflows.issuing import Issuing
@@ -31,8 +32,6 @@ from schemas.numbers import from_micro, to_micro
 from schemas.period import Period
 from schemas.problems import HeatbillError, WrongCallError
 from schemas.tables import CHANGES, CONTRACTS, READINGS
-
-Value = Decimal | int | str
 
 
 @dataclass(frozen=True)
@@ -56,7 +55,7 @@ def move_out(
     contract: str,
     *,
     on: Day = None,
-    reading: Value | Mapping[str, Value] | None = None,
+    reading: Number | Mapping[str, Number] | None = None,
     forward_to: Address | None = None,
     successor: Successor | None = None,
     estimate: bool = False,
@@ -125,7 +124,7 @@ def _changes(current: Session, own: Row, last_day: datetime.date, address: Addre
     return rows
 
 
-def reading_rows(books: Books, own: Row, day: datetime.date, given: Value | Mapping[str, Value] | None) -> list[Row]:
+def reading_rows(books: Books, own: Row, day: datetime.date, given: Number | Mapping[str, Number] | None) -> list[Row]:
     if given is None:
         return []
     readings = books.readings.filter(pl.col.point == own["point"])
@@ -155,7 +154,7 @@ def reading_rows(books: Books, own: Row, day: datetime.date, given: Value | Mapp
     return rows
 
 
-def _number(value: Value) -> Decimal:
+def _number(value: Number) -> Decimal:
     try:
         number = Decimal(str(value))
     except InvalidOperation:

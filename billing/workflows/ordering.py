@@ -16,11 +16,10 @@ from billing.ledger.queries import undelivered_runs
 from billing.receivables import collecting, replay
 from billing.receivables.account import Account
 from billing.receivables.blocks import blocks_in_force
-from billing.settlement.holds import bad_row_holds, first_holds
-from billing.workflows.accounting import post
-from billing.workflows.drafting import named_holds
 from billing.workflows.files import ensure_writable, write_bytes
-from billing.workflows.output import out_folder, write_table
+from billing.workflows.output import out_folder
+from billing.workflows.posting import account_holds, held_accounts, post
+from billing.workflows.results import write_tables
 from billing.workflows.session import Day, Folder, Session, day_of, session
 from schemas.account_tables import Entry
 from schemas.bank import Order, OrderKind
@@ -120,7 +119,7 @@ def refund(
 
 
 def withdraw(
-    books: Folder, file: str, *, date: Day = None, dry_run: bool = False, db: str | None = None
+    books: Folder, file: Folder, *, date: Day = None, dry_run: bool = False, db: str | None = None
 ) -> pl.DataFrame:
     """Take back a SEPA file that the bank never got or refused whole, so that its claims can be ordered again."""
     message_id = Path(file).stem
@@ -144,17 +143,12 @@ def withdraw(
 
 
 def _accounts(current: Session, facts: History, chosen: pl.Expr) -> Iterator[tuple[Row, Account]]:
-    doubtful = _holds(current)
     holders = current.contracts.filter(pl.col.contract_id.is_in(facts.contracts_with_facts().implode()))
     holders = current.books.with_terms(holders, pl.lit(current.day), "name", "iban", "mandate_id", "mandate_date")
-    holders = holders.filter(chosen).join(doubtful, on="contract", how="anti", maintain_order="left")
+    holders = holders.filter(chosen).join(account_holds(current), on="contract", how="anti", maintain_order="left")
     holders = holders.with_columns(pl.col.iban.str.replace_all(r"\s", "").str.to_uppercase())
     for row, (_, account) in zip(holders.iter_rows(named=True), replay.accounts(holders, facts), strict=True):
         yield row, account
-
-
-def _holds(current: Session) -> pl.DataFrame:
-    return first_holds([bad_row_holds(current.books), current.booking.holds])
 
 
 def _iban_fault(iban: str | None) -> str | None:
@@ -205,7 +199,7 @@ def _order(
             current.ledger.add(SepaOrder, new)
             current.ledger.add(Entry, entries)
             post(current, current.facts.plus(entries=entries), command)
-        held = current.among_chosen(named_holds(current, _holds(current)))
+        held = held_accounts(current)
     listed = new if dry_run else pl.concat([ordered.filter(pl.col.run.is_in(unfinished)), new])
     file = pl.lit(None, pl.String) if dry_run else pl.format("{}.xml", "message_id")
     result = Orders(
@@ -219,11 +213,9 @@ def _order(
     )
     if not dry_run:
         _write_files(current, kind, listed, folder)
-    for name in ("left_out", "held", "warnings", "orders"):
-        write_table(folder, name, getattr(result, name))
+    write_tables(result)
     if not dry_run:
-        with current.address.writing() as ledger:
-            record_delivery(ledger, [current.run, *unfinished])
+        record_delivery(current.address, [current.run, *unfinished])
     return result
 
 

@@ -3,7 +3,6 @@
 import datetime
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from decimal import Decimal
 from pathlib import Path
 
 import polars as pl
@@ -20,12 +19,14 @@ from billing.settlement.expected_cost import expected_cost
 from billing.settlement.holds import HOLDS, first_holds
 from billing.settlement.pieces import in_period, opens_on
 from billing.settlement.totals import vat_in
+from billing.workflows.amounts import Number, number_of
 from billing.workflows.drafting import Drafted, named_holds
 from billing.workflows.files import ensure_writable
 from billing.workflows.letters import draw_letters, letter_file, letter_rows, record_letters, senders_of
-from billing.workflows.output import out_folder, write_table
+from billing.workflows.output import out_folder
 from billing.workflows.rendering import Progress, quietly
-from billing.workflows.session import Day, Folder, Session, day_of, number_of, session
+from billing.workflows.results import write_tables
+from billing.workflows.session import Day, Folder, Session, day_of, session
 from schemas.account_tables import Instalment, SentLetter
 from schemas.billed import History
 from schemas.findings import findings, joined
@@ -37,7 +38,7 @@ from schemas.snapshots import keep
 
 
 @dataclass(frozen=True)
-class Plans:
+class Instalments:
     """Each frame is also in `out`, as a CSV file of its name."""
 
     instalments: pl.DataFrame
@@ -61,7 +62,7 @@ def instalments(
     books: Folder,
     period: str | int,
     *,
-    percent: Decimal | int | str | None = None,
+    percent: Number | None = None,
     since: Day = None,
     tariff: str | None = None,
     contracts: Iterable[str] | None = None,
@@ -71,7 +72,7 @@ def instalments(
     documents: bool = True,
     db: str | None = None,
     progress: Progress = quietly,
-) -> Plans:
+) -> Instalments:
     """Make the year's missing plans, and give existing ones the amounts agreed in the changes. With `percent`,
     it makes none, and the instalments due from `since` follow a price change, for all tariffs or one.
     Running it again changes nothing."""
@@ -100,16 +101,14 @@ def instalments(
     if documents:
         draw_letters(current, letters, senders, folder, unfinished, dry_run, progress)
     files = letters.select(letter="id", file=letter_file(dry_run) if documents else pl.lit(None, pl.String))
-    result = Plans(_table(current, standing.join(files, on="letter")), result_held, current.findings, folder)
-    for name in ("held", "warnings", "instalments"):
-        write_table(folder, name, getattr(result, name))
+    result = Instalments(_table(current, standing.join(files, on="letter")), result_held, current.findings, folder)
+    write_tables(result)
     if not dry_run:
-        with current.address.writing() as ledger:
-            record_delivery(ledger, [current.run, *unfinished])
+        record_delivery(current.address, [current.run, *unfinished])
     return result
 
 
-def _price_change(percent: Decimal | int | str | None, since: Day, tariff: str | None) -> PriceChange | None:
+def _price_change(percent: Number | None, since: Day, tariff: str | None) -> PriceChange | None:
     if percent is None and since is None and tariff is None:
         return None
     if percent is None or since is None or not -100 < (number := number_of(percent, "percentage", "12.5")) <= 1000:

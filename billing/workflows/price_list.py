@@ -15,7 +15,8 @@ from billing.pricing.periods import PriceBook, agreement_in, gross_price, has_pr
 from billing.pricing.sheet import price_sheet
 from billing.settlement.settle import price_book
 from billing.workflows.files import write_bytes
-from billing.workflows.output import out_folder, write_table
+from billing.workflows.output import out_folder
+from billing.workflows.results import write_tables
 from billing.workflows.session import Folder, known_contracts, usable_books
 from schemas.books import Books
 from schemas.frames import figures
@@ -83,9 +84,9 @@ def prices(
     table, missing = price_tables(read, asked, contract)
     folder = out_folder(Path(books), out, f"prices-{asked.label}")
     sheets = tuple(_write_sheets(price_book(read), read, table, folder)) if documents and contract is None else ()
-    write_table(folder, "prices", table)
-    write_table(folder, "missing", missing)
-    return Prices(table, missing, sheets, folder)
+    result = Prices(table, missing, sheets, folder)
+    write_tables(result)
+    return result
 
 
 def price_tables(read: Books, period: Period, contract: str | None = None) -> tuple[pl.DataFrame, pl.DataFrame]:

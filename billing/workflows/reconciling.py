@@ -1,7 +1,6 @@
 """`reconcile`."""
 
 from dataclasses import dataclass
-from decimal import Decimal
 from pathlib import Path
 
 import polars as pl
@@ -11,17 +10,18 @@ from billing.receivables import equations
 from billing.receivables.advances import ADVANCES
 from billing.settlement.accrual import accrued
 from billing.settlement.energy import energy_balance
-from billing.settlement.holds import bad_row_holds, first_holds
 from billing.settlement.settle import pieces_due
+from billing.workflows.amounts import Number, number_of
 from billing.workflows.billing_run import standing_in
 from billing.workflows.bookkeeping import Accounted, accounted
 from billing.workflows.cross_checks import cross_checked
 from billing.workflows.drafting import Drafted, drafted, named_holds
 from billing.workflows.files import ensure_writable
 from billing.workflows.finance_summary import network_rows, summary_of
-from billing.workflows.finance_tables import accrual_table, energy_table, money_tables, write_tables
+from billing.workflows.finance_tables import accrual_table, energy_table, money_tables, write_workbook
 from billing.workflows.output import out_folder, write_table
-from billing.workflows.session import Day, Folder, Session, number_of, session
+from billing.workflows.posting import held_accounts
+from billing.workflows.session import Day, Folder, Session, session
 from schemas.findings import findings, joined
 from schemas.frames import figure_text
 from schemas.period import Period
@@ -58,7 +58,7 @@ def reconcile(
     period: str | int,
     *,
     against: Folder | None = None,
-    feed_in: Decimal | int | str | None = None,
+    feed_in: Number | None = None,
     date: Day = None,
     out: Folder | None = None,
     db: str | None = None,
@@ -99,14 +99,13 @@ def reconcile(
         out=folder,
     )
     write_table(folder, "warnings", result.warnings)
-    write_tables(result.workbook, tables | ({} if compared is None else {"against": compared}), current, done)
+    write_workbook(result.workbook, tables | ({} if compared is None else {"against": compared}), current, done)
     return result
 
 
 def _held(current: Session, unbilled: Drafted) -> pl.DataFrame:
     """Those that `bill` would hold, and those whose new payments cannot be booked."""
-    unbooked = named_holds(current, first_holds([bad_row_holds(current.books), current.booking.holds]))
-    others = unbooked.join(unbilled.notes.held, on="contract_id", how="anti", nulls_equal=True)
+    others = held_accounts(current).join(unbilled.notes.held, on="contract_id", how="anti", nulls_equal=True)
     return pl.concat([unbilled.notes.held, others]).sort("contract_id", maintain_order=True)
 
 

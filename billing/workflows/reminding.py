@@ -1,4 +1,4 @@
-"""`dun` and `block`."""
+"""`dun`."""
 
 import json
 from collections.abc import Iterable
@@ -7,29 +7,28 @@ from pathlib import Path
 
 import polars as pl
 
-from billing.books.entering import entered, with_entries
 from billing.ledger import bank_queries
 from billing.ledger.issue import record_delivery
 from billing.ledger.queries import letters_of, undelivered_runs
 from billing.receivables import collecting, replay
 from billing.receivables.blocks import blocks_in_force, is_blocked, open_for_a_block
 from billing.receivables.dunning import LAST_LEVEL, Dunned, Terms, claims_to_dun, next_level, reminder_for
-from billing.settlement.holds import bad_row_holds, first_holds
+from billing.settlement.holds import first_holds
 from billing.settlement.stretches import unknown_tariff_holds
-from billing.workflows.accounting import post
 from billing.workflows.drafting import named_holds
 from billing.workflows.files import ensure_writable
 from billing.workflows.letters import draw_letters, letter_file, letter_rows, record_letters, senders_of
-from billing.workflows.output import out_folder, write_table
+from billing.workflows.output import out_folder
+from billing.workflows.posting import account_holds, post
 from billing.workflows.rendering import Progress, quietly
+from billing.workflows.results import write_tables
 from billing.workflows.session import Day, Folder, Session, day_of, session
 from schemas.account_tables import Reminded
 from schemas.findings import as_findings, joined
-from schemas.letters import OPENING, Reminder
+from schemas.letters import Reminder
 from schemas.numbers import from_cents, to_cents
-from schemas.problems import HeatbillError, Problem, WrongCallError
+from schemas.problems import HeatbillError, Problem
 from schemas.snapshots import from_json
-from schemas.tables import DUNNING_BLOCKS
 
 _EUROS = pl.Decimal(38, 2)
 _LETTERS = {"contract_id": pl.String(), "level": pl.Int64()} | dict.fromkeys(
@@ -91,11 +90,9 @@ def dun(
         orient="row",
     ).with_columns(letters.with_columns(file=letter_file(dry_run) if documents else pl.lit(None, pl.String))["file"])
     result = Dunning(table, listed, held, joined([current.findings, _taxed_fees(current, dunned)]), folder)
-    for name in ("not_dunned", "held", "warnings", "dunning"):
-        write_table(folder, name, getattr(result, name))
+    write_tables(result)
     if not dry_run:
-        with current.address.writing() as ledger:
-            record_delivery(ledger, [current.run, *unfinished])
+        record_delivery(current.address, [current.run, *unfinished])
     return result
 
 
@@ -104,7 +101,7 @@ def _due(current: Session, threaten: bool) -> tuple[dict[str, Dunned], pl.DataFr
     books, day, settings = current.books, current.day, current.books.supplier.dunning
     debtors = current.contracts.filter(pl.col.contract_id.is_in(current.facts.contracts_with_facts().implode()))
     debtors = books.with_terms(debtors, pl.min_horizontal("end", pl.lit(day)), "tariff", "customer_type")
-    holds = first_holds([bad_row_holds(books), unknown_tariff_holds(debtors, books), current.booking.holds])
+    holds = first_holds([account_holds(current), unknown_tariff_holds(debtors, books)])
     doubtful, wanted = set(holds["contract"]), set(current.booking.holds["contract"])
     blocks, orders = blocks_in_force(books, day), current.among_chosen(bank_queries.orders(current.ledger))
     ordered, debits = collecting.claims_ordered(orders), replay.by_contract(_awaited_debits(current, orders))
@@ -179,29 +176,3 @@ def _taxed_fees(current: Session, dunned: dict[str, Dunned]) -> pl.DataFrame:
         for key, tariff in current.books.tariffs.items()
         if (fee := tariff.fees.get("dunning")) and fee.label in labels and fee.vat != "none"
     )
-
-
-def block(
-    books: Folder,
-    contract: str,
-    reason: str,
-    *,
-    until: Day = None,
-    claim: str | None = None,
-    dry_run: bool = False,
-    db: str | None = None,
-) -> None:
-    """Keep a contract, or one `claim` of it (an invoice number or an instalment's due date), from being dunned.
-
-    The latest block of each counts, so one that ends in the past lifts it."""
-    if not reason.strip():
-        raise WrongCallError("A block needs its reason. Give one with --reason.")
-    with session(books, db, None, writes=not dry_run, contracts=[contract]) as current:
-        history = current.history.of(pl.Series([contract]))
-        claim = claim and claim.removeprefix("instalment ")
-        openings = (f"{OPENING} {day}" for day in history.entries.filter(kind="opening")["date"])
-        if claim not in (None, *history.invoices["number"], *history.instalments["due"].cast(pl.String), *openings):
-            raise HeatbillError(f"{contract} has no invoice or instalment '{claim}'. Write 2023-000001 or 2023-03-10.")
-        row = {"contract_id": contract, "reason": reason.strip(), "until": until and day_of(until), "claim": claim}
-        with entered(Path(books), {} if dry_run else with_entries(Path(books), {DUNNING_BLOCKS: [row]})):
-            current.ledger.commit()

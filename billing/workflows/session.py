@@ -3,11 +3,9 @@
 import datetime
 import difflib
 import os
-import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from decimal import Decimal
 from functools import cached_property
 from pathlib import Path
 from typing import Self
@@ -46,13 +44,6 @@ def day_of(day: Day) -> datetime.date:
     if not EARLIEST_DAY < plain < LATEST_DAY.replace(year=LATEST_DAY.year - 1):
         raise WrongCallError(f"{plain} is too far away. Check the year.")
     return plain
-
-
-def number_of(value: Decimal | int | str, noun: str, example: str) -> Decimal:
-    """A float is refused, since it may not be the number that was meant."""
-    if isinstance(value, float) or not re.fullmatch(r"[+-]?\d{1,12}(\.\d{1,6})?", text := str(value).strip()):
-        raise WrongCallError(f"'{value}' is no {noun}. Write it like {example}.")
-    return Decimal(text)
 
 
 def ledger_of(folder: Folder, db: str | None) -> LedgerAddress:
@@ -109,8 +100,17 @@ def stoppers(books: Books) -> list[Problem]:
     return problems
 
 
+def names_in(given: Iterable[str] | None, argument: str) -> list[str] | None:
+    """None is all. An empty list is refused, so that a search that found nothing does not bill everybody."""
+    if given is None:
+        return None
+    if not (names := [given] if isinstance(given, str) else list(given)):
+        raise WrongCallError(f"The list '{argument}' is empty. Name at least one, or leave it out for all.")
+    return names
+
+
 def known_contracts(books: Books, contract_ids: Iterable[str] | None) -> list[str] | None:
-    chosen = [contract_ids] if isinstance(contract_ids, str) else list(contract_ids or ())
+    chosen = names_in(contract_ids, "contracts") or []
     known = pl.concat([books.contracts["contract_id"], books.bad_rows["contract_id"]])
     for missing in sorted(set(chosen) - set(known.filter(known.is_in(chosen)))):
         near = difflib.get_close_matches(missing, known.drop_nulls().head(10_000), 1)

@@ -11,7 +11,8 @@ from billing.settlement.holds import HOLDS, first_holds
 from billing.settlement.resettling import without_borders
 from billing.settlement.settle import Settlement, pieces_due, settle
 from billing.workflows.drafting import named_holds
-from billing.workflows.output import out_folder, write_table
+from billing.workflows.output import out_folder
+from billing.workflows.results import write_tables
 from billing.workflows.session import Folder, Session, session, usable_books
 from schemas.books import Books
 from schemas.findings import as_problems
@@ -22,9 +23,9 @@ from schemas.problems import BrokenBooksError, HeatbillError, WrongCallError
 
 @dataclass(frozen=True)
 class Simulation:
-    """Both frames are also in `out`, as `simulation.csv` and `held.csv`."""
+    """Each frame is also in `out`, as a CSV file of its name."""
 
-    contracts: pl.DataFrame
+    simulation: pl.DataFrame
     held: pl.DataFrame
     out: Path
 
@@ -63,8 +64,7 @@ def simulate(
         percent=euros(pl.when(pl.col.gross > 0).then(divide(wide(change) * 10_000, pl.col.gross.clip(lower_bound=1)))),
     )
     result = Simulation(table, held, out_folder(Path(books), out, f"simulation-{asked.label}"))
-    write_table(result.out, "simulation", table)
-    write_table(result.out, "held", held)
+    write_tables(result)
     return result
 
 

@@ -27,8 +27,8 @@ def test_balances_and_ages_as_of_any_day_and_a_statement(books):
         assert accounts(books, day).accounts.select("balance", "overdue", age).rows() == [(left,) * 3]
     assert standing(books, "2021-12-31") == (-1000, 0)
     assert standing(books, "2022-02-07") == (YEAR - 1000, 0)
-    statement = accounts(books, "2022-06-01", contracts=["C-1"]).statements["C-1"]
-    assert [(m.kind, m.balance) for m in statement.movements] == [
+    movements = accounts(books, "2022-06-01", contracts=["C-1"]).movements
+    assert movements.select("kind", "balance").rows() == [
         ("payment", -1000),
         ("invoice", YEAR - 1000),
         ("payment", left),

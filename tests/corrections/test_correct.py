@@ -97,7 +97,7 @@ def test_an_invoice_over_two_years_old_is_corrected_only_by_name(books):
     run = correct(books, "2024-01-18")
     assert run.invoices.is_empty()
     assert f"{FIRST} would now differ, but is over two years old" in run.warnings["message"][0]
-    assert rows(correct(books, "2024-01-18", invoices=[FIRST]).invoices, "kwh") == ["-10000", "9000"]
+    assert rows(correct(books, "2024-01-18", numbers=[FIRST]).invoices, "kwh") == ["-10000", "9000"]
 
 
 def test_the_neighbour_across_a_moved_reading_follows_and_nobody_else(books):
@@ -109,7 +109,7 @@ def test_the_neighbour_across_a_moved_reading_follows_and_nobody_else(books):
     books.bill(2021, "2022-01-17")
     misread(books, 4000, "2021-03-31")
     books.replace("readings", {"value": 7000}, value=7100)
-    run = correct(books, invoices=[FIRST])
+    run = correct(books, numbers=[FIRST])
     assert rows(run.invoices, "contract_id", "kwh") == ["C-1 -4500", "C-1 4000", "C-2 -5500", "C-2 6000"]
     assert billing.verify(books.folder).faults.is_empty()
 

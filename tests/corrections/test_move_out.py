@@ -163,4 +163,4 @@ def test_a_move_out_within_an_invoice_over_two_years_old_says_how_to_correct_it(
     run = move_out(books, date="2024-06-03")
     assert run.invoices.is_empty()
     assert "heatbill correct DIR 2022-000001" in run.warnings["remedy"][0]
-    assert rows(correct(books, "2024-06-03", invoices=["2022-000001"]).invoices, "kind", "kwh")[1] == "final 4500"
+    assert rows(correct(books, "2024-06-03", numbers=["2022-000001"]).invoices, "kind", "kwh")[1] == "final 4500"

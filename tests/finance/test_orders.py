@@ -87,7 +87,7 @@ def test_the_statement_letter_shows_a_return_and_only_retry_collects_it_again(bo
     entry = debit(february(books))
     read(books, [entry, back(entry, amount=-PART - 300)], date="2021-02-16")
     shown = accounts(books, "2021-02-17", contracts=["C-1"], documents=True)
-    moves = [(each.kind, each.amount) for each in shown.statements["C-1"].movements]
+    moves = shown.movements.select("kind", "amount").rows()
     assert moves == [("payment", D("-110.54")), ("returned", D("110.54")), ("bank_fee", D("3.00"))]
     assert "113,54" in texts_of(next(shown.out.rglob("*.pdf")).read_bytes())[0]
     assert "--retry" in collect(books, "2021-02-17").left_out["message"].item()

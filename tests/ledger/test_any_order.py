@@ -117,7 +117,7 @@ class Clerk(RuleBasedStateMachine):
     def correct(self, which):
         numbers = self.standing("number")
         named = numbers[which % len(numbers)] if numbers and which is not None else None
-        billing.correct(self.folder, invoices=named, date=TODAY, estimate=True, documents=False)
+        billing.correct(self.folder, numbers=named, date=TODAY, estimate=True, documents=False)
 
     @rule(which=st.integers(0, 9))
     def cancel(self, which):

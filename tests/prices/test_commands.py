@@ -61,7 +61,7 @@ def test_simulated_index_values_displace_finer_ones(books, tmp_path):
     books.contract(start="2022-01-01")
     books.readings({"2022-01-01": 0, "2022-03-31": 10000})
     (other := tmp_path / "forecast.csv").write_text("series,period,value\ngas,2022,121\n")
-    table = billing.simulate(books.folder, "2022-01-01..2022-03-31", indices=other).contracts
+    table = billing.simulate(books.folder, "2022-01-01..2022-03-31", indices=other).simulation
     assert list(table.select("net", "net_simulated", "change", "percent").row(0)) == decimals("1100 1210 130.90 10")
     assert not (books.folder / "ledger.sqlite").exists()
 
