@@ -2,6 +2,7 @@
 
 import datetime
 from dataclasses import dataclass
+from tempfile import TemporaryDirectory
 
 import polars as pl
 
@@ -11,13 +12,13 @@ from billing.receivables.positions import positions
 from billing.settlement.calendar import billing_year_of, first_of
 from billing.settlement.pieces import opens_on, unbilled_pieces, without_billed_days
 from billing.settlement.settle import as_pieces, settle
-from billing.workflows.accounting import account_holders
 from billing.workflows.banking import bank
 from billing.workflows.checking import check
 from billing.workflows.drafting import named_holds
+from billing.workflows.posting import account_holders
 from billing.workflows.price_list import price_tables
 from billing.workflows.revising import over_two_years_old, review
-from billing.workflows.session import Day, Folder, Session, session, usable_books
+from billing.workflows.session import Day, Folder, Session, ledger_of, session, usable_books
 from schemas.frames import euros
 from schemas.period import Period
 
@@ -89,9 +90,14 @@ def _unsettled(current: Session, pieces: pl.DataFrame) -> pl.DataFrame:
 def waiting_payments(books: Folder, *, date: Day = None, db: str | None = None) -> pl.DataFrame:
     """The unmatched, each with a list of `suggested` contracts. Those that today's books would match are among
     them, since nothing has booked them yet."""
-    tried = bank(books, date=date, dry_run=True, db=db)
-    rows = pl.concat([tried.transactions.join(tried.unmatched, on="id", how="anti"), tried.unmatched]).sort("id")
+    with ledger_of(books, db).reading() as ledger:
+        waiting = bank_queries.unmatched_entries(ledger)
     known = set(usable_books(books).contracts["contract_id"])
+    if waiting.is_empty():
+        return pl.DataFrame()
+    with TemporaryDirectory() as out:
+        tried = bank(books, date=date, out=out, dry_run=True, db=db)
+    rows = pl.concat([tried.transactions.join(tried.unmatched, on="id", how="anti"), tried.unmatched]).sort("id")
     named = rows.select(pl.coalesce("contract_id", "suggestions", pl.lit(""))).to_series()
     return rows.with_columns(suggested=pl.Series([_ids_in(each, known) for each in named], dtype=pl.List(pl.String)))
 
