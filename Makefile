@@ -25,7 +25,8 @@ demo: .venv/installed
 	$(BIN)/heatbill bill demo/quierschied --period 2022 --date 2023-01-16 --plan
 
 test: .venv/installed-dev
-	$(BIN)/pytest -q -n auto
+	$(BIN)/python -m compileall -q billing invoices schemas
+	$(BIN)/pytest -q -n auto --dist worksteal
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -8,6 +8,8 @@ import polars as pl
 
 from schemas.frames import in_order
 
+# Where every column is wanted, the optimiser has nothing to gain, and takes longer than a small run's rows.
+_AS_WRITTEN = pl.QueryOptFlags.none()
 DETAILS = ("lines", "vat_totals", "meter_uses", "deductions", "emissions")
 # The columns of an invoice that hold the key of a snapshot.
 SNAPSHOT_COLUMNS = ("sender", "changes", "plan", "disclosed")
@@ -82,7 +84,9 @@ class Drafts:
 
     def batches(self, size: int) -> Iterator[Self]:
         """Each with its own details and snapshots alone, found without a search through all the rest."""
-        details = {name: in_order(getattr(self, name).collect(), pl.col.piece) for name in DETAILS}
+        details = {
+            name: in_order(getattr(self, name).collect(optimizations=_AS_WRITTEN), pl.col.piece) for name in DETAILS
+        }
         for invoices in self.invoices.iter_slices(size):
             ends = pl.Series([invoices["piece"][0], invoices["piece"][-1] + 1])
             own = {}

@@ -94,11 +94,15 @@ def looked_up(table: pl.DataFrame, column: str, row: Operand) -> pl.Expr:
 
 def streamed(frame: pl.DataFrame, /, *columns: Operand, **named: pl.Expr) -> pl.DataFrame:
     """`select` for long arithmetic on many rows: in slices that stay in the processor's cache."""
+    if frame.height < 10_000:
+        return frame.select(*columns, **named)
     return frame.lazy().select(*columns, **named).collect(engine="streaming")
 
 
 def in_threads(work: Callable[[T], R], items: Iterable[T]) -> list[R]:
     """Polars releases the interpreter's lock, and much of its work on one column uses one core."""
+    if len(items := list(items)) < 2 or pl.thread_pool_size() == 1:
+        return list(map(work, items))
     with ThreadPoolExecutor(pl.thread_pool_size()) as pool:
         return list(pool.map(work, items))
 

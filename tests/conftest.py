@@ -1,8 +1,43 @@
+import os
+from collections.abc import Iterator
 from pathlib import Path
 
 import pytest
+import sqlalchemy as sa
 
 from tests.books import Books
+
+# The tests' frames are tiny, and pytest's workers already fill the cores. Polars reads this when it is imported.
+if "PYTEST_XDIST_WORKER" in os.environ:
+    os.environ.setdefault("POLARS_MAX_THREADS", "1")
+
+
+def pytest_runtest_setup(item: pytest.Item) -> None:
+    if item.get_closest_marker("thorough") and not os.environ.get("HEATBILL_THOROUGH"):
+        pytest.skip("needs HEATBILL_THOROUGH=1")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _migrations_run_once_for_new_sqlite_files() -> Iterator[None]:
+    """They take a third of a small run. Later new files get the statements that they ended in."""
+    from billing.ledger import address
+
+    upgrade, statements = address.upgrade, []
+
+    def remembering(connection: sa.Connection) -> None:
+        new = connection.dialect.name == "sqlite" and not sa.inspect(connection).get_table_names()
+        if new and statements:
+            for statement in statements:
+                connection.exec_driver_sql(statement)
+            return
+        upgrade(connection)
+        if new:
+            statements.extend(connection.exec_driver_sql("SELECT sql FROM sqlite_master WHERE sql > ''").scalars())
+            statements.append(f"INSERT INTO alembic_version VALUES ('{address.REVISIONS[-1]}')")
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(address, "upgrade", remembering)
+        yield
 
 
 @pytest.fixture(autouse=True)

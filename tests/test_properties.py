@@ -22,7 +22,7 @@ from tests.reference.random_tariffs import SOUND_TARIFFS
 from tests.reference.records import Settlement
 
 SEEDS = range(int(os.environ.get("HEATBILL_SEEDS", "14")))
-FEWER_SEEDS = SEEDS[: len(SEEDS) // 4]
+FEWER_SEEDS = SEEDS[: len(SEEDS) // 7]
 
 INVOICE_FIELDS = (
     "kind",

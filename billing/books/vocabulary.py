@@ -2,12 +2,14 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 
 def _listed(**words: str) -> dict[str, tuple[str, ...]]:
     return {name.rstrip("_"): tuple(text.split(", ")) for name, text in words.items()}
 
 
+@lru_cache(maxsize=4096)
 def folded(text: str) -> str:
     """Without case, spaces, punctuation and the difference between ä and ae."""
     text = unicodedata.normalize("NFKC", text).casefold()

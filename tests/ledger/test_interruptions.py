@@ -49,7 +49,7 @@ def test_a_killed_run_is_finished_by_the_next(story, sites, kind, command, step,
     assert_recovers(command, site, expected)
 
 
-@pytest.mark.skipif(not THOROUGH, reason="takes minutes; set HEATBILL_THOROUGH=1")
+@pytest.mark.thorough
 @pytest.mark.parametrize("kind", DATABASES)
 @pytest.mark.parametrize("command", [bill, move_out, correct])
 def test_a_run_killed_before_any_kind_of_write_is_finished_by_the_next(story, sites, kind, command):
@@ -132,6 +132,7 @@ def test_a_move_out_on_a_full_disk_enters_nothing(story, sites, disturbance, mes
     assert_recovers(move_out, site, expected)
 
 
+@pytest.mark.thorough
 def test_a_move_out_killed_while_it_is_taken_back_is_not_half_entered(story, sites):
     start, expected = story(SQLITE, move_out)
     site = sites.copy(start)

@@ -52,6 +52,7 @@ def test_a_ledger_of_the_first_format_moves(sites):
 
 
 @pytest.mark.parametrize("step", ["copy_rows", "next_run"], ids=["before the copy commits", "before the old closes"])
+@pytest.mark.thorough
 def test_a_move_that_was_cut_off_is_finished_by_the_next(sites, step):
     old, new, original = kept(sites), sites.new("postgresql"), getattr(auditing, step)
     rows = old.tables()

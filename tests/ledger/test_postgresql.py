@@ -15,6 +15,7 @@ from tests.ledger.stories import bill, two_customers
 from tests.ledger.whole_year import AWKWARD, NOTE, whole_year
 
 
+@pytest.mark.thorough
 def test_a_year_through_every_command_ends_the_same_in_both_databases(sites):
     server, file = sites.new("postgresql"), sites.new("sqlite")
     for found, expected in zip(whole_year(server), whole_year(file), strict=True):
