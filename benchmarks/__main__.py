@@ -9,11 +9,11 @@ BENCHMARKS = {
     "preview": (preview.run, 100_000),
     "million": (preview.run, 1_000_000),
     "reading": (reading.run, 100_000),
-    "settlement": (settlement.run, 100_000),
+    "settlement": (settlement.run, 30_000),
     "issuing": (issuing.run, 100_000),
-    "documents": (documents.run, 1000),
+    "documents": (documents.run, 500),
     "cores": (cores.run, 6000),
-    "growth": (growth.run, 100_000),
+    "growth": (growth.run, 50_000),
     "one-contract": (one_contract.run, 100_000),
 }
 

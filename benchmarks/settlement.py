@@ -45,7 +45,7 @@ def baseline(books: Path) -> Work:
 
 def run(scratch: Path, contracts: int, rounds: int) -> None:
     books = write_books(scratch / "books", contracts)
-    # The baseline takes minutes, so one round of it has to do.
+    # The baseline is slow, so one round of it has to do.
     theirs = measure(baseline, books)
     compare(f"settlement of {contracts:,} contracts", partial(measure, product, books), lambda: theirs, "0.05", rounds)
     if (books / "product.txt").read_text() != (books / "baseline.txt").read_text():
