@@ -205,18 +205,15 @@ def _fault(text: pl.Expr) -> pl.Expr:
 
 def _distinct(cells: pl.Series) -> tuple[pl.Series, pl.Series | None]:
     """The different cells, and each cell's place among them. Cells that hardly repeat are left as they are."""
-    head = cells.head(_SAMPLE)
-    if head.len() == _SAMPLE and (known := head.drop_nulls().unique()).len() * 2 > _SAMPLE:
-        return cells, None
-    if head.len() == _SAMPLE:
+    if cells.len() >= _SAMPLE:
+        known = cells.head(_SAMPLE).drop_nulls().unique()
+        if known.len() * 2 > _SAMPLE:
+            return cells, None
         # Looking up is cheaper than collecting, and the first cells often show all that there are.
-        coded = (
-            cells.cast(pl.Enum(known), strict=False)
-            if cells.tail(100).drop_nulls().is_in(known.implode()).all()
-            else None
-        )
-        if coded is not None and coded.null_count() == cells.null_count():
-            return known, coded.to_physical()
+        if cells.tail(100).drop_nulls().is_in(known.implode()).all():
+            coded = cells.cast(pl.Enum(known), strict=False)
+            if coded.null_count() == cells.null_count():
+                return known, coded.to_physical()
     categories = pl.Categories.random()
     coded = cells.cast(pl.Categorical(categories))
     return categories.to_series(), coded.to_physical()

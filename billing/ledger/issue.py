@@ -9,7 +9,7 @@ import sqlalchemy as sa
 from billing.ledger.address import LedgerAddress
 from billing.ledger.chain import chained, contents
 from billing.ledger.database import Ledger, shaped, table_of
-from billing.ledger.queries import INVOICE, snapshots_by_key
+from billing.ledger.queries import INVOICE, newest_invoice, snapshots_by_key
 from schemas.billed import Drafts
 from schemas.frames import one_ahead, starts_run
 from schemas.ledger import DETAIL_TABLES, Delivery, IssuedInvoice, Run, Snapshot
@@ -54,8 +54,7 @@ def add_snapshots(ledger: Ledger, snapshots: Mapping[str, str]) -> None:
 
 
 def issue(ledger: Ledger, drafts: Drafts) -> None:
-    newest = ledger.read(sa.select(INVOICE.c.hash).order_by(INVOICE.c.id.desc()).limit(1))["hash"]
-    before = newest[0] if newest.len() else ""
+    _, before = newest_invoice(ledger)
     # Polars readies the next batch on another core while the database takes this one.
     for batch, invoices, details, texts in one_ahead(_as_rows, drafts.batches(_AT_ONCE)):
         hashes = list(chained(before, texts))

@@ -170,6 +170,12 @@ def stored(ledger: Ledger, ids: Sequence[int], details: Sequence[str] = tuple(DE
     )
 
 
+def newest_invoice(ledger: Ledger) -> tuple[int, str]:
+    """Its id, which is how many there are, and its hash; 0 and nothing in an empty ledger."""
+    newest = ledger.read(sa.select(INVOICE.c.id, INVOICE.c.hash).order_by(INVOICE.c.id.desc()).limit(1))
+    return (newest["id"][0], newest["hash"][0]) if newest.height else (0, "")
+
+
 def invoice_named(ledger: Ledger, number: str) -> dict[str, Any]:
     """Its `id`, `contract_id` and `kind`, and the number that it is `cancelled_by`."""
     cancelled_by = sa.select(_CANCELLATION.c.number).where(_CANCELS).scalar_subquery().label("cancelled_by")

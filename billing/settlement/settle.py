@@ -68,8 +68,8 @@ def settle(
 
     A piece is a row of `contract`, `first_day`, `last_day`, `charges_only`, `may_estimate`, and `resettles`, the
     standing invoice that it works out again. `advances` are the instalments received and not yet deducted;
-    `holds` are those known beforehand. With `brief`, the drafts are for the output tables alone, which saves half
-    the memory: they have no meters or emissions, and only the contracts that it lists have their deductions.
+    `holds` are those known beforehand. With `brief`, the drafts are for the output tables alone, which saves
+    memory: they have no meters or emissions, and only the contracts that it lists have their deductions.
     """
     pieces = numbered(pieces, books)
     cuts = split(books, billed, pieces, advances, cluster.size if cluster else pl.thread_pool_size())

@@ -6,12 +6,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import polars as pl
-import sqlalchemy as sa
 
 from billing.ledger.database import Ledger
 from billing.ledger.issue import next_run, record_run
 from billing.ledger.moving import MOVED_TO, copy_rows, is_empty, refuse_if_moved, same_database, same_rows
-from billing.ledger.queries import INVOICE, invoice_named, stored
+from billing.ledger.queries import invoice_named, newest_invoice, stored
 from billing.ledger.verify import faults_in
 from billing.settlement.explanation import explanation
 from billing.workflows.output import out_folder, with_files
@@ -100,5 +99,4 @@ def _require_sound(ledger: Ledger) -> Audit:
 
 
 def _audit(ledger: Ledger) -> Audit:
-    newest = ledger.read(sa.select(INVOICE.c.id, INVOICE.c.hash).order_by(INVOICE.c.id.desc()).limit(1))
-    return Audit(faults_in(ledger), *(newest.row(0) if newest.height else (0, "")))
+    return Audit(faults_in(ledger), *newest_invoice(ledger))
