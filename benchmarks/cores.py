@@ -12,9 +12,9 @@ DAY = f"{YEAR + 1}-01-16"
 
 
 def drawing(books: Path, count: int) -> Work:
-    from billing.workflows.delivery import Delivery
-    from billing.workflows.rendering import quietly
-    from billing.workflows.session import ledger_of
+    from billing.workflows.output.documents import quietly
+    from billing.workflows.output.invoice_files import Delivery
+    from billing.workflows.steps.session import ledger_of
 
     started_up()
     shutil.rmtree(books / "out", ignore_errors=True)

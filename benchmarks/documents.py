@@ -57,8 +57,8 @@ def baseline(texts: Path) -> Work:
 def run(scratch: Path, contracts: int, rounds: int) -> None:
     from billing import bill
     from billing.ledger.queries import INVOICE, stored
-    from billing.workflows.records import invoice_records
-    from billing.workflows.session import ledger_of
+    from billing.workflows.output.invoice_records import invoice_records
+    from billing.workflows.steps.session import ledger_of
     from invoices.invoice_pdf import invoice_letter, render_invoice
     from invoices.layout.letter import letter_pages
     from invoices.layout.theme import PAGE_HEIGHT

@@ -15,8 +15,8 @@ def product(books: Path) -> Work:
     from billing.ledger.issue import issue
     from billing.settlement.disclosures import with_disclosures
     from billing.settlement.settle import pieces_due
-    from billing.workflows.drafting import drafted
-    from billing.workflows.session import session
+    from billing.workflows.steps.drafts import drafted
+    from billing.workflows.steps.session import session
     from schemas.period import Period
 
     started_up()

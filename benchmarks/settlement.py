@@ -15,8 +15,8 @@ DAY = date(YEAR + 1, 1, 16)
 
 def product(books: Path) -> Work:
     from billing.settlement.settle import pieces_due
-    from billing.workflows.drafting import drafted
-    from billing.workflows.session import session
+    from billing.workflows.steps.drafts import drafted
+    from billing.workflows.steps.session import session
     from schemas.period import Period
 
     started_up()

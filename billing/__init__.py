@@ -6,28 +6,38 @@ from typing import TYPE_CHECKING, Any
 from schemas.problems import HeatbillError
 
 if TYPE_CHECKING:
-    from billing.workflows.accounting import Accounts, accounts
-    from billing.workflows.adjusting import pay_out, write_off
-    from billing.workflows.assigning import assign
-    from billing.workflows.auditing import Audit, explain, move_ledger, reprint, verify
-    from billing.workflows.banking import Bank, bank
-    from billing.workflows.billing_run import bill, preview
-    from billing.workflows.blocking import block
-    from billing.workflows.bookkeeping import Datev, datev
-    from billing.workflows.charging import charge
-    from billing.workflows.checking import check
-    from billing.workflows.corrections import cancel, correct
-    from billing.workflows.informing import Consumption, consumption
-    from billing.workflows.moving_out import Address, Successor, move_out
-    from billing.workflows.ordering import Orders, collect, refund, withdraw
-    from billing.workflows.output import Run
-    from billing.workflows.payments import reverse_payment
-    from billing.workflows.planning import Instalments, instalments
-    from billing.workflows.price_list import Prices, prices
-    from billing.workflows.reconciling import Reconciliation, reconcile
-    from billing.workflows.reminding import Dunning, dun
-    from billing.workflows.simulation import Simulation, simulate
-    from billing.workflows.starting import Sample, init
+    from billing.workflows.accounts import Accounts, accounts
+    from billing.workflows.assign import assign
+    from billing.workflows.bank import Bank, bank
+    from billing.workflows.bill import bill
+    from billing.workflows.block import block
+    from billing.workflows.cancel import cancel
+    from billing.workflows.charge import charge
+    from billing.workflows.check import check
+    from billing.workflows.collect import collect
+    from billing.workflows.consumption import Consumption, consumption
+    from billing.workflows.correct import correct
+    from billing.workflows.datev import Datev, datev
+    from billing.workflows.dun import Dunning, dun
+    from billing.workflows.explain import explain
+    from billing.workflows.init import Sample, init
+    from billing.workflows.instalments import Instalments, instalments
+    from billing.workflows.move_ledger import move_ledger
+    from billing.workflows.move_out import Address, Successor, move_out
+    from billing.workflows.output.run import Run
+    from billing.workflows.pay_out import pay_out
+    from billing.workflows.preview import preview
+    from billing.workflows.prices import Prices, prices
+    from billing.workflows.reconcile import Reconciliation, reconcile
+    from billing.workflows.refund import refund
+    from billing.workflows.reprint import reprint
+    from billing.workflows.reverse_payment import reverse_payment
+    from billing.workflows.simulate import Simulation, simulate
+    from billing.workflows.steps.audit import Audit
+    from billing.workflows.steps.sepa_orders import Orders
+    from billing.workflows.verify import verify
+    from billing.workflows.withdraw import withdraw
+    from billing.workflows.write_off import write_off
 
 __all__ = [
     "Accounts",
@@ -79,28 +89,38 @@ __all__ = [
 
 # Each is imported on first use, so that `heatbill --help` does not wait for Polars.
 _WORKFLOWS = {
-    "accounting": ("Accounts", "accounts"),
-    "adjusting": ("pay_out", "write_off"),
-    "assigning": ("assign",),
-    "auditing": ("Audit", "explain", "move_ledger", "reprint", "verify"),
-    "banking": ("Bank", "bank"),
-    "billing_run": ("bill", "preview"),
-    "blocking": ("block",),
-    "bookkeeping": ("Datev", "datev"),
-    "charging": ("charge",),
-    "checking": ("check",),
-    "corrections": ("cancel", "correct"),
-    "informing": ("Consumption", "consumption"),
-    "moving_out": ("Address", "Successor", "move_out"),
-    "ordering": ("Orders", "collect", "refund", "withdraw"),
-    "output": ("Run",),
-    "payments": ("reverse_payment",),
-    "planning": ("Instalments", "instalments"),
-    "price_list": ("Prices", "prices"),
-    "reconciling": ("Reconciliation", "reconcile"),
-    "reminding": ("Dunning", "dun"),
-    "simulation": ("Simulation", "simulate"),
-    "starting": ("Sample", "init"),
+    "accounts": ("Accounts", "accounts"),
+    "assign": ("assign",),
+    "bank": ("Bank", "bank"),
+    "bill": ("bill",),
+    "block": ("block",),
+    "cancel": ("cancel",),
+    "charge": ("charge",),
+    "check": ("check",),
+    "collect": ("collect",),
+    "consumption": ("Consumption", "consumption"),
+    "correct": ("correct",),
+    "datev": ("Datev", "datev"),
+    "dun": ("Dunning", "dun"),
+    "explain": ("explain",),
+    "init": ("Sample", "init"),
+    "instalments": ("Instalments", "instalments"),
+    "move_ledger": ("move_ledger",),
+    "move_out": ("Address", "Successor", "move_out"),
+    "output.run": ("Run",),
+    "pay_out": ("pay_out",),
+    "preview": ("preview",),
+    "prices": ("Prices", "prices"),
+    "reconcile": ("Reconciliation", "reconcile"),
+    "refund": ("refund",),
+    "reprint": ("reprint",),
+    "reverse_payment": ("reverse_payment",),
+    "simulate": ("Simulation", "simulate"),
+    "steps.audit": ("Audit",),
+    "steps.sepa_orders": ("Orders",),
+    "verify": ("verify",),
+    "withdraw": ("withdraw",),
+    "write_off": ("write_off",),
 }
 
 if not TYPE_CHECKING:

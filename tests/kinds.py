@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import billing
 from billing.ledger.queries import invoice_named, stored
-from billing.workflows.records import invoice_records
-from billing.workflows.session import ledger_of
+from billing.workflows.output.invoice_records import invoice_records
+from billing.workflows.steps.session import ledger_of
 from invoices.e_invoice import invoice_xml
 from tests.books import FHW, SUPPLIER, Books
 

@@ -10,7 +10,7 @@ import typer
 
 import billing
 from billing.cli import app
-from billing.workflows.rendering import quietly
+from billing.workflows.output.documents import quietly
 from tests.accounts.stories import billed, customer
 
 FUNCTIONS = {

@@ -14,7 +14,7 @@ import pytest
 
 import billing
 from billing.settlement import parts
-from billing.workflows import delivery, workers
+from billing.workflows.output import invoice_files, workers
 from tests.books import Books
 from tests.ledger.services import require
 from tests.ledger.stories import files
@@ -88,7 +88,7 @@ def test_a_cluster_that_loses_its_workers_one_by_one_gives_what_one_machine_give
         books.contract("C-held")
     expected = here.bill(2021, "2022-01-17", documents=True)
     monkeypatch.setattr(parts, "SMALLEST_PART", 2)
-    monkeypatch.setattr(delivery, "BATCH", 1)
+    monkeypatch.setattr(invoice_files, "BATCH", 1)
     sent, on_cluster = [], workers.Workers._on_cluster
 
     def counted(self, work, items):

@@ -79,6 +79,6 @@ def _stands_in_for(file: Path, books: Path) -> str:
 @app.command()
 def schema() -> None:
     """Print the JSON Schema of a tariff file."""
-    from billing.workflows.starting import tariff_schema
+    from billing.workflows.schema import tariff_schema
 
     typer.echo(tariff_schema(), nl=False)

@@ -14,8 +14,8 @@ from schemas.problems import BrokenBooksError, HeatbillError, Problem
 if TYPE_CHECKING:
     import polars as pl
 
-    from billing.workflows.output import Run
-    from billing.workflows.rendering import Progress
+    from billing.workflows.output.documents import Progress
+    from billing.workflows.output.run import Run
 
 SHOWN = 20
 PARTLY_DONE = 3

@@ -12,10 +12,11 @@ from billing.web.file_pages import served
 from billing.web.job_pages import job_of
 from billing.web.jobs import Task
 from billing.web.site import Asking, Posting, Visit
-from billing.workflows.attention import attention
-from billing.workflows.browsing import latest_reading, price_history
-from billing.workflows.output import outliers
-from billing.workflows.rendering import Progress
+from billing.workflows.output.documents import Progress
+from billing.workflows.output.run import outliers
+from billing.workflows.views.contracts import latest_reading
+from billing.workflows.views.overview import attention
+from billing.workflows.views.prices import price_history
 
 router = APIRouter()
 

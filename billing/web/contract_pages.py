@@ -10,9 +10,9 @@ import billing
 from billing.web.file_pages import served
 from billing.web.jobs import Task
 from billing.web.site import Asking, Posting, Visit
-from billing.workflows.browsing import contract_file, find_contracts
-from billing.workflows.metering import enter_reading
-from billing.workflows.session import day_of
+from billing.workflows.enter_reading import enter_reading
+from billing.workflows.steps.arguments import day_of
+from billing.workflows.views.contracts import contract_file, find_contracts
 
 router = APIRouter()
 

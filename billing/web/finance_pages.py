@@ -12,9 +12,8 @@ import billing
 from billing.web.billing_pages import latest_year
 from billing.web.jobs import Task
 from billing.web.site import Asking, Posting, Visit
-from billing.workflows.attention import waiting_payments
-from billing.workflows.browsing import decided_payments
-from billing.workflows.files import write_bytes
+from billing.workflows.output.files import write_bytes
+from billing.workflows.views.payments import decided_payments, waiting_payments
 from schemas.problems import WrongCallError
 
 router = APIRouter(prefix="/finance")

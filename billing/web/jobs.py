@@ -7,7 +7,7 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
 from typing import Any
 
-from billing.workflows.rendering import Progress
+from billing.workflows.output.documents import Progress
 from schemas.problems import HeatbillError
 
 # Their results are held in memory.

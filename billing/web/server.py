@@ -16,7 +16,9 @@ from starlette.exceptions import HTTPException
 from billing.web import billing_pages, contract_pages, file_pages, finance_pages, job_pages
 from billing.web.guard import Guard
 from billing.web.site import Site, Visit
-from billing.workflows.session import Day, day_of, keeping_books, ledger_of
+from billing.workflows.steps.arguments import Day, day_of
+from billing.workflows.steps.read_books import keeping_books
+from billing.workflows.steps.session import ledger_of
 from schemas.problems import HeatbillError
 
 _LOOPBACK = "127.0.0.1"

@@ -19,7 +19,8 @@ from billing.web.guard import Tickets
 from billing.web.jobs import ChangedError, Job, Jobs, Task
 from billing.web.language import Language, trimmed
 from billing.web.tables import page_of
-from billing.workflows.session import day_of, state_of
+from billing.workflows.steps.arguments import day_of
+from billing.workflows.steps.session import state_of
 from schemas.findings import as_findings
 from schemas.problems import BrokenBooksError, HeatbillError, WrongCallError
 

@@ -4,7 +4,7 @@ from unittest.mock import patch
 import pytest
 
 import billing
-from billing.workflows import banking
+from billing.workflows import bank as bank_command
 from tests.accounts.stories import accounts, ledger, standing
 from tests.exchange.statements import Entry, camt
 from tests.finance.bank_stories import IBANS, STRANGER, YEAR, customers, fees, paid, read, saved, statuses
@@ -111,7 +111,7 @@ def test_dry_runs_book_nothing(books):
 
 def test_a_run_that_dies_after_its_commit_is_finished_by_the_next(books):
     customers(books, "C-1")
-    with patch.object(banking, "write_tables", side_effect=KeyboardInterrupt), pytest.raises(KeyboardInterrupt):
+    with patch.object(bank_command, "write_tables", side_effect=KeyboardInterrupt), pytest.raises(KeyboardInterrupt):
         read(books, [PAYMENT])
     assert (read(books, [PAYMENT]).out / "transactions.csv").exists()
     assert paid(books) == {"C-1": 15000}

@@ -7,7 +7,7 @@ import pytest
 from lxml import etree
 
 import billing
-from billing.workflows import ordering
+from billing.workflows.steps import sepa_orders
 from tests.accounts.stories import accounts, dun, interest, letters, plan, standing
 from tests.documents.reading import texts_of
 from tests.exchange.statements import Entry, bank_csv, camt, mt940
@@ -240,7 +240,7 @@ def test_dry_runs_deaths_and_withdrawals(books, command, paid_before, amount):
         return getattr(billing, command)(books.folder, date="2022-02-02", **options)
 
     assert cents(order(dry_run=True)) == [amount]
-    with patch.object(ordering, "write_bytes", side_effect=KeyboardInterrupt), pytest.raises(KeyboardInterrupt):
+    with patch.object(sepa_orders, "write_bytes", side_effect=KeyboardInterrupt), pytest.raises(KeyboardInterrupt):
         order()
     assert not list(books.folder.rglob("HB-*.xml"))
     finished = order()

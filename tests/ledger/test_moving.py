@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 import billing
-from billing.workflows import auditing
+from billing.workflows import move_ledger as move_command
 from tests.ledger.services import PASSWORD
 from tests.ledger.stories import bill, correct, outcome, two_customers
 from tests.ledger.test_formats import FIRST, FOURTH, FOURTH_SEAL, SEAL
@@ -54,7 +54,7 @@ def test_a_ledger_of_the_first_format_moves(sites):
 @pytest.mark.parametrize("step", ["copy_rows", "next_run"], ids=["before the copy commits", "before the old closes"])
 @pytest.mark.thorough
 def test_a_move_that_was_cut_off_is_finished_by_the_next(sites, step):
-    old, new, original = kept(sites), sites.new("postgresql"), getattr(auditing, step)
+    old, new, original = kept(sites), sites.new("postgresql"), getattr(move_command, step)
     rows = old.tables()
 
     def cut_off(*args):
@@ -62,7 +62,7 @@ def test_a_move_that_was_cut_off_is_finished_by_the_next(sites, step):
         raise KeyboardInterrupt
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(auditing, step, cut_off)
+        patch.setattr(move_command, step, cut_off)
         with pytest.raises(KeyboardInterrupt):
             billing.move_ledger(old.folder, new.db)
     assert old.tables() == rows

@@ -5,7 +5,7 @@ import polars as pl
 from pypdf import PdfReader
 
 import billing
-from billing.workflows import dispatch
+from billing.workflows.output import dispatch
 
 
 def customers(books):

@@ -7,8 +7,8 @@ import pytest
 
 import billing
 from billing.ledger.queries import stored
-from billing.workflows.records import invoice_records
-from billing.workflows.session import ledger_of
+from billing.workflows.output.invoice_records import invoice_records
+from billing.workflows.steps.session import ledger_of
 from tests.books import FHW
 
 COMPLETE = """

@@ -9,7 +9,7 @@ from starlette.testclient import TestClient
 
 from billing.web.server import application
 from billing.web.site import Site
-from billing.workflows.session import keeping_books
+from billing.workflows.steps.read_books import keeping_books
 from tests.exchange.statements import camt
 
 TOKEN, PORT, TODAY = "the-token", 8123, date(2022, 3, 16)

@@ -1,0 +1,35 @@
+"""`check`: lists the problems in the books."""
+
+import polars as pl
+
+from billing.pricing.audit import audit
+from billing.settlement.lacking_statements import lacking_statements
+from billing.settlement.review import review
+from billing.settlement.settle import price_book
+from billing.workflows.output.printability import document_warnings
+from billing.workflows.steps.arguments import Folder, day_of
+from billing.workflows.steps.read_books import usable_books
+from billing.workflows.steps.session import Session, ledger_of
+from schemas.findings import as_findings, findings, joined
+from schemas.problems import BrokenBooksError
+
+
+def check(books: Folder, *, db: str | None = None) -> pl.DataFrame:
+    """Every problem in the files, a row each. A fatal one stops every run, an error holds contracts."""
+    try:
+        read = usable_books(books)
+    except BrokenBooksError as error:
+        return as_findings(error.problems)
+    audited = as_findings(problem for key in read.tariffs for problem in audit(price_book(read), key))
+    with (address := ledger_of(books, db)).reading() as ledger:
+        current = Session(read, address, ledger, day_of(None))
+        holds = pl.concat([review(read, current.contracts, current.billed), current.booking.holds])
+        found = current.findings
+    named = holds.join(read.contracts.select("contract", "contract_id"), on="contract").sort(
+        "contract", maintain_order=True
+    )
+    blocking = findings(named, "error", message=pl.format("{}: {}", "contract_id", "message"))
+    for_documents = as_findings(lacking_statements(read)), document_warnings(read, current.contracts)
+    return joined([audited, found, blocking, *for_documents]).sort(
+        pl.col.severity.replace_strict({"fatal": 0, "error": 1, "warning": 2}), maintain_order=True
+    )

@@ -1,0 +1,111 @@
+"""`datev`: exports a period's bookings to the general ledger."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from pathlib import Path
+
+import polars as pl
+
+from billing.ledger import bank_queries
+from billing.workflows.output.files import ensure_writable, write_bytes
+from billing.workflows.output.tables import out_folder, write_tables
+from billing.workflows.steps.arguments import Day, Folder
+from billing.workflows.steps.booking import account_holders, held_accounts, post
+from billing.workflows.steps.period_books import accounted, journal_sums
+from billing.workflows.steps.session import Session, session
+from schemas.bank_tables import Debtor
+from schemas.findings import as_findings, joined
+from schemas.frames import euros, figures
+from schemas.period import Period
+from schemas.problems import HeatbillError, Problem
+
+_ADDRESS = ("name", "street", "postcode", "city")
+
+
+@dataclass(frozen=True)
+class Datev:
+    """Each frame is also in `out`, as a CSV file of its name."""
+
+    journal: pl.DataFrame
+    sums: pl.DataFrame
+    held: pl.DataFrame
+    """Contracts whose new payments could not be booked."""
+    warnings: pl.DataFrame
+    files: tuple[Path, ...]
+    out: Path
+
+
+def datev(
+    books: Folder,
+    period: str | int,
+    *,
+    date: Day = None,
+    out: Folder | None = None,
+    dry_run: bool = False,
+    db: str | None = None,
+) -> Datev:
+    """Write the period's bookings for DATEV. New payments are booked, and new debtors get their numbers for good."""
+    from billing.exchange.datev import datev_files
+
+    asked = Period.parse(period)
+    folder = out_folder(Path(books), out, f"datev-{asked.label}{'-draft' * dry_run}")
+    with session(books, db, date, writes=not dry_run) as current:
+        ensure_writable(folder)
+        done = accounted(current, asked)
+        debtors, new = _debtors(current, done.journal["contract_id"].unique())
+        files = datev_files(done.journal, debtors, current.books.supplier, done.first_day, done.last_day, current.day)
+        if not dry_run:
+            current.ledger.add(Debtor, new)
+            post(current, current.facts, "datev")
+        held = held_accounts(current)
+    for name, content in files.items():
+        write_bytes(folder / name, content)
+    rows = done.journal.join(debtors.select("contract_id", "debtor"), on="contract_id", maintain_order="left")
+    rows = rows.with_columns(euros("amount"), euros("vat"), figures(rows["vat_rate"]))
+    warnings = joined([_placeholders(current, files), _earlier_batches(folder, files), current.findings])
+    result = Datev(rows, journal_sums(done.journal), held, warnings, tuple(folder / name for name in files), folder)
+    write_tables(result)
+    return result
+
+
+def _placeholders(current: Session, written: Collection[str]) -> pl.DataFrame:
+    message, remedy = "It is missing, so the DATEV header has a placeholder.", "Ask your tax adviser for the number."
+    lacking = [key for key in ("consultant", "client") if written and not getattr(current.books.supplier.datev, key)]
+    return as_findings(Problem("warning", message, remedy, "supplier.toml", column=f"datev.{key}") for key in lacking)
+
+
+def _earlier_batches(folder: Path, written: Collection[str]) -> pl.DataFrame:
+    """A period that was exported before its end has left a batch under another name."""
+    message, remedy = "This batch is from an earlier run.", "Do not import the same days twice."
+    names = sorted(path.name for path in folder.glob("EXTF_Buchungsstapel_*.csv") if path.name not in written)
+    return as_findings(Problem("warning", message, remedy, name) for name in names)
+
+
+def _debtors(current: Session, contract_ids: pl.Series) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """These contracts with their `debtor` and address; and the numbers that are new to the ledger."""
+    from billing.exchange.datev import debtor_range
+
+    known = current.books.with_terms(current.readable, pl.lit(current.day), "debtor", *_ADDRESS)
+    kept = bank_queries.debtors(current.ledger)
+    rows = (
+        account_holders(current)
+        .select("contract_id")
+        .join(known.select("contract_id", "debtor", *_ADDRESS), on="contract_id", how="left")
+        .join(kept, on="contract_id", how="full", coalesce=True)
+        .sort("contract_id")
+    )
+    if (moved := rows.filter(pl.col.debtor != pl.col.number)).height:
+        contract_id, given, number = moved.select("contract_id", "debtor", "number").row(0)
+        raise HeatbillError(f"{contract_id} was exported as debtor {number}, not {given}. Correct its column debtor.")
+    rows = rows.with_columns(debtor=pl.coalesce("number", "debtor"))
+    if (shared := rows.drop_nulls("debtor").filter(pl.col.debtor.is_duplicated()).sort("debtor")).height:
+        one, other = shared["contract_id"].head(2)
+        raise HeatbillError(f"{one} and {other} both have the debtor {shared['debtor'][0]}. Give each its own.")
+    taken = set(rows["debtor"].drop_nulls())
+    rows = rows.filter(pl.col.contract_id.is_in(contract_ids.implode()))
+    free = (number for number in debtor_range(current.books.supplier.datev) if number not in taken)
+    numbers = [number or next(free, None) for number in rows["debtor"]]
+    if None in numbers:
+        raise HeatbillError("The debtor numbers are used up. Raise account_length under [datev] in supplier.toml.")
+    rows = rows.with_columns(pl.col(_ADDRESS).fill_null(""), debtor=pl.Series(numbers, dtype=pl.Int64))
+    return rows.drop("number"), rows.filter(pl.col.number.is_null()).select("contract_id", number="debtor")

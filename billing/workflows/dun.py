@@ -1,0 +1,178 @@
+"""`dun`: issues the reminders that are due."""
+
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+import polars as pl
+
+from billing.ledger import bank_queries
+from billing.ledger.issue import record_delivery
+from billing.ledger.queries import letters_of, undelivered_runs
+from billing.receivables import collecting, replay
+from billing.receivables.blocks import blocks_in_force, is_blocked, open_for_a_block
+from billing.receivables.dunning import LAST_LEVEL, Dunned, Terms, claims_to_dun, next_level, reminder_for
+from billing.settlement.holds import first_holds
+from billing.settlement.stretches import unknown_tariff_holds
+from billing.workflows.output.documents import Progress, quietly
+from billing.workflows.output.files import ensure_writable
+from billing.workflows.output.tables import out_folder, write_tables
+from billing.workflows.steps.arguments import Day, Folder, day_of
+from billing.workflows.steps.booking import account_holds, post
+from billing.workflows.steps.drafts import named_holds
+from billing.workflows.steps.letters import draw_letters, letter_file, letter_rows, record_letters, senders_of
+from billing.workflows.steps.session import Session, session
+from schemas.account_tables import Reminded
+from schemas.findings import as_findings, joined
+from schemas.letters import Reminder
+from schemas.numbers import from_cents, to_cents
+from schemas.problems import HeatbillError, Problem
+from schemas.snapshots import from_json
+
+_EUROS = pl.Decimal(38, 2)
+_LETTERS = {"contract_id": pl.String(), "level": pl.Int64()} | dict.fromkeys(
+    ("principal", "fee", "interest", "total"), _EUROS
+)
+_LISTED = {"contract_id": pl.String(), "status": pl.String(), "principal": _EUROS, "message": pl.String()}
+
+
+@dataclass(frozen=True)
+class Dunning:
+    """Each frame is also in `out`, as a CSV file of its name."""
+
+    dunning: pl.DataFrame
+    not_dunned: pl.DataFrame
+    """Overdue contracts that are `blocked`, wait for a `debit`, or are for a person to `decide` on."""
+    held: pl.DataFrame
+    warnings: pl.DataFrame
+    out: Path
+
+
+def dun(
+    books: Folder,
+    *,
+    date: Day = None,
+    contracts: Iterable[str] | None = None,
+    threaten: bool = False,
+    out: Folder | None = None,
+    dry_run: bool = False,
+    documents: bool = True,
+    db: str | None = None,
+    progress: Progress = quietly,
+) -> Dunning:
+    """Issue the reminders that are due. With `threaten`, the last level carries the threat of disconnection."""
+    folder = out_folder(Path(books), out, f"dunning-{day_of(date)}{'-draft' * dry_run}")
+    with session(books, db, date, writes=not dry_run, contracts=contracts) as current:
+        if (later := current.history.reminders.filter(pl.col.date > current.day)).height:
+            raise HeatbillError(f"Reminders were issued on {later['date'][-1]}. Use that --date or a later one.")
+        ensure_writable(folder)
+        dunned, listed, held = _due(current, threaten)
+        rows = letter_rows(
+            current, "reminder", [(key, f"level {each.reminder.level}", each.reminder) for key, each in dunned.items()]
+        )
+        unfinished = undelivered_runs(current.ledger, "dun")
+        letters = pl.concat([letters_of(current.ledger, None, "reminder", unfinished), rows])
+        senders = senders_of(current, letters)
+        if not dry_run:
+            reminders = _reminder_rows(current, dunned)
+            record_letters(current, rows)
+            current.ledger.add(Reminded, reminders)
+            post(current, current.facts.plus(reminders=reminders), "dun")
+    if documents:
+        draw_letters(current, letters, senders, folder, unfinished, dry_run, progress)
+    contents = [
+        (key, from_json(content, Reminder)) for key, content in letters.select("contract_id", "content").iter_rows()
+    ]
+    table = pl.DataFrame(
+        [(key, r.level, r.principal, r.fee, r.earlier_interest + r.new_interest, r.total) for key, r in contents],
+        schema=_LETTERS,
+        orient="row",
+    ).with_columns(letters.with_columns(file=letter_file(dry_run) if documents else pl.lit(None, pl.String))["file"])
+    result = Dunning(table, listed, held, joined([current.findings, _taxed_fees(current, dunned)]), folder)
+    write_tables(result)
+    if not dry_run:
+        record_delivery(current.address, [current.run, *unfinished])
+    return result
+
+
+def _due(current: Session, threaten: bool) -> tuple[dict[str, Dunned], pl.DataFrame, pl.DataFrame]:
+    """The reminders by contract id; those that get none although they are overdue; and the holds."""
+    books, day, settings = current.books, current.day, current.books.supplier.dunning
+    debtors = current.contracts.filter(pl.col.contract_id.is_in(current.facts.contracts_with_facts().implode()))
+    debtors = books.with_terms(debtors, pl.min_horizontal("end", pl.lit(day)), "tariff", "customer_type")
+    holds = first_holds([account_holds(current), unknown_tariff_holds(debtors, books)])
+    doubtful, wanted = set(holds["contract"]), set(current.booking.holds["contract"])
+    blocks, orders = blocks_in_force(books, day), current.among_chosen(bank_queries.orders(current.ledger))
+    ordered, debits = collecting.claims_ordered(orders), replay.by_contract(_awaited_debits(current, orders))
+    dunned, listed = {}, []
+    for (contract_id, account), row in zip(
+        replay.accounts(debtors, current.facts, day), debtors.iter_rows(named=True), strict=True
+    ):
+        if not (overdue := claims_to_dun(account, day, settings)):
+            continue
+        blocked = blocks[contract_id]
+        spared = {claim.key for claim in overdue if is_blocked(claim, blocked)}
+        spared |= open_for_a_block(account, ordered[contract_id], blocked)
+        claims = claims_to_dun(account, day, settings, spared)
+        if withheld := sum(claim.open for claim in overdue if claim not in claims):
+            listed.append((contract_id, "blocked", from_cents(withheld), " ".join(blocked.values())))
+        if claims and (collected := collecting.being_collected(account, debits[contract_id])):
+            before, claims = claims, claims_to_dun(account, day, settings, collected | spared)
+            if waiting := sum(claim.open for claim in before if claim not in claims):
+                message = f"A debit is ordered for {debits[contract_id][-1]['due']}, and no statement shows it yet."
+                listed.append((contract_id, "debit", from_cents(waiting), message))
+        if claims and row["contract"] in doubtful:
+            wanted.add(row["contract"])
+        elif claims and next_level(claims) > LAST_LEVEL:
+            message = f"Unpaid after the last reminder of {account.last_letter}. Collect it otherwise, or write it off."
+            listed.append((contract_id, "decide", from_cents(sum(claim.open for claim in claims)), message))
+        elif claims:
+            terms = Terms(
+                books.tariffs[row["tariff"]], row["customer_type"], settings, books.law, threaten and row["end"] > day
+            )
+            dunned[contract_id] = reminder_for(account, claims, day, terms)
+    held = current.among_chosen(named_holds(current, holds.filter(pl.col.contract.is_in(list(wanted)))))
+    return dunned, pl.DataFrame(listed, schema=_LISTED, orient="row"), held
+
+
+def _awaited_debits(current: Session, orders: pl.DataFrame) -> pl.DataFrame:
+    if orders.is_empty():
+        return orders
+    pending = collecting.pending(orders, current.facts, bank_queries.assignments(current.ledger))
+    return collecting.awaited(pending, bank_queries.unmatched_entries(current.ledger), current.day)
+
+
+def _reminder_rows(current: Session, dunned: dict[str, Dunned]) -> pl.DataFrame:
+    settings = current.books.supplier.dunning
+    rows = [
+        (
+            contract_id,
+            each.reminder.level,
+            to_cents(each.reminder.fee),
+            to_cents(each.reminder.fee_vat),
+            json.dumps({str(day): str(rate) for day, rate in each.rates.items()}),
+            json.dumps(each.interest),
+        )
+        for contract_id, each in dunned.items()
+    ]
+    frame = pl.DataFrame(rows, schema=["contract_id", "level", "fee", "fee_vat", "rates", "claims"], orient="row")
+    return current.stamped(
+        Reminded, frame.with_columns(grace_days=settings.grace_days, minimum=to_cents(settings.minimum))
+    )
+
+
+def _taxed_fees(current: Session, dunned: dict[str, Dunned]) -> pl.DataFrame:
+    labels = {each.reminder.fee_label for each in dunned.values() if each.reminder.fee_vat}
+    message = "The dunning fee is charged with VAT, as the tariff says. As damages it is normally outside VAT."
+    return as_findings(
+        Problem(
+            "warning",
+            message,
+            'Ask your tax adviser whether vat = "none" is right.',
+            f"tariffs/{key}.toml",
+            column="fees.dunning",
+        )
+        for key, tariff in current.books.tariffs.items()
+        if (fee := tariff.fees.get("dunning")) and fee.label in labels and fee.vat != "none"
+    )

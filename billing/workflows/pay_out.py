@@ -1,0 +1,28 @@
+"""`pay-out`: records a refund that was made by hand."""
+
+import polars as pl
+
+from billing.receivables.events import refundable
+from billing.workflows.steps.arguments import Day, Folder, Number, cents_up_to
+from billing.workflows.steps.entries import book_entries, chosen_account
+from billing.workflows.steps.session import session
+from schemas.problems import HeatbillError
+
+
+def pay_out(
+    books: Folder,
+    contract: str,
+    *,
+    amount: Number | None = None,
+    date: Day = None,
+    dry_run: bool = False,
+    db: str | None = None,
+) -> pl.DataFrame:
+    """Record that a contract's credit, or a part of it, was refunded. Returns the entry."""
+    with session(books, db, date, writes=not dry_run, contracts=[contract]) as current:
+        credit = sum(share.amount for share in refundable(chosen_account(current), current.day))
+        if not credit:
+            raise HeatbillError(
+                f"{contract} has no credit to pay out on {current.day}. `heatbill accounts` shows its balance."
+            )
+        return book_entries(current, [(contract, "refund", cents_up_to(amount, credit), None, "")], dry_run)

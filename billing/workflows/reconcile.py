@@ -1,0 +1,146 @@
+"""`reconcile`: shows that meters, invoices, payments and accounts agree."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import polars as pl
+
+from billing.ledger.queries import standing_invoices
+from billing.receivables import equations
+from billing.receivables.advances import ADVANCES
+from billing.settlement.accrual import accrued
+from billing.settlement.energy import energy_balance
+from billing.settlement.settle import pieces_due
+from billing.workflows.output.files import ensure_writable
+from billing.workflows.output.finance_summary import network_rows, summary_of
+from billing.workflows.output.tables import out_folder, write_table
+from billing.workflows.steps.arguments import Day, Folder, Number, number_of
+from billing.workflows.steps.billing_run import standing_in
+from billing.workflows.steps.booking import held_accounts
+from billing.workflows.steps.cross_checks import cross_checked
+from billing.workflows.steps.drafts import Drafted, drafted, named_holds
+from billing.workflows.steps.finance_tables import accrual_table, energy_table, money_tables, write_workbook
+from billing.workflows.steps.period_books import Accounted, accounted
+from billing.workflows.steps.session import Session, session
+from schemas.findings import findings, joined
+from schemas.frames import figure_text
+from schemas.period import Period
+from schemas.problems import WrongCallError
+
+_COMPARED = ("contract_id", "number", "first_day", "last_day", "kwh", "net", "vat", "gross")
+
+
+@dataclass(frozen=True)
+class Reconciliation:
+    """Each frame is in `out` as a CSV file of its name, and all but `warnings` are sheets of the `workbook`."""
+
+    summary: pl.DataFrame
+    differences: pl.DataFrame
+    """Empty if all agrees."""
+    energy: pl.DataFrame
+    held: pl.DataFrame
+    revenue: pl.DataFrame
+    bookings: pl.DataFrame
+    receivables: pl.DataFrame
+    ages: pl.DataFrame
+    open_items: pl.DataFrame
+    credits: pl.DataFrame
+    unmatched: pl.DataFrame
+    accrual: pl.DataFrame
+    against: pl.DataFrame | None
+    warnings: pl.DataFrame
+    workbook: Path
+    out: Path
+
+
+def reconcile(
+    books: Folder,
+    period: str | int,
+    *,
+    against: Folder | None = None,
+    feed_in: Number | None = None,
+    date: Day = None,
+    out: Folder | None = None,
+    db: str | None = None,
+) -> Reconciliation:
+    """Show that what was metered was billed, what was billed was paid, and the accounts agree. Nothing is booked.
+
+    `against` is another system's invoice list, and `feed_in` the MWh that went into the network in the period."""
+    asked, fed = Period.parse(period), None if feed_in is None else number_of(feed_in, "amount of MWh", "194.8")
+    if fed is not None and fed <= 0:
+        raise WrongCallError("The feed-in must be above 0. Give it in MWh, like 194.8.")
+    folder = out_folder(Path(books), out, f"reconcile-{asked.label}")
+    with session(books, db, date, writes=False) as current:
+        ensure_writable(folder)
+        done = accounted(current, asked)
+        pieces = pieces_due(current.books, current.contracts, current.billed, asked, estimate=False)
+        unbilled = drafted(current, pieces.filter(pl.col.last_day <= current.day))
+        standing = standing_invoices(current.ledger, None, "supply_point", "kind", *_COMPARED)
+        compared, unread = (
+            _against(current, asked, standing, unbilled, Path(against)) if against else (None, joined([]))
+        )
+        held = _held(current, unbilled)
+        energy, left_out = _energy(current, done, standing, held)
+        receivables = equations.receivables(done.journal, done.opening, done.closing)
+        accrual, not_accrued = _accrual(current, done)
+        tables = money_tables(current, done, receivables) | {
+            "differences": cross_checked(current, Path(books), done, energy, receivables, compared, unread),
+            "energy": energy_table(energy),
+            "held": held,
+            "accrual": accrual,
+        }
+    network, doubts = network_rows(current.books, done.last_day, tables["energy"], fed, whole_year=asked.kind == "year")
+    tables["summary"] = summary_of(tables, network, compared)
+    result = Reconciliation(
+        **tables,
+        against=compared,
+        warnings=joined([unread, doubts, left_out, not_accrued, current.findings]),
+        workbook=folder / f"reconciliation-{asked.label}.xlsx",
+        out=folder,
+    )
+    write_table(folder, "warnings", result.warnings)
+    write_workbook(result.workbook, tables | ({} if compared is None else {"against": compared}), current, done)
+    return result
+
+
+def _held(current: Session, unbilled: Drafted) -> pl.DataFrame:
+    """Those that `bill` would hold, and those whose new payments cannot be booked."""
+    others = held_accounts(current).join(unbilled.notes.held, on="contract_id", how="anti", nulls_equal=True)
+    return pl.concat([unbilled.notes.held, others]).sort("contract_id", maintain_order=True)
+
+
+def _energy(
+    current: Session, done: Accounted, standing: pl.DataFrame, held: pl.DataFrame
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    contracts = current.books.contracts.join(held, on="contract_id", how="semi")["contract"]
+    balance, unplaced = energy_balance(
+        current.books, current.billed, standing, contracts, done.first_day, done.last_day
+    )
+    message = pl.format(
+        "{}: the {} kWh of invoice {} are not in the energy balance, since no contract has {} any more.",
+        "contract_id",
+        figure_text("kwh"),
+        "number",
+        "supply_point",
+    )
+    return balance, findings(unplaced, "warning", message=message, remedy="Restore its contract and readings.")
+
+
+def _accrual(current: Session, done: Accounted) -> tuple[pl.DataFrame, pl.DataFrame]:
+    settlement = accrued(current.books, current.billed, current.history.invoices, ADVANCES.to_frame(), done.last_day)
+    message = pl.format("{} is missing from the accrual. {}", pl.col.contract_id.fill_null("A contract"), "message")
+    missing = findings(named_holds(current, settlement.held), "warning", message=message)
+    return accrual_table(settlement.drafts.invoices), missing
+
+
+def _against(
+    current: Session, period: Period, standing: pl.DataFrame, unbilled: Drafted, file: Path
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Ours are the standing invoices of the period and the drafts for the rest, so nothing has to be issued first."""
+    from billing.books.foreign_invoices import read_foreign_invoices
+    from billing.settlement.comparing import compared
+
+    theirs, unread = read_foreign_invoices(file, current.books.supplier.files)
+    issued = standing.join(standing_in(current, period), on="id", how="semi")
+    drafts = unbilled.drafts.invoices.with_columns(number=pl.lit(None, pl.String))
+    return compared(pl.concat([issued.select(_COMPARED), drafts.select(_COMPARED)]), theirs), unread

@@ -1,0 +1,36 @@
+"""`reverse-payment`: takes back booked payments whose rows were deleted."""
+
+import polars as pl
+
+from billing.workflows.steps.arguments import Day, Folder
+from billing.workflows.steps.session import session
+from schemas.frames import euros
+from schemas.ledger import Payment
+from schemas.problems import HeatbillError
+
+
+def reverse_payment(
+    books: Folder, contract: str, *, date: Day = None, dry_run: bool = False, db: str | None = None
+) -> pl.DataFrame:
+    """Confirm that a contract's booked payments whose rows have vanished are taken back, and return them."""
+    with session(books, db, date, writes=not dry_run, contracts=[contract]) as current:
+        if (unreadable := current.among_chosen(current.books.bad_rows)).height:
+            raise HeatbillError(
+                f"A row of {contract} cannot be read, and may be the one that is missed. {unreadable['message'][0]}"
+            )
+        vanished = current.among_chosen(current.booking.vanished)
+        if vanished.is_empty():
+            raise HeatbillError(
+                f"No booked payment of {contract} is missing from the files, so there is nothing to confirm."
+            )
+        if not dry_run:
+            reversals = vanished.with_columns(
+                id=pl.int_range(pl.len()) + current.next_id(Payment),
+                run=current.run,
+                amount=-pl.col.amount,
+                reverses="id",
+                source=pl.lit(f"confirmed on {current.day}"),
+            )
+            current.ledger.add(Payment, reversals)
+            current.record("reverse-payment")
+    return vanished.select("contract_id", "date", euros("amount"), "purpose", "reference", "source")

@@ -1,0 +1,39 @@
+"""Opens and audits a ledger without reading the user's files."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import polars as pl
+
+from billing.ledger.database import Ledger
+from billing.ledger.queries import newest_invoice
+from billing.ledger.verify import faults_in
+from billing.workflows.steps.arguments import Folder
+from billing.workflows.steps.session import ledger_of
+from schemas.problems import HeatbillError
+
+
+@dataclass(frozen=True)
+class Audit:
+    faults: pl.DataFrame
+    """`number`, `check` and `message`; empty if the ledger is sound."""
+    invoices: int
+    seal: str
+    """The newest invoice's hash. Whoever notes it down can later tell that nothing up to it was rewritten."""
+
+
+@contextmanager
+def existing_ledger(books: Folder, db: str | None) -> Iterator[Ledger]:
+    address = ledger_of(books, db)
+    if not address.database.exists() and not (Path(books) / "supplier.toml").exists():
+        raise HeatbillError(
+            f"There is no ledger {address.database.name}, and {books} is no books folder. Check the path."
+        )
+    with address.reading() as ledger:
+        yield ledger
+
+
+def audit_of(ledger: Ledger) -> Audit:
+    return Audit(faults_in(ledger), *newest_invoice(ledger))

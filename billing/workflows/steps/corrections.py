@@ -1,0 +1,242 @@
+"""From standing invoices that are out of date to their cancellations and replacements."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+import polars as pl
+
+from billing.ledger.queries import invoice_named, stored
+from billing.receivables.advances import ADVANCES, advances_of
+from billing.settlement.causes import cause_text, changes_between
+from billing.settlement.drafts import addressed
+from billing.settlement.holds import HOLDS
+from billing.settlement.pieces import opens_on
+from billing.settlement.resettling import cancellations, differing, pieces_of, without_borders
+from billing.settlement.settle import settle
+from billing.workflows.output.invoice_records import invoice_records
+from billing.workflows.output.run import CHANGES, Notes
+from billing.workflows.steps.drafts import Drafted, named_holds, numbered, with_replaced
+from billing.workflows.steps.session import Session
+from schemas.billed import Drafts
+from schemas.findings import findings, joined
+from schemas.frames import Row, days_between
+from schemas.invoice import CUSTOMER_TERMS, Invoice
+from schemas.problems import HeatbillError
+from schemas.snapshots import keep
+
+
+def standing_invoice(current: Session, number: str) -> Row:
+    invoice = invoice_named(current.ledger, number)
+    if invoice["kind"] == "cancellation":
+        raise HeatbillError(f"{number} is a cancellation. To undo it, bill its days again.")
+    if invoice["cancelled_by"]:
+        raise HeatbillError(f"{number} is already cancelled, by {invoice['cancelled_by']}.")
+    return invoice
+
+
+@dataclass(frozen=True)
+class Review:
+    stale: pl.DataFrame
+    """The rows of the standing invoices that would now differ, and whether `opening` or `closing` moved."""
+    held: pl.DataFrame
+    """The contracts whose invoices cannot be worked out again."""
+    warnings: pl.DataFrame
+
+
+def review(current: Session, standing: pl.DataFrame, estimate: bool = False) -> Review:
+    """A contract that has left the files is passed over: its invoices stand."""
+    put_away = _readings_put_away(current, standing)
+    warnings = findings(
+        current.among_chosen(put_away),
+        "warning",
+        message=pl.format(
+            "{}: invoice {} cannot be checked; its readings are no longer in the files.", "contract_id", "number"
+        ),
+        remedy="Put them back if it may need correcting.",
+    )
+    pieces = pieces_of(standing.join(put_away, on="id", how="anti"), current.readable, estimate)
+    if pieces.is_empty():
+        return Review(standing.clear().with_columns(opening=False, closing=False), HOLDS.to_frame(), warnings)
+    left = pieces.filter(pl.col.first_day <= pl.col.last_day)
+    again = settle(
+        current.books,
+        without_borders(current.billed),
+        left,
+        ADVANCES.to_frame(),
+        HOLDS.to_frame(),
+        current.day,
+        current.cluster,
+    )
+    compared = standing.join(
+        pieces.join(again.held, on="contract", how="anti"), left_on="number", right_on="resettles", how="semi"
+    )
+    issued = stored(current.ledger, compared["id"].to_list(), ["lines", "meter_uses"])
+    return Review(
+        standing.join(differing(issued, again.drafts), on="number", maintain_order="left"), again.held, warnings
+    )
+
+
+def _readings_put_away(current: Session, standing: pl.DataFrame) -> pl.DataFrame:
+    """Invoices from before the files' first reading, unless their contract's dates have changed under them."""
+    if standing.is_empty():
+        return standing
+    earliest = current.books.readings.group_by("supply_point").agg(read_from=pl.col.date.min())
+    return (
+        standing.filter(pl.col.kind != "charges")
+        .join(earliest, on="supply_point")
+        .join(current.readable.select("contract_id", "end", opens_on=opens_on()), on="contract_id")
+        .filter(pl.col.read_from > pl.col.first_day, pl.col.first_day >= pl.col.opens_on, pl.col.last_day <= pl.col.end)
+        .sort("id")
+    )
+
+
+def out_of_date_warnings(current: Session, standing: pl.DataFrame) -> pl.DataFrame:
+    found = review(current, standing)
+    # A bad row is reported as such.
+    unknown = found.held.filter(pl.col.reason != "bad_row").join(
+        current.books.contracts.select("contract", "contract_id"), on="contract"
+    )
+    differs = pl.format("{}: invoice {} is out of date; today's files give another.", "contract_id", "number")
+    unchecked = pl.format("{}: its standing invoices cannot be checked against today's files.", "contract_id")
+    return joined(
+        [
+            findings(
+                found.stale, "warning", message=differs, remedy="Run `heatbill correct`; --dry-run shows what differs."
+            ),
+            findings(
+                unknown, "warning", message=unchecked, remedy=pl.format("{} Then run `heatbill correct`.", "message")
+            ),
+            found.warnings,
+        ]
+    )
+
+
+def over_two_years_old(current: Session) -> pl.Expr:
+    """§ 21 (2) AVBFernwärmeV."""
+    return pl.col.issued_on.dt.offset_by("2y") < current.day
+
+
+def corrected(current: Session, named: Collection[str] | None, pieces: pl.DataFrame | None, estimate: bool) -> Drafted:
+    """Cancel and replace the `named` invoices where they differ, or all of the session's; and settle `pieces`."""
+    standing = current.billed.invoices
+    is_named = pl.col.number.is_in(list(named or ()))
+    old = standing.filter(over_two_years_old(current) & ~is_named)
+    found = review(current, standing.join(old, on="id", how="anti"), estimate)
+    wanted = found.stale.filter(is_named) if named else current.among_chosen(found.stale)
+    stale = _with_neighbours(wanted, found.stale)
+    held = found.held.join(current.contracts, on="contract", how="semi")
+    left_alone = findings(
+        review(current, old.clear() if named else current.among_chosen(old), estimate).stale,
+        "warning",
+        message=pl.format(
+            "{}: invoice {} would now differ, but is over two years old and is left alone.", "contract_id", "number"
+        ),
+        remedy=pl.format("To correct it anyway, run `heatbill correct DIR {}`.", "number"),
+    )
+    again = pieces_of(stale, current.readable, estimate)
+    all_pieces = pl.concat([again, *([] if pieces is None else [pieces])], how="diagonal")
+    cancelled = stored(current.ledger, stale["id"].to_list())
+    voided = cancelling(current, cancelled, None)
+    placeholders = voided.invoices.with_columns(id=2**62, run=current.run, number=pl.lit(""))
+    advances = advances_of(
+        current.books.contracts.join(all_pieces, on="contract", how="semi"),
+        current.history.plus(invoices=placeholders),
+        current.booking.new,
+        current.day,
+    )
+    # The break against an invoice that is left alone is intended.
+    billed = without_borders(current.billed, pl.concat([stale["number"], old["number"]]))
+    while True:
+        live = all_pieces.join(held, on="contract", how="anti").filter(pl.col.first_day <= pl.col.last_day)
+        settlement = settle(
+            current.books, billed, live, advances.rows, current.booking.holds, current.day, current.cluster
+        )
+        if settlement.held.is_empty():
+            break
+        # A held contract's invoices stay, so its neighbours must join them after all.
+        held = pl.concat([held, settlement.held])
+        staying = current.books.contracts.join(held, on="contract", how="semi")
+        stale = stale.join(staying, on="contract_id", how="anti")
+        billed = without_borders(current.billed, pl.concat([stale["number"], old["number"]]))
+    going = pl.col.piece.is_in(stale["id"].implode())
+    cancelled, voided = cancelled.only(cancelled.invoices.filter(going)), voided.only(voided.invoices.filter(going))
+    new, changes = _with_changes(cancelled, settlement.drafts, current)
+    notes = Notes(
+        named_holds(current, held),
+        joined([current.findings, settlement.warnings, found.warnings, left_alone]),
+        changes=changes,
+    )
+    return Drafted(numbered(current, Drafts.merged([voided, new])), notes)
+
+
+def _with_neighbours(wanted: pl.DataFrame, stale: pl.DataFrame) -> pl.DataFrame:
+    """An invoice that shares a moved meter state with a wanted one has to follow, or kWh would be billed twice."""
+    while True:
+        touching = stale.join(
+            wanted.select("supply_point", opens="first_day", closes="last_day"), on="supply_point"
+        ).filter(
+            pl.col.opening & (days_between("closes", "first_day") == 1)
+            | pl.col.closing & (days_between("last_day", "opens") == 1)
+        )
+        more = stale.filter(pl.col.id.is_in(pl.concat([wanted["id"], touching["id"]]).implode()))
+        if more.height == wanted.height:
+            return more
+        wanted = more
+
+
+def cancelling(current: Session, issued: Drafts, reason: str | None) -> Drafts:
+    """Today's supplier writes to today's address, as far as the books still know the customer."""
+    drafts, snapshots = cancellations(issued), dict(issued.snapshots)
+    known = drafts.invoices.select("piece", "contract_id", "last_day", kind=pl.lit("final")).join(
+        current.readable.select("contract_id", "contract"), on="contract_id"
+    )
+    invoices = drafts.invoices.update(
+        addressed(known, current.books, current.day).select("piece", *CUSTOMER_TERMS),
+        on="piece",
+        include_nulls=True,
+        maintain_order="left",
+    ).with_columns(
+        issued_on=current.day,
+        due=current.day,
+        reason=pl.lit(reason, pl.String),
+        sender=pl.lit(keep(snapshots, current.books.sender)),
+    )
+    return replace(drafts, invoices=invoices, snapshots=snapshots)
+
+
+def _with_changes(cancelled: Drafts, drafts: Drafts, current: Session) -> tuple[Drafts, pl.DataFrame]:
+    """The new invoices, each knowing what it replaces and what changed; and the same as a table."""
+    emptied = pl.col.charges_only & ~pl.col.piece.is_in(drafts.lines.select("piece").collect()["piece"].implode())
+    invoices = with_replaced(drafts.invoices.filter(~emptied), current.history).with_columns(
+        replaces=pl.coalesce("resettles", "replaces")
+    )
+    replacing = invoices.filter(pl.col.resettles.is_not_null()).with_columns(number=pl.lit(None, pl.String), settled=0)
+    news = {invoice.replaces: invoice for invoice in invoice_records(drafts.only(replacing))}
+    snapshots, keys, rows = dict(drafts.snapshots), {}, []
+    for old in invoice_records(cancelled):
+        new, causes = news.get(old.number), ["nothing is left to bill"]
+        if new:
+            changes = changes_between(old, new)
+            keys[old.number] = keep(snapshots, changes)
+            causes = [*_days_changed(old, new), *map(cause_text, changes.causes)]
+        rows.append(
+            (
+                old.number,
+                old.customer.contract_id,
+                old.kwh,
+                new.kwh if new else 0,
+                old.gross,
+                new.gross if new else 0,
+                "; ".join(causes),
+            )
+        )
+    invoices = invoices.with_columns(
+        changes=pl.col.resettles.replace_strict(keys, default=None, return_dtype=pl.String)
+    )
+    return replace(drafts.only(invoices), snapshots=snapshots), pl.DataFrame(rows, schema=CHANGES, orient="row")
+
+
+def _days_changed(old: Invoice, new: Invoice) -> list[str]:
+    if (old.first_day, old.last_day) == (new.first_day, new.last_day):
+        return []
+    return [f"period {old.first_day}..{old.last_day} → {new.first_day}..{new.last_day}"]

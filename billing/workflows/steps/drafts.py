@@ -1,0 +1,83 @@
+"""From the pieces that are due to numbered drafts, with all that the accounts add."""
+
+from dataclasses import dataclass, replace
+
+import polars as pl
+
+from billing.ledger.issue import with_numbers
+from billing.receivables.advances import advances_of, with_settled
+from billing.settlement.settle import settle
+from billing.settlement.weather import missing_weights
+from billing.workflows.output.run import Notes
+from billing.workflows.steps.session import Session
+from schemas.billed import Drafts, History
+from schemas.findings import joined
+from schemas.frames import is_among
+
+
+@dataclass(frozen=True)
+class Drafted:
+    drafts: Drafts
+    notes: Notes
+
+
+def named_holds(session: Session, holds: pl.DataFrame) -> pl.DataFrame:
+    """With the contracts whose own rows cannot be read, since nobody knows what they would need."""
+    unreadable = session.among_chosen(session.books.bad_rows.filter("own_row"))
+    named = holds.join(session.books.contracts.select("contract", "contract_id"), on="contract")
+    return pl.concat(
+        [
+            unreadable.select("contract_id", reason=pl.lit("bad_row"), message="message"),
+            named.join(unreadable, on="contract_id", how="anti").select(
+                "contract_id", pl.col.reason.cast(pl.String), "message"
+            ),
+        ]
+    ).sort("contract_id", maintain_order=True)
+
+
+def numbered(session: Session, drafts: Drafts, calm: pl.DataFrame | None = None) -> Drafts:
+    drafts = replace(drafts, invoices=with_numbers(drafts.invoices, session.ledger, session.day, session.run))
+    return replace(drafts, invoices=with_settled(session.books, drafts, session.history, session.booking.new, calm))
+
+
+def drafted(session: Session, pieces: pl.DataFrame, tables_only: bool = False) -> Drafted:
+    books, booking = session.books, session.booking
+    contracts = books.contracts.filter(is_among("contract", pieces["contract"], books.listed))
+    brief = None
+    if tables_only:
+        # What an account sets against an invoice depends on its deductions, unless it is all that the account has.
+        known = contracts.filter(pl.col.contract_id.is_in(session.history.contracts_with_facts().implode()))
+        brief = pl.concat([known["contract"], pieces["contract"].filter(pieces["contract"].is_duplicated())])
+    advances = advances_of(contracts, session.history, booking.new, session.day)
+    settlement = settle(
+        books, session.billed, pieces, advances.rows, booking.holds, session.day, session.cluster, brief
+    )
+    invoices = with_replaced(settlement.drafts.invoices, session.history)
+    drafts = numbered(session, replace(settlement.drafts, invoices=invoices), advances.calm)
+    return Drafted(
+        drafts,
+        Notes(
+            named_holds(session, settlement.held),
+            joined([session.findings, settlement.warnings, missing_weights(books, pieces)]),
+        ),
+    )
+
+
+def with_replaced(invoices: pl.DataFrame, history: History) -> pl.DataFrame:
+    """Add `replaces`: the cancelled invoice whose days this one bills again, and whose payments pass to it."""
+    cancels = pl.col.kind == "cancellation"
+    cancelled = (
+        history.invoices.filter(cancels)
+        .join(history.invoices.filter(~cancels), on="replaces", how="anti")
+        .join(history.invoices.select(replaces="number", charges_only=pl.col.kind == "charges"), on="replaces")
+        .select("contract_id", "replaces", "charges_only", old_first="first_day", old_last="last_day")
+    )
+    pairs = (
+        invoices.select("piece", "contract_id", "charges_only", "first_day", "last_day")
+        .join(cancelled, on=["contract_id", "charges_only"])
+        .filter(pl.col.old_first <= pl.col.last_day, pl.col.old_last >= pl.col.first_day)
+        .sort("piece", "replaces")
+        .unique("replaces", keep="first", maintain_order=True)
+        .unique("piece", keep="first")
+    )
+    return invoices.join(pairs.select("piece", "replaces"), on="piece", how="left", maintain_order="left")

@@ -1,0 +1,72 @@
+"""The two halves of every command that issues invoices: commit first, write the files afterwards."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import partial
+
+import polars as pl
+
+from billing.ledger.issue import issue
+from billing.ledger.queries import ids_of_runs, undelivered_runs
+from billing.settlement.disclosures import with_disclosures
+from billing.workflows.output.dispatch import Dispatch
+from billing.workflows.output.files import ensure_writable
+from billing.workflows.output.invoice_files import Delivery
+from billing.workflows.output.printability import document_warnings
+from billing.workflows.output.run import Run
+from billing.workflows.steps.drafts import Drafted
+from billing.workflows.steps.session import Session
+from schemas.findings import joined
+from schemas.problems import HeatbillError
+
+
+@dataclass
+class Issuing:
+    command: str
+    """A later run with the same command writes the files that this one could not."""
+    delivery: Delivery
+    dry_run: bool
+
+    def issue(self, current: Session, result: Drafted, also_listed: Iterable[int] | None = None) -> None:
+        """Within the session. Unless told which, the tables also list the invoices of unfinished runs."""
+        if self.delivery.documents or not self.dry_run:
+            result = _for_documents(current, result, self.delivery.documents)
+        _refuse_earlier_date(current, result.drafts.invoices)
+        if self.dry_run:
+            self._deliver = partial(self.delivery.of_drafts, result.drafts, result.notes)
+            return
+        ensure_writable(self.delivery.out)
+        unfinished = undelivered_runs(current.ledger, self.command)
+        earlier = ids_of_runs(current.ledger, unfinished) if also_listed is None else also_listed
+        ids = sorted({*earlier, *result.drafts.invoices["id"]})
+        current.book_payments()
+        issue(current.ledger, result.drafts)
+        current.record(self.command)
+        self._deliver = partial(
+            self.delivery.of_issued, current.address, ids, current.run, unfinished, result.notes, Dispatch.of(current)
+        )
+
+    def deliver(self) -> Run:
+        """After the session has committed."""
+        return self._deliver()
+
+
+def _for_documents(current: Session, result: Drafted, drawn: bool) -> Drafted:
+    notes = result.notes
+    if drawn:
+        addressed = current.readable.join(result.drafts.invoices, on="contract_id", how="semi")
+        notes = replace(notes, warnings=joined([notes.warnings, document_warnings(current.books, addressed)]))
+    return Drafted(with_disclosures(result.drafts, current.books), notes)
+
+
+def _refuse_earlier_date(current: Session, invoices: pl.DataFrame) -> None:
+    if invoices["replaces"].null_count() == invoices.height:
+        return
+    later = current.history.invoices.filter(
+        pl.col.number.is_in(invoices["replaces"].implode()), pl.col.issued_on > current.day
+    )
+    if later.height:
+        number, dated = later.select("number", "issued_on").row(0)
+        raise HeatbillError(
+            f"{number} is dated {dated}, and cannot be cancelled or replaced on {current.day}. Check --date."
+        )

@@ -1,0 +1,55 @@
+"""Reads the books folder, and refuses books with a fatal problem."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+from billing.books.folder import fingerprint, read_books
+from billing.pricing.audit import formula_problems
+from billing.workflows.steps.arguments import Folder
+from schemas.books import Books
+from schemas.findings import as_problems
+from schemas.problems import BrokenBooksError, Problem
+
+_kept: dict[Path, tuple[object, Books] | None] = {}
+
+
+@contextmanager
+def keeping_books(folder: Path) -> Iterator[None]:
+    """For a process that lives long: the folder is read again only when one of its files has changed."""
+    _kept[folder] = None
+    try:
+        yield
+    finally:
+        del _kept[folder]
+
+
+def usable_books(folder: Folder, pending: Mapping[str, bytes] | None = None) -> Books:
+    """The books, unless something in them stops every run."""
+    path = Path(folder)
+    state = fingerprint(path) if path in _kept and not pending else None
+    if (kept := _kept.get(path)) and kept[0] == state:
+        return kept[1]
+    books = read_books(path, pending)
+    if problems := stoppers(books):
+        raise BrokenBooksError([*problems, *as_problems(books.findings.head(1000))])
+    if state:
+        _kept[path] = state, books
+    return books
+
+
+def stoppers(books: Books) -> list[Problem]:
+    """What the files' own formats cannot tell: formulas, the account number, the logo."""
+    from schwifty import BIC, IBAN
+
+    problems = [problem for key, tariff in books.tariffs.items() for problem in formula_problems(key, tariff)]
+    for key, kind in (("iban", IBAN), ("bic", BIC)):
+        if (code := getattr(books.supplier, key)) and not kind(code, allow_invalid=True).is_valid:
+            message = f"'{code}' is no valid {key.upper()}."
+            problems.append(Problem("fatal", message, "Copy it from a bank statement.", "supplier.toml", column=key))
+    if books.sender.logo is not None:
+        from invoices.logo import logo_fault
+
+        if fault := logo_fault(books.sender.logo):
+            problems.append(Problem("fatal", fault, "", "supplier.toml", column="letterhead.logo"))
+    return problems

@@ -1,0 +1,158 @@
+"""What every workflow begins with: the books, and the ledger in one transaction."""
+
+import datetime
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Self
+
+import polars as pl
+
+from billing.books.entering import finish
+from billing.books.folder import fingerprint
+from billing.ledger import queries
+from billing.ledger.address import LedgerAddress
+from billing.ledger.database import Ledger, shaped, table_of
+from billing.ledger.issue import next_run, record_run
+from billing.ledger.moving import refuse_if_moved
+from billing.receivables.booking import Booking, book_payments, new_openings
+from billing.workflows.output.workers import Workers
+from billing.workflows.steps.arguments import Day, Folder, day_of, known_contracts
+from billing.workflows.steps.read_books import usable_books
+from schemas.account_tables import Entry
+from schemas.billed import Billed, History
+from schemas.books import Books
+from schemas.ledger import LedgerRow, Payment
+
+
+def ledger_of(folder: Folder, db: str | None) -> LedgerAddress:
+    return LedgerAddress.of(Path(folder), db or os.environ.get("HEATBILL_DB"))
+
+
+def state_of(folder: Folder, db: str | None) -> tuple[object, int]:
+    """Of the files and of the ledger. While it stays the same, a command does what its dry run showed."""
+    with ledger_of(folder, db).reading() as ledger:
+        return fingerprint(Path(folder)), next_run(ledger)
+
+
+@dataclass
+class Session:
+    """With contracts `chosen`, `books` holds only their supply points."""
+
+    books: Books
+    address: LedgerAddress
+    ledger: Ledger
+    day: datetime.date
+    chosen: list[str] | None = None
+    workers: Workers = field(default_factory=Workers)
+
+    def __post_init__(self) -> None:
+        self.run = next_run(self.ledger)
+        if self.chosen is not None:
+            self.books = self.books.at_points_of(self.chosen)
+
+    def narrowed(self, contract_ids: list[str]) -> Self:
+        """To contracts that the ledger names, which the files may no longer have."""
+        return replace(self, chosen=contract_ids)
+
+    @property
+    def scope(self) -> queries.Scope:
+        if self.chosen is None:
+            return None
+        named = pl.DataFrame({"contract_id": self.chosen}, schema={"contract_id": pl.String})
+        return named.join(self.books.contracts, on="contract_id", how="full", coalesce=True).unique("contract_id")
+
+    def among_chosen(self, rows: pl.DataFrame) -> pl.DataFrame:
+        return rows if self.chosen is None else rows.filter(pl.col.contract_id.is_in(self.chosen))
+
+    @cached_property
+    def readable(self) -> pl.DataFrame:
+        """The contracts whose own rows could be read."""
+        unreadable = self.books.bad_rows.filter("own_row")
+        return self.books.contracts.join(unreadable, on="contract_id", how="anti", maintain_order="left")
+
+    @cached_property
+    def contracts(self) -> pl.DataFrame:
+        """Those of them that the command is about."""
+        return self.among_chosen(self.readable)
+
+    @cached_property
+    def billed(self) -> Billed:
+        return queries.billed(self.ledger, self.scope)
+
+    @cached_property
+    def history(self) -> History:
+        """With the opening balances, but without the payments, that this session is about to book."""
+        booked = queries.history(self.ledger, self.scope)
+        if self.books.opening_balances.is_empty():
+            return booked
+        return booked.plus(entries=self.stamped(Entry, new_openings(self.books, booked.entries, self.day)))
+
+    @cached_property
+    def facts(self) -> History:
+        """With those payments too."""
+        return self.history.plus(payments=self.booking.rows)
+
+    @property
+    def cluster(self) -> Workers | None:
+        """On one machine the settlement runs in threads, which share its frames."""
+        return self.workers if self.workers.cluster is not None else None
+
+    def next_id(self, model: type[LedgerRow]) -> int:
+        return self.ledger.highest(table_of(model).c.id) + 1
+
+    def stamped(self, model: type[LedgerRow], rows: pl.DataFrame, after: pl.DataFrame | None = None) -> pl.DataFrame:
+        """As rows of this run, with ids that follow the ledger's and those of rows that are not in it yet."""
+        first = max([self.next_id(model), *(() if after is None else after["id"].tail(1) + 1)])
+        dated = rows if "date" in rows else rows.with_columns(date=self.day)
+        return shaped(dated.with_columns(id=pl.int_range(pl.len()) + first, run=self.run), model)
+
+    @cached_property
+    def booking(self) -> Booking:
+        return book_payments(self.books, self.history, self.day, self.next_id(Payment), self.run)
+
+    @cached_property
+    def findings(self) -> pl.DataFrame:
+        """What the books and the payments give cause to say, as far as it concerns this session."""
+        found = pl.concat([self.books.findings, self.booking.warnings])
+        if self.chosen is None:
+            return found
+        return found.filter(
+            pl.col.contract_id.is_in(self.chosen)
+            | pl.col.supply_point.is_in(self.books.contracts["supply_point"].implode())
+        )
+
+    def book_payments(self) -> None:
+        self.ledger.add(Payment, self.booking.rows)
+        self.ledger.add(Entry, self.history.entries.filter(run=self.run))
+
+    def record(self, command: str) -> None:
+        record_run(self.ledger, self.run, command, self.day)
+
+
+@contextmanager
+def session(
+    folder: Folder,
+    db: str | None,
+    day: Day,
+    *,
+    writes: bool,
+    contracts: Iterable[str] | None = None,
+    workers: Workers | None = None,
+) -> Iterator[Session]:
+    address, dated = ledger_of(folder, db), day_of(day)
+    state = fingerprint(Path(folder))
+    # Before the ledger is touched, so that a broken file leaves nothing behind.
+    books = usable_books(folder)
+    chosen = known_contracts(books, contracts)
+    with address.writing() if writes else address.reading() as ledger:
+        refuse_if_moved(ledger)
+        if writes:
+            finish(Path(folder))
+        if fingerprint(Path(folder)) != state:
+            # The run that we waited for may have entered a move-out.
+            books = usable_books(folder)
+        yield Session(books, address, ledger, dated, chosen, workers or Workers())

@@ -1,0 +1,113 @@
+"""What waits for a clerk."""
+
+import datetime
+from dataclasses import dataclass
+
+import polars as pl
+
+from billing.ledger import bank_queries
+from billing.receivables.advances import ADVANCES
+from billing.receivables.positions import positions
+from billing.settlement.calendar import billing_year_of, first_of
+from billing.settlement.pieces import opens_on, unbilled_pieces, without_billed_days
+from billing.settlement.settle import as_pieces, settle
+from billing.workflows.check import check
+from billing.workflows.steps.arguments import Day, Folder
+from billing.workflows.steps.booking import account_holders
+from billing.workflows.steps.corrections import over_two_years_old, review
+from billing.workflows.steps.drafts import named_holds
+from billing.workflows.steps.price_tables import price_tables
+from billing.workflows.steps.session import Session, session
+from schemas.frames import euros
+from schemas.period import Period
+
+_READINGS = ("no_opening_reading", "no_closing_reading", "meter_gap")
+
+
+@dataclass(frozen=True)
+class Attention:
+    problems: pl.DataFrame
+    ready: pl.DataFrame
+    """Each `period` with the number of `invoices` that a run would issue now."""
+    missing_readings: pl.DataFrame
+    missing_prices: pl.DataFrame
+    held: pl.DataFrame
+    out_of_date: pl.DataFrame
+    overdue: pl.DataFrame
+    unmatched: pl.DataFrame
+
+
+def attention(books: Folder, *, date: Day = None, db: str | None = None) -> Attention:
+    """Each contract is tried on the first billing year that it has unbilled days in. Nothing is booked."""
+    problems = check(books, db=db)
+    with session(books, db, date, writes=False) as current:
+        pieces = _first_unbilled(current)
+        unsettled = _unsettled(current, pieces)
+        held = named_holds(current, unsettled)
+        stale = review(current, current.billed.invoices.filter(~over_two_years_old(current))).stale
+        balances = positions(account_holders(current), current.facts, current.day).balances
+        unmatched = bank_queries.unmatched_entries(current.ledger)
+    since: datetime.date = pieces.select(pl.min_horizontal(pl.col.first_day.min(), current.day)).item()
+    _, missing = price_tables(current.books, Period.parse(f"{since}..{current.day}"))
+    return Attention(
+        problems=problems,
+        ready=pieces.join(unsettled, on="contract", how="anti")
+        .group_by("period")
+        .agg(invoices=pl.len())
+        .sort("period"),
+        missing_readings=held.filter(pl.col.reason.is_in(_READINGS)),
+        missing_prices=missing.join(_in_use(current), on="tariff")
+        .filter(pl.col.to >= pl.col.since, pl.col("from") <= pl.col.until)
+        .select(missing.columns),
+        held=held.filter(~pl.col.reason.is_in(_READINGS)),
+        out_of_date=stale.select("number", "contract_id", pl.col.first_day.alias("from"), to="last_day"),
+        overdue=balances.filter(pl.col.overdue > 0)
+        .sort("overdue", descending=True)
+        .select("contract_id", euros("overdue"), euros("balance")),
+        unmatched=unmatched.select("date", euros("rest").alias("amount"), "currency", "counterparty", "reference"),
+    )
+
+
+def holds(current: Session) -> pl.DataFrame:
+    """What keeps the session's contracts from their next invoice."""
+    return named_holds(current, _unsettled(current, _first_unbilled(current)))
+
+
+def _unsettled(current: Session, pieces: pl.DataFrame) -> pl.DataFrame:
+    days = pieces.drop("period")
+    return settle(
+        current.books,
+        current.billed,
+        as_pieces(days, days.clear(), estimate=False),
+        ADVANCES.to_frame(),
+        current.booking.holds,
+        current.day,
+        brief=days["contract"].clear(),
+    ).held
+
+
+def _in_use(current: Session) -> pl.DataFrame:
+    """The days for which each tariff has contracts of ours."""
+    terms = current.books.terms.join(current.contracts.select("contract", "end", opens=opens_on()), on="contract")
+    return terms.group_by("tariff").agg(
+        since=pl.max_horizontal("first_day", "opens").min(), until=pl.min_horizontal("last_day", "end").max()
+    )
+
+
+def _first_unbilled(current: Session) -> pl.DataFrame:
+    """The pieces of that year that are over, with its `period`."""
+    contracts, billed = current.contracts, current.billed
+    supplied = contracts.with_columns(first_day=opens_on(), last_day=pl.min_horizontal("end", current.day))
+    firsts = (
+        without_billed_days(supplied.filter(pl.col.first_day <= pl.col.last_day), billed)
+        .group_by("contract")
+        .agg(pl.col.first_day.min())
+    )
+    years = contracts.join(firsts, on="contract", maintain_order="left").with_columns(
+        year=first_of(billing_year_of("first_day")).dt.year()
+    )
+    groups = years.drop("first_day").partition_by("year", as_dict=True) or {(current.day.year,): contracts.clear()}
+    return pl.concat(
+        unbilled_pieces(current.books, rows, billed, Period.parse(str(year))).with_columns(period=pl.lit(str(year)))
+        for (year,), rows in groups.items()
+    ).filter(pl.col.last_day < current.day)

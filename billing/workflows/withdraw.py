@@ -1,0 +1,38 @@
+"""`withdraw`: takes a SEPA file back."""
+
+from pathlib import Path
+
+import polars as pl
+
+from billing.ledger import bank_queries
+from billing.workflows.steps.arguments import Day, Folder
+from billing.workflows.steps.booking import post
+from billing.workflows.steps.session import session
+from schemas.account_tables import Entry
+from schemas.bank_tables import SepaOrder
+from schemas.frames import euros
+from schemas.problems import HeatbillError
+
+
+def withdraw(
+    books: Folder, file: Folder, *, date: Day = None, dry_run: bool = False, db: str | None = None
+) -> pl.DataFrame:
+    """Take back a SEPA file that the bank never got or refused whole, so that its claims can be ordered again."""
+    message_id = Path(file).stem
+    with session(books, db, date, writes=not dry_run) as current:
+        orders = bank_queries.orders(current.ledger).filter(message_id=message_id)
+        if orders.is_empty():
+            raise HeatbillError(
+                f"There is no SEPA file {message_id}, or it is withdrawn. Give its name, like HB-20230208-7."
+            )
+        if bank_queries.assignments(current.ledger)["sepa_order"].is_in(orders["id"].implode()).any():
+            raise HeatbillError(f"A statement shows that the bank has carried out {message_id}, so it stands.")
+        refunds = current.history.entries.filter(kind="refund", run=orders["run"][0])
+        entries = current.stamped(
+            Entry, refunds.with_columns(-pl.col.amount, undoes="id"), after=current.history.entries
+        )
+        if not dry_run:
+            current.ledger.add(SepaOrder, current.stamped(SepaOrder, orders.with_columns(-pl.col.amount, undoes="id")))
+            current.ledger.add(Entry, entries)
+            post(current, current.facts.plus(entries=entries), "withdraw")
+    return orders.select("contract_id", "claim", euros("amount"))

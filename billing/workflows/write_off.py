@@ -1,0 +1,38 @@
+"""`write-off`: gives up open claims."""
+
+import polars as pl
+
+from billing.workflows.steps.arguments import Day, Folder, Number, cents_up_to
+from billing.workflows.steps.entries import book_entries, chosen_account
+from billing.workflows.steps.session import session
+from schemas.problems import HeatbillError, WrongCallError
+
+
+def write_off(
+    books: Folder,
+    contract: str,
+    reason: str,
+    *,
+    claim: str | None = None,
+    amount: Number | None = None,
+    date: Day = None,
+    dry_run: bool = False,
+    db: str | None = None,
+) -> pl.DataFrame:
+    """Give up open invoices, fees and interest: all, one `claim`, or up to an `amount`. Returns the entries."""
+    if not reason.strip():
+        raise WrongCallError("A write-off needs its reason. Give one with --reason.")
+    with session(books, db, date, writes=not dry_run, contracts=[contract]) as current:
+        account = chosen_account(current)
+        # An instalment is no revenue, so there is nothing in it to write off.
+        claims = [each for each in account.open_claims() if each.kind != "instalment"]
+        chosen = [each for each in claims if claim in (None, each.key)]
+        if not chosen:
+            listed = ", ".join(f"'{each.key}'" for each in claims) or "none"
+            raise HeatbillError(f"{contract} has no such open claim on {current.day}. Its open claims: {listed}.")
+        left, entries = cents_up_to(amount, sum(each.open for each in chosen)), []
+        for each in chosen:
+            if part := min(left, each.open):
+                entries.append((contract, "write_off", -part, each.key, reason.strip()))
+                left -= part
+        return book_entries(current, entries, dry_run)
