@@ -1,11 +1,9 @@
 """Expressions that every frame of ours needs: rounding, days and the way out to decimals."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Mapping
 from decimal import Decimal
 from functools import lru_cache
-from itertools import chain, pairwise
-from typing import Any, TypeVar
+from typing import Any
 
 import polars as pl
 
@@ -13,8 +11,6 @@ from schemas.numbers import CENT_PLACES, MICRO_PLACES
 
 Operand = pl.Expr | str
 Row = dict[str, Any]
-T = TypeVar("T")
-R = TypeVar("R")
 
 # Days since 1970 are negative before it, and need 17 bits until 2200.
 _DAY_BIAS, _DAY_SPAN = 1 << 16, 1 << 18
@@ -97,22 +93,6 @@ def streamed(frame: pl.DataFrame, /, *columns: Operand, **named: pl.Expr) -> pl.
     if frame.height < 10_000:
         return frame.select(*columns, **named)
     return frame.lazy().select(*columns, **named).collect(engine="streaming")
-
-
-def in_threads(work: Callable[[T], R], items: Iterable[T]) -> list[R]:
-    """Polars releases the interpreter's lock, and much of its work on one column uses one core."""
-    if len(items := list(items)) < 2 or pl.thread_pool_size() == 1:
-        return list(map(work, items))
-    with ThreadPoolExecutor(pl.thread_pool_size()) as pool:
-        return list(pool.map(work, items))
-
-
-def one_ahead(work: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
-    """`map`, with the next result being worked out in a thread while the caller uses this one."""
-    with ThreadPoolExecutor(1) as pool:
-        for coming, _ in pairwise(chain((pool.submit(work, item) for item in items), [None])):
-            assert coming is not None
-            yield coming.result()
 
 
 def in_order(frame: pl.DataFrame, key: pl.Expr) -> pl.DataFrame:

@@ -12,11 +12,11 @@ from billing.books.readings import meter_readings
 from billing.books.tables import Rows
 from schemas.books import Books
 from schemas.findings import joined
-from schemas.frames import in_threads
 from schemas.invoice import Sender
 from schemas.law import LawAdditions
 from schemas.tables import Table
 from schemas.tariff import Tariff
+from schemas.threads import in_threads
 
 PAYMENT_IDENTITY = ("contract", "date", "amount", "purpose", "reference")
 

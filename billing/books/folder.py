@@ -17,13 +17,13 @@ from billing.books.tables import read_table
 from billing.books.toml_files import read_model
 from schemas.books import Books
 from schemas.findings import as_findings, as_problems, joined
-from schemas.frames import in_threads
 from schemas.invoice import Sender
 from schemas.law import LawAdditions
 from schemas.problems import BrokenBooksError, Problem
 from schemas.supplier import FileSettings, Supplier
 from schemas.tables import CONTRACTS, TABLES, Table
 from schemas.tariff import Tariff
+from schemas.threads import in_threads
 
 T = TypeVar("T")
 # Settings, the journal of an entry, a logo, and files that are reported as passed over.

@@ -22,10 +22,11 @@ from billing.books.sheet import Sheet
 from billing.books.units import conversion, unit_named
 from billing.books.vocabulary import COLUMNS, folded
 from schemas.findings import as_findings, findings, joined
-from schemas.frames import empty, in_threads
+from schemas.frames import empty
 from schemas.problems import BrokenBooksError, Problem
 from schemas.supplier import FileSettings
 from schemas.tables import CHANGES, METER_UNIT, METER_UNITS, PRICE, Column
+from schemas.threads import in_threads
 
 _MANY_ROWS = 50_000
 Placed = dict[Column, tuple[int, Meaning]]

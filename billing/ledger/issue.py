@@ -11,8 +11,9 @@ from billing.ledger.chain import chained, contents
 from billing.ledger.database import Ledger, shaped, table_of
 from billing.ledger.queries import INVOICE, newest_invoice, snapshots_by_key
 from schemas.billed import Drafts
-from schemas.frames import one_ahead, starts_run
+from schemas.frames import starts_run
 from schemas.ledger import DETAIL_TABLES, Delivery, IssuedInvoice, Run, Snapshot
+from schemas.threads import one_ahead
 
 _AT_ONCE = 5000
 

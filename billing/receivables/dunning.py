@@ -9,10 +9,10 @@ from fractions import Fraction
 from billing.law.figures import DAY, table, vat_table
 from billing.law.working_days import due_date
 from billing.receivables.account import Account
+from billing.receivables.account_statement import item_of
 from billing.receivables.events import BANK_FEE, calls_for_letter, overdue_principal, unpaid
 from billing.receivables.interest import Rates, days_overdue, interest_on, interest_periods
 from billing.receivables.money import Claim
-from billing.receivables.statement import item_of
 from schemas.law import LawAdditions
 from schemas.letters import OverdueItem, Reminder
 from schemas.numbers import from_cents, to_cents

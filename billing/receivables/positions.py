@@ -7,8 +7,8 @@ from typing import Any
 import polars as pl
 
 from billing.receivables import replay
+from billing.receivables.account_statement import allocations, held_as, item_of, open_items
 from billing.receivables.interest import days_overdue
-from billing.receivables.statement import allocations, held_as, item_of, open_items
 from schemas.billed import History
 
 AGES = {

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from billing.law.figures import degree_day_shares
 from billing.pricing.derivation import derivation_steps
-from billing.settlement.causes import cause_text
+from billing.settlement.corrections.causes import cause_text
 from schemas.invoice import Invoice, Line, MeterState, MeterUse
 from schemas.numbers import rounded
 from schemas.period import months_touched

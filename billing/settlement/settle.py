@@ -25,9 +25,10 @@ from billing.settlement.surcharges import surcharge_lines
 from billing.settlement.totals import deductions_from, vat_totals, with_totals
 from schemas.billed import Billed, Drafts
 from schemas.books import Books
-from schemas.frames import in_threads, is_among
+from schemas.frames import is_among
 from schemas.period import Period
 from schemas.snapshots import keep
+from schemas.threads import in_threads
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ from pathlib import Path
 import polars as pl
 
 from billing.receivables import replay
+from billing.receivables.account_statement import statement_of
 from billing.receivables.positions import AGES, positions
-from billing.receivables.statement import statement_of
 from billing.workflows.output.files import ensure_writable, write_bytes
 from billing.workflows.output.tables import out_folder, safe_name, write_tables
 from billing.workflows.steps.arguments import Day, Folder, day_of

@@ -4,7 +4,7 @@ import polars as pl
 
 from billing.ledger import bank_queries
 from billing.ledger.database import frame_of
-from billing.receivables.decisions import DOUBTED
+from billing.receivables.matching.assignments import DOUBTED
 from billing.workflows.steps.arguments import Day, Folder, Number, cents_up_to, known_contracts, number_of
 from billing.workflows.steps.matching import book_decisions, matcher_for
 from billing.workflows.steps.session import Session, session

@@ -8,10 +8,10 @@ import polars as pl
 
 from billing.ledger import bank_queries
 from billing.ledger.database import frame_of
-from billing.receivables.decisions import DOUBTED, Decisions
-from billing.receivables.lumps import lumps_among
-from billing.receivables.matching import Matcher, Undecided
-from billing.receivables.overlap import Entries
+from billing.receivables.matching.assignments import DOUBTED, Decisions
+from billing.receivables.matching.batch_bookings import lumps_among
+from billing.receivables.matching.duplicates import Entries
+from billing.receivables.matching.matcher import Matcher, Undecided
 from billing.workflows.output.bank_transactions import listing
 from billing.workflows.output.files import ensure_writable
 from billing.workflows.output.tables import out_folder, write_tables

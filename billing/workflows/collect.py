@@ -7,7 +7,7 @@ import polars as pl
 
 from billing.law.figures import DAY
 from billing.law.working_days import bank_day_from, working_day_from
-from billing.receivables import collecting
+from billing.receivables import direct_debits
 from billing.receivables.blocks import blocks_in_force
 from billing.workflows.steps.arguments import Day, Folder, day_of
 from billing.workflows.steps.sepa_orders import (
@@ -39,11 +39,11 @@ def collect(
     def wanted(current: Session, facts: History, ordered: pl.DataFrame) -> Iterator[Row]:
         day = current.day
         last = day_of(until) if until else day + DAY * current.books.supplier.bank.lead_days
-        before, blocks = collecting.claims_ordered(ordered), blocks_in_force(current.books, day)
+        before, blocks = direct_debits.claims_ordered(ordered), blocks_in_force(current.books, day)
         for row, account in bank_accounts(current, facts, pl.col.mandate_id.is_not_null()):
-            for claim in collecting.announced(account, last):
+            for claim in direct_debits.announced(account, last):
                 due = working_day_from(claim.due or day)
-                purpose = collecting.purpose_of(claim.key)
+                purpose = direct_debits.purpose_of(claim.key)
                 what = f"Abschlag {claim.due:%d.%m.%Y}" if claim.kind == "instalment" else f"Rechnung {purpose}"
                 contract_id = row["contract_id"]
                 yield row | {
@@ -51,7 +51,7 @@ def collect(
                     "amount": claim.open,
                     "due": bank_day_from(max(due, day + DAY)),
                     "reference": f"{what} Vertrag {contract_id}",
-                    "message": collecting.why_not(account, claim, before[contract_id], blocks[contract_id], retry)
+                    "message": direct_debits.why_not(account, claim, before[contract_id], blocks[contract_id], retry)
                     or _mandate_fault(row, day)
                     or iban_fault(row["iban"]),
                 }

@@ -8,10 +8,10 @@ from pathlib import Path
 import polars as pl
 
 from billing.receivables.advances import ADVANCES
+from billing.settlement.corrections.resettling import without_borders
 from billing.settlement.disclosures import CATEGORY, disclosed_for
 from billing.settlement.holds import HOLDS, bad_row_holds, first_holds, hold
-from billing.settlement.monthly import NEAR_DAYS, measured_months
-from billing.settlement.resettling import without_borders
+from billing.settlement.reports.monthly import NEAR_DAYS, measured_months
 from billing.settlement.settle import as_pieces, settle
 from billing.settlement.weather import comparison
 from billing.workflows.output.dispatch import Dispatch

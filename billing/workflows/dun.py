@@ -10,7 +10,7 @@ import polars as pl
 from billing.ledger import bank_queries
 from billing.ledger.issue import record_delivery
 from billing.ledger.queries import letters_of, undelivered_runs
-from billing.receivables import collecting, replay
+from billing.receivables import direct_debits, replay
 from billing.receivables.blocks import blocks_in_force, is_blocked, open_for_a_block
 from billing.receivables.dunning import LAST_LEVEL, Dunned, Terms, claims_to_dun, next_level, reminder_for
 from billing.settlement.holds import first_holds
@@ -104,7 +104,7 @@ def _due(current: Session, threaten: bool) -> tuple[dict[str, Dunned], pl.DataFr
     holds = first_holds([account_holds(current), unknown_tariff_holds(debtors, books)])
     doubtful, wanted = set(holds["contract"]), set(current.booking.holds["contract"])
     blocks, orders = blocks_in_force(books, day), current.among_chosen(bank_queries.orders(current.ledger))
-    ordered, debits = collecting.claims_ordered(orders), replay.by_contract(_awaited_debits(current, orders))
+    ordered, debits = direct_debits.claims_ordered(orders), replay.by_contract(_awaited_debits(current, orders))
     dunned, listed = {}, []
     for (contract_id, account), row in zip(
         replay.accounts(debtors, current.facts, day), debtors.iter_rows(named=True), strict=True
@@ -117,7 +117,7 @@ def _due(current: Session, threaten: bool) -> tuple[dict[str, Dunned], pl.DataFr
         claims = claims_to_dun(account, day, settings, spared)
         if withheld := sum(claim.open for claim in overdue if claim not in claims):
             listed.append((contract_id, "blocked", from_cents(withheld), " ".join(blocked.values())))
-        if claims and (collected := collecting.being_collected(account, debits[contract_id])):
+        if claims and (collected := direct_debits.being_collected(account, debits[contract_id])):
             before, claims = claims, claims_to_dun(account, day, settings, collected | spared)
             if waiting := sum(claim.open for claim in before if claim not in claims):
                 message = f"A debit is ordered for {debits[contract_id][-1]['due']}, and no statement shows it yet."
@@ -139,8 +139,8 @@ def _due(current: Session, threaten: bool) -> tuple[dict[str, Dunned], pl.DataFr
 def _awaited_debits(current: Session, orders: pl.DataFrame) -> pl.DataFrame:
     if orders.is_empty():
         return orders
-    pending = collecting.pending(orders, current.facts, bank_queries.assignments(current.ledger))
-    return collecting.awaited(pending, bank_queries.unmatched_entries(current.ledger), current.day)
+    pending = direct_debits.pending(orders, current.facts, bank_queries.assignments(current.ledger))
+    return direct_debits.awaited(pending, bank_queries.unmatched_entries(current.ledger), current.day)
 
 
 def _reminder_rows(current: Session, dunned: dict[str, Dunned]) -> pl.DataFrame:

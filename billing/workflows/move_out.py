@@ -12,8 +12,8 @@ from billing.law.figures import DAY
 from billing.ledger.queries import ids_of_runs, undelivered_runs
 from billing.settlement.charges import charge_pieces
 from billing.settlement.pieces import skipped_stretches, unbilled_pieces
+from billing.settlement.reports.vacancy import vacancies
 from billing.settlement.settle import as_pieces
-from billing.settlement.vacancy import vacancies
 from billing.workflows.output.documents import quietly
 from billing.workflows.output.invoice_files import Delivery
 from billing.workflows.output.run import Run

@@ -8,8 +8,8 @@ import polars as pl
 from billing.ledger.queries import standing_invoices
 from billing.receivables import equations
 from billing.receivables.advances import ADVANCES
-from billing.settlement.accrual import accrued
-from billing.settlement.energy import energy_balance
+from billing.settlement.reports.accrual import accrued
+from billing.settlement.reports.energy import energy_balance
 from billing.settlement.settle import pieces_due
 from billing.workflows.output.files import ensure_writable
 from billing.workflows.output.finance_summary import network_rows, summary_of
@@ -138,7 +138,7 @@ def _against(
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """Ours are the standing invoices of the period and the drafts for the rest, so nothing has to be issued first."""
     from billing.books.foreign_invoices import read_foreign_invoices
-    from billing.settlement.comparing import compared
+    from billing.settlement.reports.other_system import compared
 
     theirs, unread = read_foreign_invoices(file, current.books.supplier.files)
     issued = standing.join(standing_in(current, period), on="id", how="semi")

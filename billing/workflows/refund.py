@@ -6,7 +6,7 @@ import polars as pl
 
 from billing.law.working_days import bank_day_from
 from billing.ledger import bank_queries
-from billing.receivables import collecting
+from billing.receivables import direct_debits
 from billing.workflows.steps.arguments import Day, Folder
 from billing.workflows.steps.sepa_orders import Orders, bank_accounts, iban_fault, place_orders
 from billing.workflows.steps.session import Session
@@ -32,7 +32,7 @@ def refund(
         closed = dict.fromkeys(bounced.select("contract_id", "iban").iter_rows(), advice)
         # Money that has not arrived is not paid out, so the debits on their way do not count here.
         for row, account in bank_accounts(current, current.facts, pl.lit(True)):
-            credit = collecting.credit_of(account, current.day)
+            credit = direct_debits.credit_of(account, current.day)
             waits = "Money waits for the invoice that replaces a cancelled one. Issue it, or use `heatbill pay-out`."
             if credit != 0:
                 yield row | {

@@ -7,8 +7,8 @@ from pathlib import Path
 import polars as pl
 
 from billing.receivables.advances import ADVANCES
+from billing.settlement.corrections.resettling import without_borders
 from billing.settlement.holds import HOLDS, first_holds
-from billing.settlement.resettling import without_borders
 from billing.settlement.settle import Settlement, pieces_due, settle
 from billing.workflows.output.tables import out_folder, write_tables
 from billing.workflows.steps.arguments import Folder

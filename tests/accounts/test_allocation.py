@@ -7,9 +7,9 @@ import pytest
 
 from billing.receivables import events
 from billing.receivables.account import Account, InvoiceFact, PaymentFact
+from billing.receivables.account_statement import allocations
 from billing.receivables.interest import days_overdue, interest_on
 from billing.receivables.money import Claim
-from billing.receivables.statement import allocations
 
 day = date.fromisoformat
 

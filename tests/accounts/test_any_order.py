@@ -12,8 +12,8 @@ import pytest
 import billing
 from billing.receivables import events
 from billing.receivables.account import Account, InvoiceFact, PaymentFact
+from billing.receivables.account_statement import held_as
 from billing.receivables.interest import interest_on
-from billing.receivables.statement import held_as
 from tests.accounts.stories import PART, accounts, booked_balance, customer, dun, ledger, plan
 
 SEEDS = int(os.environ.get("HEATBILL_SEEDS", "2"))

@@ -4,7 +4,7 @@ from decimal import Decimal
 import polars as pl
 import pytest
 
-from billing.settlement.comparing import compared
+from billing.settlement.reports.other_system import compared
 
 SCHEMA = (
     dict.fromkeys(("contract_id", "number"), pl.String)

@@ -3,7 +3,7 @@ from datetime import date
 import pytest
 
 import billing
-from billing.receivables import overlap
+from billing.receivables.matching import duplicates
 from tests.exchange.statements import OWN, Entry, bank_csv, camt, mt940
 from tests.finance.bank_stories import IBANS, NAMES, customers, paid, read, statuses
 
@@ -40,15 +40,15 @@ def row(id=0, **fields):
     ],
 )
 def test_what_tells_two_entries_apart(first, second, verdict):
-    same, doubt = overlap.Entries([row(format="camt.053") | first]).earlier([row(format="csv") | second])
+    same, doubt = duplicates.Entries([row(format="camt.053") | first]).earlier([row(format="csv") | second])
     assert ("same" if same else "doubt" if doubt else "other") == verdict
 
 
 @pytest.mark.parametrize("iban", ["", "ONE LANDLORD"])
 def test_standing_orders_are_not_each_compared_with_each(monkeypatch, iban):
-    calls, compare = [], overlap._is_same
-    monkeypatch.setattr(overlap, "_is_same", lambda *pair: calls.append(1) or compare(*pair))
-    known = overlap.Entries(row(n, format="camt.053", iban=iban, reference=f"Vertrag {n} Wärme") for n in range(500))
+    calls, compare = [], duplicates._is_same
+    monkeypatch.setattr(duplicates, "_is_same", lambda *pair: calls.append(1) or compare(*pair))
+    known = duplicates.Entries(row(n, format="camt.053", iban=iban, reference=f"Vertrag {n} Wärme") for n in range(500))
     same, _ = known.earlier([row(format="csv", iban=iban, reference=f"VERTRAG {n} W") for n in range(499, -1, -1)])
     assert [same[at]["id"] for at in range(500)] == list(range(499, -1, -1))
     assert len(calls) <= 1000

@@ -3,7 +3,7 @@ from types import SimpleNamespace
 import polars as pl
 import pytest
 
-from billing.receivables.identifying import Directory
+from billing.receivables.matching.payer import Directory
 
 IDS = ["C-1", "C-2", "C-12", "Q-1", "7", "17", "18", "2021", "4711", "100234", "121594", "202102"]
 INVOICES = {"2022-000001": "C-1", "2022-000002": "C-2", "2022-000017": "C-12"}

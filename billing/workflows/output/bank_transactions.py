@@ -2,8 +2,8 @@
 
 import polars as pl
 
-from billing.receivables.decisions import DOUBTED
-from billing.receivables.matching import Undecided
+from billing.receivables.matching.assignments import DOUBTED
+from billing.receivables.matching.matcher import Undecided
 from schemas.frames import euros
 
 

@@ -5,11 +5,12 @@ from pathlib import Path
 
 import polars as pl
 
-from billing.settlement.vacancy import VACANT
+from billing.settlement.reports.vacancy import VACANT
 from billing.workflows.output.tables import file_part, write_table
 from schemas.billed import Drafts
 from schemas.findings import FINDINGS
-from schemas.frames import divide, euros, figures, in_order, in_threads
+from schemas.frames import divide, euros, figures, in_order
+from schemas.threads import in_threads
 
 HELD = pl.Schema({"contract_id": pl.String, "reason": pl.String, "message": pl.String})
 CHANGES = pl.Schema(

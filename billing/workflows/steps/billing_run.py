@@ -6,8 +6,8 @@ from dataclasses import replace
 import polars as pl
 
 from billing.settlement.pieces import in_period, skipped_stretches
+from billing.settlement.reports.vacancy import vacancies
 from billing.settlement.settle import pieces_due
-from billing.settlement.vacancy import vacancies
 from billing.workflows.output.run import Run
 from billing.workflows.steps.arguments import Day, Folder
 from billing.workflows.steps.corrections import out_of_date_warnings

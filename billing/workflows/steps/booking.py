@@ -6,8 +6,8 @@ import polars as pl
 
 from billing.ledger.queries import allocation_sums
 from billing.receivables import replay
+from billing.receivables.account_statement import allocations
 from billing.receivables.positions import ALLOCATIONS
-from billing.receivables.statement import allocations
 from billing.settlement.holds import bad_row_holds, first_holds
 from billing.workflows.steps.drafts import named_holds
 from billing.workflows.steps.session import Session

@@ -7,11 +7,11 @@ import polars as pl
 
 from billing.ledger.queries import invoice_named, stored
 from billing.receivables.advances import ADVANCES, advances_of
-from billing.settlement.causes import cause_text, changes_between
+from billing.settlement.corrections.causes import cause_text, changes_between
+from billing.settlement.corrections.resettling import cancellations, differing, pieces_of, without_borders
 from billing.settlement.drafts import addressed
 from billing.settlement.holds import HOLDS
 from billing.settlement.pieces import opens_on
-from billing.settlement.resettling import cancellations, differing, pieces_of, without_borders
 from billing.settlement.settle import settle
 from billing.workflows.output.invoice_records import invoice_records
 from billing.workflows.output.run import CHANGES, Notes

@@ -4,8 +4,8 @@ import polars as pl
 
 from billing.ledger import bank_queries
 from billing.ledger.database import frame_of
-from billing.receivables.decisions import Decisions
-from billing.receivables.matching import Matcher
+from billing.receivables.matching.assignments import Decisions
+from billing.receivables.matching.matcher import Matcher
 from billing.workflows.steps.booking import post
 from billing.workflows.steps.session import Session
 from schemas.account_tables import Entry

@@ -11,7 +11,7 @@ from billing.ledger import bank_queries
 from billing.ledger.database import frame_of
 from billing.ledger.issue import record_delivery
 from billing.ledger.queries import undelivered_runs
-from billing.receivables import collecting, replay
+from billing.receivables import direct_debits, replay
 from billing.receivables.account import Account
 from billing.workflows.output.files import ensure_writable, write_bytes
 from billing.workflows.output.tables import out_folder, write_tables
@@ -77,10 +77,10 @@ def place_orders(
         ordered = bank_queries.orders(current.ledger)
         if (later := ordered.filter(pl.col.date > current.day)).height:
             raise HeatbillError(f"A SEPA file was made on {later['date'][-1]}. Use that --date or a later one.")
-        pending = collecting.pending(
+        pending = direct_debits.pending(
             current.among_chosen(ordered), current.facts, bank_queries.assignments(current.ledger)
         )
-        rows = list(wanted(current, collecting.as_if_paid(current.facts, pending), ordered))
+        rows = list(wanted(current, direct_debits.as_if_paid(current.facts, pending), ordered))
         new = _as_orders(current, kind, [row for row in rows if not row["message"]])
         unfinished = undelivered_runs(current.ledger, command)
         if not dry_run:
@@ -136,7 +136,7 @@ def _write_files(current: Session, kind: OrderKind, orders: pl.DataFrame, folder
 
 
 def _unconfirmed(pending: pl.DataFrame, day: datetime.date) -> pl.DataFrame:
-    old = pending.filter(days_between("due", pl.lit(day)) >= collecting.AWAITED_DAYS)
+    old = pending.filter(days_between("due", pl.lit(day)) >= direct_debits.AWAITED_DAYS)
     return findings(
         old.group_by("message_id", maintain_order=True).len(),
         "warning",

@@ -18,7 +18,7 @@ from billing.ledger.address import LedgerAddress
 from billing.ledger.database import Ledger, shaped, table_of
 from billing.ledger.issue import next_run, record_run
 from billing.ledger.moving import refuse_if_moved
-from billing.receivables.booking import Booking, book_payments, new_openings
+from billing.receivables.payment_rows import Booking, book_payments, new_openings
 from billing.workflows.output.workers import Workers
 from billing.workflows.steps.arguments import Day, Folder, day_of, known_contracts
 from billing.workflows.steps.read_books import usable_books

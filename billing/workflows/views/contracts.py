@@ -7,8 +7,8 @@ from typing import Any
 import polars as pl
 
 from billing.receivables import replay
-from billing.receivables.statement import statement_of
-from billing.settlement.monthly import measured_months, yearly_use
+from billing.receivables.account_statement import statement_of
+from billing.settlement.reports.monthly import measured_months, yearly_use
 from billing.workflows.steps.arguments import Day, Folder, day_of
 from billing.workflows.steps.read_books import usable_books
 from billing.workflows.steps.session import session

@@ -5,7 +5,7 @@ from tempfile import TemporaryDirectory
 import polars as pl
 
 from billing.ledger import bank_queries
-from billing.receivables.decisions import DOUBTED
+from billing.receivables.matching.assignments import DOUBTED
 from billing.workflows.bank import bank
 from billing.workflows.steps.arguments import Day, Folder
 from billing.workflows.steps.read_books import usable_books

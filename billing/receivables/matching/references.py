@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from billing.receivables.overlap import squeezed
+from billing.receivables.matching.duplicates import squeezed
 
 Kind = Literal["contract", "invoice", "mandate"]
 

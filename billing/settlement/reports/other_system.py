@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from billing.settlement.differences import explained
+from billing.settlement.reports.other_system_causes import explained
 from schemas.frames import day_number, euros, figures
 
 _MONEY = ("net", "vat", "gross")

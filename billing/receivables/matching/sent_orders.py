@@ -4,8 +4,8 @@ from collections import defaultdict
 
 import polars as pl
 
-from billing.receivables.lumps import is_bare
-from billing.receivables.overlap import squeezed
+from billing.receivables.matching.batch_bookings import is_bare
+from billing.receivables.matching.duplicates import squeezed
 from schemas.frames import Row
 
 _BATCH_DAYS = 7

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from billing.receivables.overlap import same_account
+from billing.receivables.matching.duplicates import same_account
 from schemas.frames import Row
 
 _PART = re.compile(r", part \d+$")

@@ -8,10 +8,10 @@ import polars as pl
 
 from billing.receivables.account import Account
 from billing.receivables.blocks import Blocks, is_blocked, open_for_a_block
-from billing.receivables.booking import one_to_one
 from billing.receivables.events import refundable
+from billing.receivables.matching.duplicates import squeezed
 from billing.receivables.money import Claim
-from billing.receivables.overlap import squeezed
+from billing.receivables.payment_rows import one_to_one
 from schemas.billed import History
 from schemas.frames import Row, days_between, in_force
 from schemas.tables import INSTALMENT

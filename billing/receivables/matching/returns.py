@@ -2,8 +2,8 @@
 
 from collections import Counter
 
-from billing.receivables.booking import SAME_PAYMENT_DAYS
-from billing.receivables.decisions import Decisions
+from billing.receivables.matching.assignments import Decisions
+from billing.receivables.payment_rows import SAME_PAYMENT_DAYS
 from schemas.frames import Row
 from schemas.numbers import from_cents
 

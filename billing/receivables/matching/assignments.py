@@ -4,7 +4,7 @@ from datetime import date
 
 import polars as pl
 
-from billing.receivables.booking import CASH, SAME_PAYMENT_DAYS
+from billing.receivables.payment_rows import CASH, SAME_PAYMENT_DAYS
 from billing.receivables.replay import by_contract
 from schemas.billed import History
 from schemas.frames import Row, in_force

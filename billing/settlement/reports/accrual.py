@@ -5,9 +5,9 @@ from datetime import date
 
 import polars as pl
 
+from billing.settlement.corrections.resettling import without_borders
 from billing.settlement.holds import HOLDS
 from billing.settlement.pieces import opens_on, without_billed_days
-from billing.settlement.resettling import without_borders
 from billing.settlement.settle import Settlement, as_pieces, settle
 from schemas.billed import Billed
 from schemas.books import Books

@@ -9,8 +9,8 @@ from operator import and_
 
 import polars as pl
 
-from billing.receivables.overlap import person, squeezed
-from billing.receivables.references import Names, word_runs
+from billing.receivables.matching.duplicates import person, squeezed
+from billing.receivables.matching.references import Names, word_runs
 from schemas.billed import History
 from schemas.books import Books
 from schemas.frames import Row

@@ -1,0 +1,1 @@
+"""Whose payment a bank entry is, and whether it is booked already."""

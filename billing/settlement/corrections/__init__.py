@@ -1,0 +1,1 @@
+"""Which standing invoices would now differ, and why."""
