@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 import sqlalchemy as sa
 
-from tests.books import Books
+from tests.folder import Books
 
 # The tests' frames are tiny, and pytest's workers already fill the cores. Polars reads this when it is imported.
 if "PYTEST_XDIST_WORKER" in os.environ:

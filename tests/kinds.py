@@ -10,7 +10,7 @@ from billing.ledger.queries import invoice_named, stored
 from billing.workflows.output.invoice_records import invoice_records
 from billing.workflows.steps.session import ledger_of
 from invoices.e_invoice import invoice_xml
-from tests.books import FHW, SUPPLIER, Books
+from tests.folder import FHW, SUPPLIER, Books
 
 FEES = """
 [fees]

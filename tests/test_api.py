@@ -11,7 +11,7 @@ import typer
 import billing
 from billing.cli import app
 from billing.workflows.output.documents import quietly
-from tests.accounts.stories import billed, customer
+from tests.receivables.stories import billed, customer
 
 FUNCTIONS = {
     "accounts": "books, *, date=None, contracts=None, out=None, dry_run=False, documents=True, db=None",

@@ -15,10 +15,10 @@ import pytest
 import billing
 from billing.settlement import parts
 from billing.workflows.output import invoice_files, workers
-from tests.books import Books
+from tests.folder import Books
 from tests.ledger.services import require
 from tests.ledger.stories import files
-from tests.runs.stories import households
+from tests.workflows.households import households
 
 # Unlike the commands `dask scheduler` and `dask worker`, these keep even their status pages on loopback.
 SERVE = """

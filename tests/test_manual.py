@@ -26,7 +26,7 @@ import billing
 from billing.cli import app
 from schemas.supplier import Supplier
 from schemas.tables import TABLES
-from tests.books import Books
+from tests.folder import Books
 
 ROOT = Path(__file__).parent.parent
 README, DOCS = ROOT / "README.md", ROOT / "docs"

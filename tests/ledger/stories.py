@@ -5,7 +5,7 @@ from contextlib import closing
 
 import billing
 from billing.books.folder import read_books
-from tests.books import Books
+from tests.folder import Books
 
 
 def bill(site):

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule, run_state_machine_as_test
 
 import billing
-from tests.books import Books
+from tests.folder import Books
 from tests.ledger.sites import THOROUGH
 from tests.ledger.stories import files, rows
 

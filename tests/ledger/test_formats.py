@@ -1,4 +1,4 @@
-"""Ledgers of earlier versions open. Never rebuild a file in `tests/ledgers`; add one for each new format."""
+"""Ledgers of earlier versions open. Never rebuild a file in `tests/ledger/formats`; add one for each new format."""
 
 import shutil
 import sqlite3
@@ -14,7 +14,7 @@ from tests.ledger.sites import Site
 from tests.ledger.stories import bill, correct, files, move_out, two_customers
 from tests.ledger.test_verify import altered
 
-FIRST = Path(__file__).parents[1] / "ledgers" / "format-0001.sqlite"
+FIRST = Path(__file__).parent / "formats" / "format-0001.sqlite"
 SEAL = "86987552b486685eb9754d005a74e83d812a459a85e790688f400b2c82b29aba"
 # Made by `whole_year`, so it has a row in every table.
 FOURTH = FIRST.with_name("format-0004.sqlite")

@@ -5,7 +5,7 @@ import dataclasses
 import polars as pl
 
 import billing
-from tests.books import FHW, Books
+from tests.folder import FHW, Books
 
 AWKWARD = 'O\'Neil, "Söhne" \\N 100% %s %(a)s :b \\'
 NOTE = f"{AWKWARD}\n\\.\nNULL\r\n\t€;"

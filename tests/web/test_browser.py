@@ -9,10 +9,10 @@ from decimal import Decimal
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.books import Books
 from tests.exchange.statements import Entry
-from tests.finance.bank_stories import customers, paid, saved
+from tests.folder import Books
 from tests.ledger.services import require
+from tests.receivables.matching.stories import customers, paid, saved
 
 DAY = "2022-03-16"
 

@@ -6,9 +6,9 @@ import pytest
 
 from billing.web import billing_pages, contract_pages, file_pages, finance_pages, guard, job_pages
 from billing.web.guard import Tickets
-from tests.books import Books
 from tests.exchange.statements import Entry, camt
-from tests.finance.bank_stories import IBANS, customers, read
+from tests.folder import Books
+from tests.receivables.matching.stories import IBANS, customers, read
 from tests.web.clerk import ORIGIN, PORT, TOKEN, all_files, clerk_at, links
 
 ROUTES = [

@@ -9,9 +9,9 @@ import billing
 from billing.web.messages import PLACE, in_german
 from schemas.findings import as_problems
 from schemas.problems import HeatbillError
-from tests.corrections.stories import billed_year, correct, misread
-from tests.finance.bank_stories import customers, read
+from tests.receivables.matching.stories import customers, read
 from tests.web.wording import catalogue, has_entry, has_source, is_sentence, source
+from tests.workflows.billed_year import billed_year, correct, misread
 
 # Column titles that are read, SQL, German, and the text of the Excel workbook.
 OTHER_FILES = ("vocabulary.py", "csv_columns.py", "guards.py", "finance_tables.py", "exchange/workbook.py")

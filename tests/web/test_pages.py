@@ -12,12 +12,12 @@ import billing
 from billing.web import billing_pages, jobs
 from billing.web.language import Language
 from schemas.problems import HeatbillError
-from tests.accounts.stories import ledger
-from tests.books import CONTRACT, FHW
-from tests.corrections.stories import billed_year, files_of, misread
 from tests.exchange.statements import Entry
-from tests.finance.bank_stories import customers, paid
+from tests.folder import CONTRACT, FHW
+from tests.receivables.matching.stories import customers, paid
+from tests.receivables.stories import ledger
 from tests.web.clerk import links, text
+from tests.workflows.billed_year import billed_year, files_of, misread
 
 PAGES = ("/", "/run", "/contracts", "/prices", "/finance", "/finance/unmatched", "/finance/assigned", "/output")
 GERMAN = {"Accept-Language": "de"}

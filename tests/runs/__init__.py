@@ -1,1 +1,0 @@
-"""Stories of whole runs, from the files to the ledger."""
