@@ -3,8 +3,6 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from schemas.problems import HeatbillError
-
 if TYPE_CHECKING:
     from billing.workflows.accounts import Accounts, accounts
     from billing.workflows.assign import assign
@@ -38,6 +36,7 @@ if TYPE_CHECKING:
     from billing.workflows.verify import verify
     from billing.workflows.withdraw import withdraw
     from billing.workflows.write_off import write_off
+    from schemas.problems import HeatbillError
 
 __all__ = [
     "Accounts",
@@ -126,6 +125,8 @@ _WORKFLOWS = {
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
+        if name == "HeatbillError":
+            return import_module("schemas.problems").HeatbillError
         for module, names in _WORKFLOWS.items():
             if name in names:
                 return getattr(import_module(f"billing.workflows.{module}"), name)

@@ -4,17 +4,16 @@ import re
 from datetime import date
 from decimal import Decimal
 
-from schemas.numbers import places_of, rounded
+from schemas.numbers import in_german, places_of, rounded
 
 NBSP = "\u00a0"
-_GERMAN = str.maketrans(",.-", ".,−")
 
 
 def number(value: Decimal, at_least_places: int = 0) -> str:
     """1.234,5: every significant decimal, so nothing is rounded away."""
-    whole, _, decimals = f"{value if value else abs(value):,f}".partition(".")
+    whole, _, decimals = in_german(value if value else abs(value)).replace("-", "−").partition(",")
     decimals = decimals.rstrip("0").ljust(at_least_places, "0")
-    return (f"{whole}.{decimals}" if decimals else whole).translate(_GERMAN)
+    return f"{whole},{decimals}" if decimals else whole
 
 
 def as_given(value: Decimal) -> str:

@@ -1,11 +1,12 @@
 """Problems as a frame, since a file can have a million of them."""
 
 from collections.abc import Iterable
-from dataclasses import asdict
 from typing import Any
 
 import polars as pl
 
+from billing.wording.frames import literal, message_of
+from billing.wording.message import Message, Text, stored
 from schemas.frames import empty
 from schemas.problems import Problem, Severity
 
@@ -25,16 +26,19 @@ FINDINGS = pl.Schema(
 _PLACES = ("file", "row", "contract_id", "supply_point")
 
 
-def findings(rows: pl.DataFrame, severity: Severity, **fields: pl.Expr | str) -> pl.DataFrame:
+def findings(rows: pl.DataFrame, severity: Severity, **fields: pl.Expr | Text) -> pl.DataFrame:
     """One finding for each row, at the file, row, contract and supply point that the row names."""
     if rows.is_empty():
         return empty(FINDINGS)
     given: dict[str, Any] = {name: pl.col(name) for name in _PLACES if name in rows} | {"severity": severity} | fields
     cells = {name: given.get(name) for name in FINDINGS}
-    return rows.with_columns(
-        (cell if isinstance(cell, pl.Expr) else pl.lit(cell)).cast(FINDINGS[name]).alias(name)
-        for name, cell in cells.items()
-    ).select(FINDINGS.names())
+    return rows.with_columns(_expression(cell).cast(FINDINGS[name]).alias(name) for name, cell in cells.items()).select(
+        FINDINGS.names()
+    )
+
+
+def _expression(cell: pl.Expr | Text | None) -> pl.Expr:
+    return cell if isinstance(cell, pl.Expr) else literal(cell) if isinstance(cell, Message) else pl.lit(cell)
 
 
 def joined(parts: Iterable[pl.DataFrame]) -> pl.DataFrame:
@@ -42,7 +46,7 @@ def joined(parts: Iterable[pl.DataFrame]) -> pl.DataFrame:
 
 
 def as_findings(problems: Iterable[Problem]) -> pl.DataFrame:
-    rows = [asdict(problem) for problem in problems]
+    rows = [vars(each) | {"message": stored(each.message), "remedy": stored(each.remedy)} for each in problems]
     return pl.DataFrame(rows, schema=FINDINGS) if rows else empty(FINDINGS)
 
 
@@ -51,5 +55,15 @@ def as_problems(found: pl.DataFrame) -> list[Problem]:
 
 
 def source() -> pl.Expr:
-    """Where a row came from, for a message."""
+    """Where a row came from, as the ledger stores it and as a place of the type `source` takes it."""
     return pl.format("{}, row {}", "file", "row")
+
+
+def with_place() -> pl.Expr:
+    """A finding as one message, like `Problem.with_place`."""
+    place = pl.concat_list(
+        pl.when(pl.col.file.is_not_null()).then(message_of("common.file", file="file")),
+        pl.when(pl.col.row.is_not_null()).then(message_of("common.row", row="row")),
+        pl.when(pl.col.column.is_not_null()).then(message_of("common.column", column="column")),
+    )
+    return message_of("common.problem", place=place, sentences=pl.concat_list("message", "remedy"))

@@ -7,6 +7,8 @@ MICRO_PLACES = 6
 MICRO = 1_000_000
 CENT_PLACES = 2
 
+_GERMAN_MARKS = str.maketrans(",.", ".,")
+
 Exact = Decimal | Fraction | int
 
 
@@ -44,6 +46,11 @@ def from_micro(micro: int, at_least_places: int = 0) -> Decimal:
     while places > at_least_places and micro % 10 == 0:
         micro, places = micro // 10, places - 1
     return _shifted(micro, places)
+
+
+def in_german(value: Decimal, *, grouped: bool = True) -> str:
+    """1.234,50: the number as a German reader expects it, with the decimals that it has."""
+    return f"{value:{',' * grouped}f}".translate(_GERMAN_MARKS)
 
 
 def _shifted(whole: int, places: int) -> Decimal:

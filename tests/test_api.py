@@ -29,7 +29,7 @@ FUNCTIONS = {
     "charge": (
         "books, contract, fee, *, amount=None, on=None, date=None, out=None, dry_run=False, documents=True, db=None"
     ),
-    "check": "books, *, db=None",
+    "check": "books, *, db=None, codes=False",
     "collect": "books, *, until=None, retry=False, contracts=None, date=None, out=None, dry_run=False, db=None",
     "consumption": "books, period, *, date=None, contracts=None, out=None, documents=True, db=None, progress=…",
     "correct": (
@@ -68,23 +68,23 @@ FUNCTIONS = {
     "write_off": "books, contract, reason, *, claim=None, amount=None, date=None, dry_run=False, db=None",
 }
 RECORDS = {
-    "Accounts": "accounts open_items allocations movements held warnings out",
+    "Accounts": "accounts open_items allocations movements held warnings out codes",
     "Address": "street postcode city",
     "Audit": "faults invoices seal",
-    "Bank": "transactions unmatched warnings adds_up out",
-    "Consumption": "consumption held warnings out",
-    "Datev": "journal sums held warnings files out",
-    "Dunning": "dunning not_dunned held warnings out",
-    "Instalments": "instalments held warnings out",
-    "Orders": "orders left_out held warnings out",
-    "Prices": "prices missing sheets out",
+    "Bank": "transactions unmatched warnings adds_up out codes",
+    "Consumption": "consumption held warnings out codes",
+    "Datev": "journal sums held warnings files out codes",
+    "Dunning": "dunning not_dunned held warnings out codes",
+    "Instalments": "instalments held warnings out codes",
+    "Orders": "orders left_out held warnings out codes",
+    "Prices": "prices missing sheets out codes",
     "Reconciliation": (
         "summary differences energy held revenue bookings receivables ages open_items credits unmatched accrual "
         "against warnings workbook out"
     ),
-    "Run": "invoices lines held warnings changes vacant out",
+    "Run": "invoices lines held warnings changes vacant out codes",
     "Sample": "folder name period",
-    "Simulation": "simulation held out",
+    "Simulation": "simulation held out codes",
     "Successor": "contract_id name address",
 }
 

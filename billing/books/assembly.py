@@ -11,7 +11,7 @@ from billing.books.postings import edited_in_copies, of_contracts, once_across_f
 from billing.books.readings import meter_readings
 from billing.books.tables import Rows
 from schemas.books import Books
-from schemas.findings import joined
+from schemas.findings import joined, with_place
 from schemas.invoice import Sender
 from schemas.law import LawAdditions
 from schemas.tables import Table
@@ -90,11 +90,8 @@ def assembled(
 
 def _bad_rows(own: pl.DataFrame, others: pl.DataFrame, contracts: pl.DataFrame) -> pl.DataFrame:
     errors = pl.concat([own.with_columns(own_row=True), others.with_columns(own_row=False)])
-    place = pl.concat_str(
-        "file", pl.format("row {}", "row"), pl.format("column {}", "column"), separator=", ", ignore_nulls=True
-    )
     errors = errors.filter(pl.col.severity == "error").select(
-        "contract_id", "supply_point", "own_row", message=pl.format("{}: {} {}", place, "message", "remedy")
+        "contract_id", "supply_point", "own_row", message=with_place()
     )
     named = errors.join(contracts, on="contract_id", how="semi", maintain_order="left")
     at_point = (

@@ -41,7 +41,7 @@ def read_books(folder: Path, pending: Mapping[str, bytes] | None = None) -> Book
         try:
             return read()
         except BrokenBooksError as error:
-            fatal.extend(error.problems)
+            fatal.extend(error.found)
             return None
 
     sender = attempt(partial(_sender, folder))

@@ -99,7 +99,7 @@ def read_file(name: str, content: bytes | Path, headers: Mapping[str, Headers]) 
                 if suffix != ".txt" or headers[table].fit(sheet.header)[1] > 1:
                     found.sheets.append((table, sheet))
     except BrokenBooksError as error:
-        found.problems += error.problems
+        found.problems += error.found
     found.problems += [
         problem
         for owner, sheet in found.sheets

@@ -51,7 +51,7 @@ def read_table(sheets: Sequence[Sheet], headers: Headers, settings: FileSettings
         try:
             parts.append(_typed(sheet, headers, settings, fields))
         except BrokenBooksError as error:
-            fatal += error.problems
+            fatal += error.found
     if fatal:
         raise BrokenBooksError(fatal)
     schema = {column.name: dtype_of(column) for column in headers.table.columns}

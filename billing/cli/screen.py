@@ -44,7 +44,7 @@ def say_problems(problems: Iterable[Problem], *, stderr: bool = False) -> None:
 
 def say_error(error: HeatbillError) -> None:
     if isinstance(error, BrokenBooksError):
-        say_problems(error.problems, stderr=True)
+        say_problems(error.found, stderr=True)
         say("Nothing was done.", stderr=True)
     else:
         say(str(error), "error", stderr=True)

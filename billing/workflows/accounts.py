@@ -1,7 +1,7 @@
 """`accounts`: balances, open items and statements of account."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import polars as pl
@@ -10,7 +10,7 @@ from billing.receivables import replay
 from billing.receivables.account_statement import statement_of
 from billing.receivables.positions import AGES, positions
 from billing.workflows.output.files import ensure_writable, write_bytes
-from billing.workflows.output.tables import out_folder, safe_name, write_tables
+from billing.workflows.output.tables import Codes, out_folder, publish, safe_name
 from billing.workflows.steps.arguments import Day, Folder, day_of
 from billing.workflows.steps.booking import account_holders, held_accounts, post
 from billing.workflows.steps.letters import customers
@@ -35,6 +35,7 @@ class Accounts:
     """Contracts whose new payments could not be booked, so that their balances may be out of date."""
     warnings: pl.DataFrame
     out: Path
+    codes: Codes = field(default_factory=dict)
 
 
 def accounts(
@@ -48,7 +49,7 @@ def accounts(
     db: str | None = None,
 ) -> Accounts:
     """Book the payments up to a day, and give balances and open items at its end. Named contracts get a statement."""
-    folder = out_folder(Path(books), out, f"accounts-{day_of(date)}")
+    folder = out_folder(books, out, f"accounts-{day_of(date)}")
     with session(books, db, date, writes=not dry_run, contracts=contracts) as current:
         ensure_writable(folder)
         day, holders = current.day, account_holders(current)
@@ -71,7 +72,7 @@ def accounts(
         current.findings,
         folder,
     )
-    write_tables(result)
+    result = publish(result)
     if documents and statements:
         _draw(current, statements, folder, dry_run)
     return result

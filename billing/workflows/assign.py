@@ -5,6 +5,7 @@ import polars as pl
 from billing.ledger import bank_queries
 from billing.ledger.database import frame_of
 from billing.receivables.matching.assignments import DOUBTED
+from billing.wording.frames import in_words
 from billing.workflows.steps.arguments import Day, Folder, Number, cents_up_to, known_contracts, number_of
 from billing.workflows.steps.matching import book_decisions, matcher_for
 from billing.workflows.steps.session import Session, session
@@ -65,7 +66,7 @@ def assign(
                 matcher.assign(entry, contract, part, purpose, again="duplicate" in undone["status"])
         if not dry_run:
             book_decisions(current, matcher.decisions, "assign")
-    return (
+    return in_words(
         frame_of(matcher.decisions.assignments, Assignment)
         .filter(pl.col.status != DOUBTED)
         .select(pl.col.bank_entry.alias("id"), "status", "contract_id", euros("amount"), "note")

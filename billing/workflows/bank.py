@@ -14,7 +14,7 @@ from billing.receivables.matching.duplicates import Entries
 from billing.receivables.matching.matcher import Matcher, Undecided
 from billing.workflows.output.bank_transactions import listing
 from billing.workflows.output.files import ensure_writable
-from billing.workflows.output.tables import out_folder, write_tables
+from billing.workflows.output.tables import Codes, out_folder, publish
 from billing.workflows.steps.arguments import Day, Folder, day_of
 from billing.workflows.steps.matching import book_decisions, matcher_for
 from billing.workflows.steps.session import Session, session
@@ -40,6 +40,7 @@ class Bank:
     adds_up: bool
     """False if a statement's entries do not lead from its opening to its closing balance."""
     out: Path
+    codes: Codes = field(default_factory=dict)
 
 
 @dataclass
@@ -67,7 +68,7 @@ def bank(
 
     paths = [files] if isinstance(files, str) or not isinstance(files, Iterable) else files
     statements = [statement for path in paths for statement in read_statements(Path(path))]
-    folder = out_folder(Path(books), out, f"bank-{day_of(date)}{'-draft' * dry_run}")
+    folder = out_folder(books, out, f"bank-{day_of(date)}", draft=dry_run)
     with session(books, db, date, writes=not dry_run) as current:
         ensure_writable(folder)
         waiting = bank_queries.unmatched_entries(current.ledger)
@@ -102,8 +103,7 @@ def bank(
         all(problem.severity == "warning" for problem in read.problems),
         folder,
     )
-    write_tables(result)
-    return result
+    return publish(result)
 
 
 def _recognised(current: Session, files: list[BankFile], stored: list[Row]) -> _Read:

@@ -1,7 +1,6 @@
 """`bill`: issues the invoices of a period."""
 
 from collections.abc import Iterable
-from pathlib import Path
 
 from billing.workflows.output.documents import Progress, quietly
 from billing.workflows.output.invoice_files import Delivery
@@ -31,7 +30,7 @@ def bill(
     """Issue what is unbilled in the period. The tables list all its standing invoices, old and new."""
     asked = Period.parse(period)
     with workers_at(scheduler) as workers:
-        delivery = Delivery(out_folder(Path(books), out, asked.label), documents, progress, workers)
+        delivery = Delivery(out_folder(books, out, asked.label), documents, progress, workers)
         return billing_run(
             books, asked, Issuing(f"bill {asked.label}", delivery, dry_run=False), date, contracts, estimate, plan, db
         )

@@ -1,7 +1,5 @@
 """`cancel`: issues the negative of an invoice."""
 
-from pathlib import Path
-
 from billing.ledger.queries import invoice_named, stored, undelivered_runs
 from billing.workflows.output.documents import quietly
 from billing.workflows.output.invoice_files import Delivery
@@ -29,8 +27,10 @@ def cancel(
     """Issue the exact negative of an invoice. Its days can then be billed again."""
     if not 0 < len(reason.strip()) <= 500:
         raise WrongCallError("The cancellation prints its reason. Give one with --reason, of at most 500 characters.")
-    name = f"corrections-{day_of(date)}{'-draft' * dry_run}"
-    issuing = Issuing(f"cancel {number}", Delivery(out_folder(Path(books), out, name), documents, quietly), dry_run)
+    name = f"corrections-{day_of(date)}"
+    issuing = Issuing(
+        f"cancel {number}", Delivery(out_folder(books, out, name, draft=dry_run), documents, quietly), dry_run
+    )
     with session(books, db, date, writes=not dry_run) as current:
         current = current.narrowed([invoice_named(current.ledger, number)["contract_id"]])
         # If the cancellation is issued and only its files are missing, this run writes them.

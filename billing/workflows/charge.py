@@ -9,6 +9,7 @@ from billing.books.entering import entered, with_entries
 from billing.ledger.queries import undelivered_runs
 from billing.settlement.charges import with_invoice_numbers
 from billing.settlement.settle import as_pieces
+from billing.wording.message import Message
 from billing.workflows.output.documents import quietly
 from billing.workflows.output.invoice_files import Delivery
 from billing.workflows.output.run import Run
@@ -39,9 +40,11 @@ def charge(
     """Record a fee of the tariff for a day, and invoice it at once, with any other open charge of that day."""
     folder, day = Path(books), day_of(on or date)
     euros = None if amount is None else number_of(amount, "amount", "4180.50")
-    name = f"charge-{safe_name(contract)}-{day}{'-draft' * dry_run}"
+    name = f"charge-{safe_name(contract)}-{day}"
     issuing = Issuing(
-        f"charge {contract} {fee} {day} {euros}", Delivery(out_folder(folder, out, name), documents, quietly), dry_run
+        f"charge {contract} {fee} {day} {euros}",
+        Delivery(out_folder(books, out, name, draft=dry_run), documents, quietly),
+        dry_run,
     )
     with session(books, db, date, writes=not dry_run, contracts=[contract]) as current:
         same = with_invoice_numbers(current.books.charges, current.billed).filter(
@@ -61,7 +64,7 @@ def charge(
         )
         if result.notes.held.height or (piece.height and not result.drafts.lines.collect().height and files):
             reason = result.notes.held["message"].first() or "Its tariff is unknown; `heatbill check` says more."
-            raise HeatbillError(f"Nothing was entered. {reason!s}")
+            raise HeatbillError(Message("common.nothing_entered", reason=reason))
         issuing.issue(current, result)
         if not dry_run:
             with entered(folder, files):

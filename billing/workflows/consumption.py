@@ -2,7 +2,7 @@
 
 import datetime
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import polars as pl
@@ -14,12 +14,11 @@ from billing.settlement.holds import HOLDS, bad_row_holds, first_holds, hold
 from billing.settlement.reports.monthly import NEAR_DAYS, measured_months
 from billing.settlement.settle import as_pieces, settle
 from billing.settlement.weather import comparison
-from billing.workflows.output.dispatch import Dispatch
 from billing.workflows.output.documents import BATCH, Progress, draw_all, drawn_by, quietly
 from billing.workflows.output.files import ensure_writable
 from billing.workflows.output.invoice_records import customer_of
 from billing.workflows.output.printability import document_warnings
-from billing.workflows.output.tables import file_part, out_folder, write_tables
+from billing.workflows.output.tables import Codes, file_part, out_folder, publish
 from billing.workflows.steps.arguments import Day, Folder
 from billing.workflows.steps.drafts import named_holds
 from billing.workflows.steps.session import Session, session
@@ -42,6 +41,7 @@ class Consumption:
     held: pl.DataFrame
     warnings: pl.DataFrame
     out: Path
+    codes: Codes = field(default_factory=dict)
 
 
 def consumption(
@@ -59,7 +59,7 @@ def consumption(
     month = Period.parse(period)
     if month.kind != "month":
         raise WrongCallError("The information covers one month. Write --period like 2023-03.")
-    folder = out_folder(Path(books), out, f"consumption-{month.label}")
+    folder = out_folder(books, out, f"consumption-{month.label}")
     with session(books, db, date, writes=False, contracts=contracts) as current:
         ensure_writable(folder)
         rows, held = _informed(current, *month.days(1))
@@ -77,7 +77,7 @@ def consumption(
         batches = ([*zip(batch["file"], _records(current, batch), strict=True)] for batch in rows.iter_slices(BATCH))
         draw_all(current.workers, drawn_by(render_consumption), batches, rows.height, folder, progress)
         letters = rows.with_columns(run=0, kind=pl.lit("consumption"), number=pl.lit(None, pl.String), date=current.day)
-        Dispatch.of(current).write(letters, folder, progress)
+        current.dispatch.write(letters, folder, progress)
         warnings = joined(
             [warnings, document_warnings(current.books, current.readable.join(rows, on="contract", how="semi"))]
         )
@@ -91,8 +91,7 @@ def consumption(
         file="file",
     )
     result = Consumption(table, held, warnings, folder)
-    write_tables(result)
-    return result
+    return publish(result)
 
 
 def _informed(current: Session, first_day: datetime.date, last_day: datetime.date) -> tuple[pl.DataFrame, pl.DataFrame]:

@@ -1,7 +1,6 @@
 """`correct`: replaces the invoices that are out of date."""
 
 from collections.abc import Iterable
-from pathlib import Path
 
 from billing.workflows.output.documents import Progress, quietly
 from billing.workflows.output.invoice_files import Delivery
@@ -30,10 +29,10 @@ def correct(
 ) -> Run:
     """Cancel and issue anew every standing invoice that today's files would change, or only those named."""
     named = names_in(numbers, "numbers") or []
-    name = f"corrections-{day_of(date)}{'-draft' * dry_run}"
+    name = f"corrections-{day_of(date)}"
     with workers_at(scheduler) as workers:
         issuing = Issuing(
-            "correct", Delivery(out_folder(Path(books), out, name), documents, progress, workers), dry_run
+            "correct", Delivery(out_folder(books, out, name, draft=dry_run), documents, progress, workers), dry_run
         )
         with session(books, db, date, writes=not dry_run, contracts=contracts, workers=workers) as current:
             if named:

@@ -1,14 +1,14 @@
 """`datev`: exports a period's bookings to the general ledger."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import polars as pl
 
 from billing.ledger import bank_queries
 from billing.workflows.output.files import ensure_writable, write_bytes
-from billing.workflows.output.tables import out_folder, write_tables
+from billing.workflows.output.tables import Codes, out_folder, publish
 from billing.workflows.steps.arguments import Day, Folder
 from billing.workflows.steps.booking import account_holders, held_accounts, post
 from billing.workflows.steps.period_books import accounted, journal_sums
@@ -33,6 +33,7 @@ class Datev:
     warnings: pl.DataFrame
     files: tuple[Path, ...]
     out: Path
+    codes: Codes = field(default_factory=dict)
 
 
 def datev(
@@ -48,7 +49,7 @@ def datev(
     from billing.exchange.datev import datev_files
 
     asked = Period.parse(period)
-    folder = out_folder(Path(books), out, f"datev-{asked.label}{'-draft' * dry_run}")
+    folder = out_folder(books, out, f"datev-{asked.label}", draft=dry_run)
     with session(books, db, date, writes=not dry_run) as current:
         ensure_writable(folder)
         done = accounted(current, asked)
@@ -64,8 +65,7 @@ def datev(
     rows = rows.with_columns(euros("amount"), euros("vat"), figures(rows["vat_rate"]))
     warnings = joined([_placeholders(current, files), _earlier_batches(folder, files), current.findings])
     result = Datev(rows, journal_sums(done.journal), held, warnings, tuple(folder / name for name in files), folder)
-    write_tables(result)
-    return result
+    return publish(result)
 
 
 def _placeholders(current: Session, written: Collection[str]) -> pl.DataFrame:

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import polars as pl
@@ -17,7 +17,7 @@ from billing.settlement.holds import first_holds
 from billing.settlement.stretches import unknown_tariff_holds
 from billing.workflows.output.documents import Progress, quietly
 from billing.workflows.output.files import ensure_writable
-from billing.workflows.output.tables import out_folder, write_tables
+from billing.workflows.output.tables import Codes, out_folder, publish
 from billing.workflows.steps.arguments import Day, Folder, day_of
 from billing.workflows.steps.booking import account_holds, post
 from billing.workflows.steps.drafts import named_holds
@@ -47,6 +47,7 @@ class Dunning:
     held: pl.DataFrame
     warnings: pl.DataFrame
     out: Path
+    codes: Codes = field(default_factory=dict)
 
 
 def dun(
@@ -62,7 +63,7 @@ def dun(
     progress: Progress = quietly,
 ) -> Dunning:
     """Issue the reminders that are due. With `threaten`, the last level carries the threat of disconnection."""
-    folder = out_folder(Path(books), out, f"dunning-{day_of(date)}{'-draft' * dry_run}")
+    folder = out_folder(books, out, f"dunning-{day_of(date)}", draft=dry_run)
     with session(books, db, date, writes=not dry_run, contracts=contracts) as current:
         if (later := current.history.reminders.filter(pl.col.date > current.day)).height:
             raise HeatbillError(f"Reminders were issued on {later['date'][-1]}. Use that --date or a later one.")
@@ -90,7 +91,7 @@ def dun(
         orient="row",
     ).with_columns(letters.with_columns(file=letter_file(dry_run) if documents else pl.lit(None, pl.String))["file"])
     result = Dunning(table, listed, held, joined([current.findings, _taxed_fees(current, dunned)]), folder)
-    write_tables(result)
+    result = publish(result)
     if not dry_run:
         record_delivery(current.address, [current.run, *unfinished])
     return result

@@ -9,6 +9,8 @@ import polars as pl
 
 from billing.books.entering import entered, with_entries
 from billing.settlement.review import review
+from billing.wording.frames import in_words
+from billing.wording.message import Message
 from billing.workflows.steps.arguments import Day, Folder, day_of
 from billing.workflows.steps.corrections import out_of_date_warnings
 from billing.workflows.steps.read_books import usable_books
@@ -43,16 +45,16 @@ def enter_reading(
         if day > before.day:
             raise HeatbillError(f"{day} is still to come. Check the date of the reading.")
         if (bad := before.among_chosen(before.books.bad_rows)).height:
-            raise HeatbillError(f"Nothing was entered. {bad['message'][0]}")
+            raise HeatbillError(Message("common.nothing_entered", reason=bad["message"][0]))
         rows = reading_rows(before.books, before.contracts.row(0, named=True), day, {meter: value})
         files = with_entries(folder, {READINGS: rows})
         current = replace(before, books=usable_books(folder, files))
         if faults := _faults(current) - _faults(before):
-            raise HeatbillError(f"Nothing was entered. {min(faults)}")
+            raise HeatbillError(Message("common.nothing_entered", reason=min(faults)))
         warnings = out_of_date_warnings(current, current.billed.invoices)
         with entered(folder, {} if dry_run else files):
             current.ledger.commit()
-    return Entered(_around(current.books.readings.filter(meter_id=meter), day), warnings)
+    return Entered(_around(current.books.readings.filter(meter_id=meter), day), in_words(warnings))
 
 
 def _faults(current: Session) -> set[str]:

@@ -1,7 +1,7 @@
 """`instalments`: makes and changes instalment plans."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import polars as pl
@@ -14,7 +14,7 @@ from billing.settlement.pieces import in_period, opens_on
 from billing.settlement.totals import vat_in
 from billing.workflows.output.documents import Progress, quietly
 from billing.workflows.output.files import ensure_writable
-from billing.workflows.output.tables import out_folder, write_tables
+from billing.workflows.output.tables import Codes, out_folder, publish
 from billing.workflows.steps.arguments import Day, Folder, Number, day_of, number_of
 from billing.workflows.steps.drafts import named_holds
 from billing.workflows.steps.letters import draw_letters, letter_file, senders_of
@@ -34,6 +34,7 @@ class Instalments:
     held: pl.DataFrame
     warnings: pl.DataFrame
     out: Path
+    codes: Codes = field(default_factory=dict)
 
 
 def instalments(
@@ -57,7 +58,7 @@ def instalments(
     year, change = Period.parse(period), _price_change(percent, since, tariff)
     if year.kind != "year":
         raise WrongCallError("A plan covers a billing year. Write --period like 2023.")
-    folder = out_folder(Path(books), out, f"instalments-{year.label}{'-draft' * dry_run}")
+    folder = out_folder(books, out, f"instalments-{year.label}", draft=dry_run)
     with session(books, db, date, writes=not dry_run, contracts=contracts) as current:
         if tariff and tariff not in current.books.tariffs:
             raise WrongCallError(f"There is no tariff '{tariff}'. Use one of {', '.join(current.books.tariffs)}.")
@@ -80,7 +81,7 @@ def instalments(
         draw_letters(current, letters, senders, folder, unfinished, dry_run, progress)
     files = letters.select(letter="id", file=letter_file(dry_run) if documents else pl.lit(None, pl.String))
     result = Instalments(_table(current, standing.join(files, on="letter")), result_held, current.findings, folder)
-    write_tables(result)
+    result = publish(result)
     if not dry_run:
         record_delivery(current.address, [current.run, *unfinished])
     return result

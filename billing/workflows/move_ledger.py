@@ -3,6 +3,7 @@
 from billing.ledger.database import Ledger
 from billing.ledger.issue import next_run, record_run
 from billing.ledger.moving import MOVED_TO, copy_rows, is_empty, refuse_if_moved, same_database, same_rows
+from billing.wording.message import worded
 from billing.workflows.steps.arguments import Folder, day_of
 from billing.workflows.steps.audit import Audit, audit_of
 from billing.workflows.steps.session import ledger_of
@@ -37,5 +38,5 @@ def move_ledger(books: Folder, to: str, *, dry_run: bool = False, db: str | None
 
 def _require_sound(ledger: Ledger) -> Audit:
     if (audit := audit_of(ledger)).faults.height:
-        raise HeatbillError(f"Nothing was moved, since `verify` fails: {audit.faults['message'][0]}")
+        raise HeatbillError(f"Nothing was moved, since `verify` fails: {worded(audit.faults['message'][0])}")
     return audit

@@ -14,6 +14,7 @@ from billing.settlement.charges import charge_pieces
 from billing.settlement.pieces import skipped_stretches, unbilled_pieces
 from billing.settlement.reports.vacancy import vacancies
 from billing.settlement.settle import as_pieces
+from billing.wording.message import Message, worded
 from billing.workflows.output.documents import quietly
 from billing.workflows.output.invoice_files import Delivery
 from billing.workflows.output.run import Run
@@ -69,8 +70,10 @@ def move_out(
     """Record a contract's last day and its handover reading (by meter id, if there are several), and issue the final
     invoice. Invoices that reach beyond that day are corrected. If any of it fails, none of it is done."""
     folder = Path(books)
-    name = f"move-out-{safe_name(contract)}{'-draft' * dry_run}"
-    issuing = Issuing(f"move-out {contract}", Delivery(out_folder(folder, out, name), documents, quietly), dry_run)
+    name = f"move-out-{safe_name(contract)}"
+    issuing = Issuing(
+        f"move-out {contract}", Delivery(out_folder(books, out, name, draft=dry_run), documents, quietly), dry_run
+    )
     with session(books, db, date, writes=not dry_run, contracts=[contract]) as current:
         own = _own_row(current)
         last_day = _last_day(own, on)
@@ -93,7 +96,7 @@ def move_out(
 
 def _own_row(current: Session) -> Row:
     if (bad := current.among_chosen(current.books.bad_rows)).height:
-        raise HeatbillError(f"Nothing was entered. {bad['message'][0]}")
+        raise HeatbillError(Message("common.nothing_entered", reason=bad["message"][0]))
     return current.contracts.row(0, named=True)
 
 
@@ -155,7 +158,7 @@ def _with(books: Books, successor: Successor | None) -> Books:
         successor
         and (bad := books.bad_rows.filter(pl.col.contract_id.fill_null("") == successor.contract_id.strip())).height
     ):
-        raise HeatbillError(f"Nothing was entered: the successor cannot be added. {bad['message'][0]}")
+        raise HeatbillError(f"Nothing was entered: the successor cannot be added. {worded(bad['message'][0])}")
     return books
 
 

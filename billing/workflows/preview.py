@@ -1,7 +1,6 @@
 """`preview`: drafts the invoices of a period."""
 
 from collections.abc import Iterable
-from pathlib import Path
 
 from billing.workflows.output.documents import Progress, quietly
 from billing.workflows.output.invoice_files import Delivery
@@ -31,7 +30,7 @@ def preview(
     """Draft the invoices that `bill` would issue. Nothing is booked."""
     asked = Period.parse(period)
     with workers_at(scheduler) as workers:
-        delivery = Delivery(out_folder(Path(books), out, f"preview-{asked.label}"), documents, progress, workers)
+        delivery = Delivery(out_folder(books, out, f"preview-{asked.label}"), documents, progress, workers)
         return billing_run(
             books, asked, Issuing("preview", delivery, dry_run=True), date, contracts, estimate, plan, db
         )

@@ -1,7 +1,7 @@
 """`prices`: price periods with their derivation, and price sheets."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import polars as pl
@@ -10,7 +10,7 @@ from billing.pricing.periods import PriceBook
 from billing.pricing.sheet import price_sheet
 from billing.settlement.settle import price_book
 from billing.workflows.output.files import write_bytes
-from billing.workflows.output.tables import out_folder, write_tables
+from billing.workflows.output.tables import Codes, out_folder, publish
 from billing.workflows.steps.arguments import Folder
 from billing.workflows.steps.price_tables import price_tables
 from billing.workflows.steps.read_books import usable_books
@@ -28,6 +28,7 @@ class Prices:
     sheets: tuple[Path, ...]
     """A PDF for each tariff and each day of the period on which a price changes."""
     out: Path
+    codes: Codes = field(default_factory=dict)
 
 
 def prices(
@@ -36,11 +37,10 @@ def prices(
     """The price periods of every tariff with their derivation, or those of one contract with what it has agreed."""
     asked, read = Period.parse(period), usable_books(books)
     table, missing = price_tables(read, asked, contract)
-    folder = out_folder(Path(books), out, f"prices-{asked.label}")
+    folder = out_folder(books, out, f"prices-{asked.label}")
     sheets = tuple(_write_sheets(price_book(read), read, table, folder)) if documents and contract is None else ()
     result = Prices(table, missing, sheets, folder)
-    write_tables(result)
-    return result
+    return publish(result)
 
 
 def _write_sheets(book: PriceBook, books: Books, table: pl.DataFrame, folder: Path) -> Iterator[Path]:

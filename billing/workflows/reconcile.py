@@ -1,6 +1,6 @@
 """`reconcile`: shows that meters, invoices, payments and accounts agree."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import polars as pl
@@ -11,9 +11,10 @@ from billing.receivables.advances import ADVANCES
 from billing.settlement.reports.accrual import accrued
 from billing.settlement.reports.energy import energy_balance
 from billing.settlement.settle import pieces_due
+from billing.wording.frames import message_of
 from billing.workflows.output.files import ensure_writable
 from billing.workflows.output.finance_summary import network_rows, summary_of
-from billing.workflows.output.tables import out_folder, write_table
+from billing.workflows.output.tables import Codes, out_folder, publish
 from billing.workflows.steps.arguments import Day, Folder, Number, number_of
 from billing.workflows.steps.billing_run import standing_in
 from billing.workflows.steps.booking import held_accounts
@@ -51,6 +52,7 @@ class Reconciliation:
     warnings: pl.DataFrame
     workbook: Path
     out: Path
+    codes: Codes = field(default_factory=dict)
 
 
 def reconcile(
@@ -69,7 +71,7 @@ def reconcile(
     asked, fed = Period.parse(period), None if feed_in is None else number_of(feed_in, "amount of MWh", "194.8")
     if fed is not None and fed <= 0:
         raise WrongCallError("The feed-in must be above 0. Give it in MWh, like 194.8.")
-    folder = out_folder(Path(books), out, f"reconcile-{asked.label}")
+    folder = out_folder(books, out, f"reconcile-{asked.label}")
     with session(books, db, date, writes=False) as current:
         ensure_writable(folder)
         done = accounted(current, asked)
@@ -97,10 +99,10 @@ def reconcile(
         warnings=joined([unread, doubts, left_out, not_accrued, current.findings]),
         workbook=folder / f"reconciliation-{asked.label}.xlsx",
         out=folder,
+        codes={},
     )
-    write_table(folder, "warnings", result.warnings)
     write_workbook(result.workbook, tables | ({} if compared is None else {"against": compared}), current, done)
-    return result
+    return publish(result)
 
 
 def _held(current: Session, unbilled: Drafted) -> pl.DataFrame:
@@ -128,7 +130,11 @@ def _energy(
 
 def _accrual(current: Session, done: Accounted) -> tuple[pl.DataFrame, pl.DataFrame]:
     settlement = accrued(current.books, current.billed, current.history.invoices, ADVANCES.to_frame(), done.last_day)
-    message = pl.format("{} is missing from the accrual. {}", pl.col.contract_id.fill_null("A contract"), "message")
+    message = (
+        pl.when(pl.col.contract_id.is_null())
+        .then(message_of("reconcile.nameless_not_accrued", why="message"))
+        .otherwise(message_of("reconcile.not_accrued", contract_id="contract_id", why="message"))
+    )
     missing = findings(named_holds(current, settlement.held), "warning", message=message)
     return accrual_table(settlement.drafts.invoices), missing
 

@@ -17,7 +17,7 @@ def reprint(books: Folder, number: str, *, out: Folder | None = None, db: str | 
     with existing_ledger(books, db) as ledger:
         issued = stored(ledger, [invoice_named(ledger, number)["id"]])
     folder, drawn = (
-        out_folder(Path(books), out, "reprints"),
+        out_folder(books, out, "reprints"),
         draw_invoices(replace(issued, invoices=with_files(issued.invoices))),
     )
     write_drawn(folder, drawn)

@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from billing.wording.message import worded
 from billing.workflows.steps.arguments import Day, Folder
 from billing.workflows.steps.session import session
 from schemas.frames import euros
@@ -16,7 +17,8 @@ def reverse_payment(
     with session(books, db, date, writes=not dry_run, contracts=[contract]) as current:
         if (unreadable := current.among_chosen(current.books.bad_rows)).height:
             raise HeatbillError(
-                f"A row of {contract} cannot be read, and may be the one that is missed. {unreadable['message'][0]}"
+                f"A row of {contract} cannot be read, and may be the one that is missed. "
+                f"{worded(unreadable['message'][0])}"
             )
         vanished = current.among_chosen(current.booking.vanished)
         if vanished.is_empty():

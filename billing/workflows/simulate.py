@@ -1,7 +1,7 @@
 """`simulate`: settles a period with other tariffs or index values."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import polars as pl
@@ -10,7 +10,7 @@ from billing.receivables.advances import ADVANCES
 from billing.settlement.corrections.resettling import without_borders
 from billing.settlement.holds import HOLDS, first_holds
 from billing.settlement.settle import Settlement, pieces_due, settle
-from billing.workflows.output.tables import out_folder, write_tables
+from billing.workflows.output.tables import Codes, out_folder, publish
 from billing.workflows.steps.arguments import Folder
 from billing.workflows.steps.drafts import named_holds
 from billing.workflows.steps.read_books import usable_books
@@ -29,6 +29,7 @@ class Simulation:
     simulation: pl.DataFrame
     held: pl.DataFrame
     out: Path
+    codes: Codes = field(default_factory=dict)
 
 
 def simulate(
@@ -64,9 +65,8 @@ def simulate(
         change=euros(change),
         percent=euros(pl.when(pl.col.gross > 0).then(divide(wide(change) * 10_000, pl.col.gross.clip(lower_bound=1)))),
     )
-    result = Simulation(table, held, out_folder(Path(books), out, f"simulation-{asked.label}"))
-    write_tables(result)
-    return result
+    result = Simulation(table, held, out_folder(books, out, f"simulation-{asked.label}"))
+    return publish(result)
 
 
 def _other_books(folder: Folder, books: Books, tariffs: Mapping[str, Folder], indices: Folder | None) -> Books:

@@ -53,7 +53,7 @@ def test_tables_without_rows_give_tables_without_rows(books):
     pl.DataFrame(schema=["contract_id", "date", "amount"]).write_excel(books.folder / "payments.xlsx")
     assert billing.check(books.folder).is_empty()
     for run in (books.preview(2021, "2022-01-10", documents=True), books.bill(2021, "2022-01-10", documents=True)):
-        assert (run.out / "held.csv").read_text() == "contract_id,reason,message\n"
+        assert (run.out / "held.csv").read_text() == "contract_id,reason,message,code\n"
         assert [len((run.out / f"{name}.csv").read_text().splitlines()) for name in ("invoices", "lines")] == [1, 1]
 
 

@@ -52,7 +52,7 @@ def _archive(name: str, stream: IO[bytes]) -> list[BankFile]:
                     try:
                         files.append(_member(f"{name}/{member.filename}", content))
                     except BrokenBooksError as error:
-                        problems += error.problems
+                        problems += error.found
     except _DAMAGED as error:
         raise broken(name, f"The archive cannot be unpacked: {error}.", FETCH_AGAIN) from None
     if problems:

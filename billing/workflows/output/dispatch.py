@@ -6,7 +6,6 @@ from functools import partial
 from itertools import accumulate
 from operator import call
 from pathlib import Path
-from typing import Self
 
 import polars as pl
 
@@ -14,7 +13,6 @@ from billing.workflows.output.documents import BATCH, Progress
 from billing.workflows.output.envelopes import write_mails, write_print_file
 from billing.workflows.output.tables import write_table
 from billing.workflows.output.workers import Workers
-from billing.workflows.steps.session import Session
 from schemas.identifiers import MAIL_ADDRESS
 from schemas.supplier import Supplier
 
@@ -27,11 +25,6 @@ class Dispatch:
     supplier: Supplier
     by_post: pl.Series
     """The contracts that have asked for paper."""
-
-    @classmethod
-    def of(cls, current: Session) -> Self:
-        terms = current.books.with_terms(current.readable, pl.lit(current.day), "delivery")
-        return cls(current.books.supplier, terms.filter(delivery="post")["contract_id"])
 
     def write(self, letters: pl.DataFrame, out: Path, progress: Progress) -> None:
         """`letters` have `run`, `contract_id`, `kind`, `number`, `date`, `email` and their `file` under `out`.

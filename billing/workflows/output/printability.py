@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from billing.wording.message import Message
 from schemas.books import Books
 from schemas.findings import as_findings, findings, joined
 from schemas.identifiers import MAIL_ADDRESS, as_vat_id
@@ -67,12 +68,12 @@ def _electronic(books: Books, terms: pl.DataFrame) -> Iterator[pl.DataFrame]:
         "warning",
         column="buyer_reference",
         message=pl.format("{}: a public customer gets no XRechnung without its Leitweg-ID.", "contract_id"),
-        remedy="Add it.",
+        remedy=Message("common.add_it"),
     )
     for key in ("email", "phone"):
         if public.height and not getattr(supplier, key):
             message = f"Public customers get no XRechnung without your {key}."
-            yield as_findings([Problem("warning", message, "Add it.", "supplier.toml", column=key)])
+            yield as_findings([Problem("warning", message, Message("common.add_it"), "supplier.toml", column=key)])
     yield findings(
         terms.filter(~pl.col.email.str.contains(MAIL_ADDRESS), delivery="email"),
         "warning",
@@ -98,4 +99,4 @@ def _own_ids(supplier: Supplier, terms: pl.DataFrame) -> Iterator[Problem]:
         yield Problem("warning", message, _WITH_COUNTRY, "supplier.toml", column="vat_id", value=given)
     if not supplier.creditor_id and (terms["mandate_id"].is_not_null() & terms["iban"].is_not_null()).any():
         message = "Contracts have mandates, but their documents announce the debit without your creditor identifier."
-        yield Problem("warning", message, "Add it.", "supplier.toml", column="creditor_id")
+        yield Problem("warning", message, Message("common.add_it"), "supplier.toml", column="creditor_id")

@@ -6,7 +6,7 @@ from pathlib import Path
 import polars as pl
 
 from billing.settlement.reports.vacancy import VACANT
-from billing.workflows.output.tables import file_part, write_table
+from billing.workflows.output.tables import Codes, file_part, publish
 from schemas.billed import Drafts
 from schemas.findings import FINDINGS
 from schemas.frames import divide, euros, figures, in_order
@@ -44,6 +44,7 @@ class Run:
     vacant: pl.DataFrame
     """Days that no contract covers, with their kWh."""
     out: Path
+    codes: Codes = field(default_factory=dict)
 
 
 def with_files(invoices: pl.DataFrame) -> pl.DataFrame:
@@ -98,12 +99,8 @@ def lines_table(drafts: Drafts) -> pl.DataFrame:
 
 def write_run(drafts: Drafts, notes: Notes, out: Path) -> Run:
     vacant = notes.vacant.with_columns(figures(notes.vacant["kwh"])).rename({"first_day": "from", "last_day": "to"})
-    run = Run(
-        invoices_table(drafts.invoices), lines_table(drafts), notes.held, notes.warnings, notes.changes, vacant, out
-    )
-    tables = ("lines", "invoices", "held", "warnings", "changes", "vacant")
-    in_threads(lambda name: write_table(out, name, getattr(run, name)), tables)
-    return run
+    invoices, lines = invoices_table(drafts.invoices), lines_table(drafts)
+    return publish(Run(invoices, lines, notes.held, notes.warnings, notes.changes, vacant, out))
 
 
 def outliers(invoices: pl.DataFrame) -> pl.DataFrame:

@@ -10,6 +10,7 @@ import polars as pl
 from billing.ledger.database import Ledger
 from billing.ledger.queries import newest_invoice
 from billing.ledger.verify import faults_in
+from billing.wording.frames import in_words
 from billing.workflows.steps.arguments import Folder
 from billing.workflows.steps.session import ledger_of
 from schemas.problems import HeatbillError
@@ -36,4 +37,4 @@ def existing_ledger(books: Folder, db: str | None) -> Iterator[Ledger]:
 
 
 def audit_of(ledger: Ledger) -> Audit:
-    return Audit(faults_in(ledger), *newest_invoice(ledger))
+    return Audit(in_words(faults_in(ledger)), *newest_invoice(ledger))

@@ -13,6 +13,8 @@ from billing.settlement.drafts import addressed
 from billing.settlement.holds import HOLDS
 from billing.settlement.pieces import opens_on
 from billing.settlement.settle import settle
+from billing.wording.frames import message_of
+from billing.wording.message import Message
 from billing.workflows.output.invoice_records import invoice_records
 from billing.workflows.output.run import CHANGES, Notes
 from billing.workflows.steps.drafts import Drafted, named_holds, numbered, with_replaced
@@ -104,7 +106,7 @@ def out_of_date_warnings(current: Session, standing: pl.DataFrame) -> pl.DataFra
                 found.stale, "warning", message=differs, remedy="Run `heatbill correct`; --dry-run shows what differs."
             ),
             findings(
-                unknown, "warning", message=unchecked, remedy=pl.format("{} Then run `heatbill correct`.", "message")
+                unknown, "warning", message=unchecked, remedy=message_of("corrections.then_correct", why="message")
             ),
             found.warnings,
         ]
@@ -227,7 +229,7 @@ def _with_changes(cancelled: Drafts, drafts: Drafts, current: Session) -> tuple[
                 new.kwh if new else 0,
                 old.gross,
                 new.gross if new else 0,
-                "; ".join(causes),
+                Message("common.steps", steps=causes).stored,
             )
         )
     invoices = invoices.with_columns(

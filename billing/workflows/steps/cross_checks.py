@@ -7,6 +7,7 @@ import polars as pl
 from billing.ledger import bank_queries
 from billing.ledger.queries import allocation_sums
 from billing.receivables import equations
+from billing.wording.frames import message_of
 from billing.workflows.steps.period_books import Accounted
 from billing.workflows.steps.session import Session
 from schemas.frames import euros, figure, figure_text, in_force
@@ -78,9 +79,11 @@ def _payments(current: Session, folder: Path, done: Accounted) -> list[pl.DataFr
 
 def _against(compared: pl.DataFrame, unread: pl.DataFrame) -> list[pl.DataFrame]:
     """A row that cannot be read counts too, since it may be an invoice that we lack."""
-    differing = compared.drop_nulls("cause").with_columns(message=pl.format("Likely cause: {}. {}", "cause", "note"))
+    differing = compared.drop_nulls("cause").with_columns(
+        message=message_of("reconcile.likely_cause", cause="cause", note="note")
+    )
     unusable = unread.filter(severity="error").with_columns(
-        difference=None, message=pl.format("{}, row {} is not compared. {}", "file", "row", "message")
+        difference=None, message=message_of("reconcile.not_compared", file="file", row="row", why="message")
     )
     return [
         rows.with_columns(equation=pl.lit("against"), unit=pl.lit("EUR")).select(equations.DIFFERENCES.names())

@@ -6,8 +6,8 @@ import polars as pl
 
 from billing.ledger import bank_queries
 from billing.receivables.positions import AGES
+from billing.wording.frames import in_words
 from billing.workflows.output.files import write_bytes
-from billing.workflows.output.tables import write_table
 from billing.workflows.steps.period_books import Accounted, journal_sums
 from billing.workflows.steps.session import Session
 from schemas.frames import euros, figures
@@ -99,16 +99,14 @@ def _revenue(done: Accounted) -> pl.DataFrame:
 
 
 def write_workbook(file: Path, tables: dict[str, pl.DataFrame], current: Session, done: Accounted) -> None:
-    """As a workbook, and beside it as CSV files."""
     from billing.exchange.workbook import Sheet, workbook
 
     sheets = []
     for key, (name, note) in _SHEETS.items():
         if (table := tables.get(key)) is None:
             continue
-        shown = table.rename(_TITLES, strict=False)
+        shown = in_words(table).rename(_TITLES, strict=False)
         summed = (column for column, dtype in shown.schema.items() if dtype.is_numeric() and column not in _NOT_SUMMED)
         sheets.append(Sheet(name, note, shown, () if key in _WITHOUT_TOTALS else tuple(summed)))
-        write_table(file.parent, key, table)
     days = f"{done.first_day} to {done.last_day}, as known on {current.day}"
     write_bytes(file, workbook(f"{current.books.supplier.name}: reconciliation", days, sheets, current.day))

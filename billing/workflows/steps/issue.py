@@ -9,7 +9,6 @@ import polars as pl
 from billing.ledger.issue import issue
 from billing.ledger.queries import ids_of_runs, undelivered_runs
 from billing.settlement.disclosures import with_disclosures
-from billing.workflows.output.dispatch import Dispatch
 from billing.workflows.output.files import ensure_writable
 from billing.workflows.output.invoice_files import Delivery
 from billing.workflows.output.printability import document_warnings
@@ -43,7 +42,7 @@ class Issuing:
         issue(current.ledger, result.drafts)
         current.record(self.command)
         self._deliver = partial(
-            self.delivery.of_issued, current.address, ids, current.run, unfinished, result.notes, Dispatch.of(current)
+            self.delivery.of_issued, current.address, ids, current.run, unfinished, result.notes, current.dispatch
         )
 
     def deliver(self) -> Run:

@@ -7,7 +7,6 @@ import polars as pl
 
 from billing.ledger.issue import add_snapshots
 from billing.ledger.queries import snapshots_by_key
-from billing.workflows.output.dispatch import Dispatch
 from billing.workflows.output.documents import BATCH, Progress, draw_all, drawn_by
 from billing.workflows.output.files import sweep
 from billing.workflows.output.invoice_records import customer_of
@@ -97,5 +96,5 @@ def draw_letters(
     draw_all(current.workers, drawn_by(render_letter), batches(), rows.height, out, progress)
     if not draft:
         email = pl.col.customer.str.json_path_match("$.email")
-        Dispatch.of(current).write(new.with_columns(email=email, number=pl.lit(None, pl.String)), out, progress)
+        current.dispatch.write(new.with_columns(email=email, number=pl.lit(None, pl.String)), out, progress)
     sweep(out)

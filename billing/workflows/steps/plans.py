@@ -13,6 +13,7 @@ from billing.settlement.calendar import billing_year_of, first_of
 from billing.settlement.expected_cost import expected_cost
 from billing.settlement.holds import HOLDS, first_holds
 from billing.settlement.pieces import opens_on
+from billing.wording.frames import message_of
 from billing.workflows.steps.drafts import Drafted
 from billing.workflows.steps.letters import letter_rows, record_letters
 from billing.workflows.steps.session import Session
@@ -124,7 +125,7 @@ def with_next_plans(current: Session, result: Drafted, dry_run: bool) -> Drafted
     unplanned = findings(
         held.join(current.readable.select("contract", "contract_id"), on="contract"),
         "warning",
-        message=pl.format("{}: the invoice has no plan. {}", "contract_id", "message"),
+        message=message_of("plans.invoice_without_plan", contract_id="contract_id", why="message"),
         remedy="Then run `heatbill instalments`.",
     )
     notes = replace(result.notes, warnings=joined([result.notes.warnings, unplanned]))

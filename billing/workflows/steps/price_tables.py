@@ -12,6 +12,7 @@ from billing.law.figures import DAY
 from billing.pricing.derivation import derivation_steps
 from billing.pricing.periods import agreement_in, gross_price, has_price
 from billing.settlement.settle import price_book
+from billing.wording.message import Message, stored
 from billing.workflows.steps.arguments import known_contracts
 from schemas.books import Books
 from schemas.frames import figures
@@ -35,7 +36,7 @@ class _Rows:
 
     def add(self, tariff: str, component: str, unit: str, period: PricePeriod) -> None:
         where = {"tariff": tariff, "component": component, "from": period.first_day, "to": period.last_day}
-        self.missing += [where | {"message": fault} for fault in period.price.faults]
+        self.missing += [where | {"message": stored(fault)} for fault in period.price.faults]
         for tier in period.price.tiers:
             rate, up_to = period.vat_rate or 0, tier.up_to and to_micro(tier.up_to)
             key = (tariff, component, up_to, tier.net, rate)
@@ -50,7 +51,7 @@ class _Rows:
                 "gross": to_micro(gross_price(tier.net, Decimal(rate))),
                 "provisional": period.price.provisional,
                 "decimals": max(places_of(tier.net), 2),
-                "derivation": "; ".join(derivation_steps(tier.derivation))
+                "derivation": Message("common.steps", steps=list(derivation_steps(tier.derivation))).stored
                 if tier.derivation
                 else "agreed"
                 if period.price.agreed

@@ -2,7 +2,7 @@
 
 import datetime
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import polars as pl
@@ -13,8 +13,9 @@ from billing.ledger.issue import record_delivery
 from billing.ledger.queries import undelivered_runs
 from billing.receivables import direct_debits, replay
 from billing.receivables.account import Account
+from billing.wording.message import Message
 from billing.workflows.output.files import ensure_writable, write_bytes
-from billing.workflows.output.tables import out_folder, write_tables
+from billing.workflows.output.tables import Codes, out_folder, publish
 from billing.workflows.steps.arguments import Day, Folder, day_of
 from billing.workflows.steps.booking import account_holds, held_accounts, post
 from billing.workflows.steps.session import Session, session
@@ -40,6 +41,7 @@ class Orders:
     held: pl.DataFrame
     warnings: pl.DataFrame
     out: Path
+    codes: Codes = field(default_factory=dict)
 
 
 def bank_accounts(current: Session, facts: History, chosen: pl.Expr) -> Iterator[tuple[Row, Account]]:
@@ -70,7 +72,7 @@ def place_orders(
     db: str | None,
 ) -> Orders:
     command = _COMMANDS[kind]
-    folder = out_folder(Path(books), out, f"{command}-{day_of(date)}{'-draft' * dry_run}")
+    folder = out_folder(books, out, f"{command}-{day_of(date)}", draft=dry_run)
     with session(books, db, date, writes=not dry_run, contracts=contracts) as current:
         _require_keys(current, ("bic", "creditor_id") if kind == "debit" else ("bic",))
         ensure_writable(folder)
@@ -103,7 +105,7 @@ def place_orders(
     )
     if not dry_run:
         _write_files(current, kind, listed, folder)
-    write_tables(result)
+    result = publish(result)
     if not dry_run:
         record_delivery(current.address, [current.run, *unfinished])
     return result
@@ -112,7 +114,8 @@ def place_orders(
 def _require_keys(current: Session, keys: tuple[str, ...]) -> None:
     if lacking := [key for key in keys if not getattr(current.books.supplier, key)]:
         raise BrokenBooksError(
-            Problem("fatal", "A SEPA file needs it.", "Add it.", "supplier.toml", column=key) for key in lacking
+            Problem("fatal", "A SEPA file needs it.", Message("common.add_it"), "supplier.toml", column=key)
+            for key in lacking
         )
 
 

@@ -19,6 +19,7 @@ from billing.ledger.database import Ledger, shaped, table_of
 from billing.ledger.issue import next_run, record_run
 from billing.ledger.moving import refuse_if_moved
 from billing.receivables.payment_rows import Booking, book_payments, new_openings
+from billing.workflows.output.dispatch import Dispatch
 from billing.workflows.output.workers import Workers
 from billing.workflows.steps.arguments import Day, Folder, day_of, known_contracts
 from billing.workflows.steps.read_books import usable_books
@@ -124,6 +125,12 @@ class Session:
             pl.col.contract_id.is_in(self.chosen)
             | pl.col.supply_point.is_in(self.books.contracts["supply_point"].implode())
         )
+
+    @property
+    def dispatch(self) -> Dispatch:
+        """How this day's letters reach the customers."""
+        terms = self.books.with_terms(self.readable, pl.lit(self.day), "delivery")
+        return Dispatch(self.books.supplier, terms.filter(delivery="post")["contract_id"])
 
     def book_payments(self) -> None:
         self.ledger.add(Payment, self.booking.rows)

@@ -9,6 +9,7 @@ import polars as pl
 from billing.receivables import replay
 from billing.receivables.account_statement import statement_of
 from billing.settlement.reports.monthly import measured_months, yearly_use
+from billing.wording.frames import in_words
 from billing.workflows.steps.arguments import Day, Folder, day_of
 from billing.workflows.steps.read_books import usable_books
 from billing.workflows.steps.session import session
@@ -95,8 +96,8 @@ def contract_file(books: Folder, contract: str, *, date: Day = None, db: str | N
             cancelled=cancelled,
         ),
         account=statement_of(account, current.day),
-        problems=problems,
-        held=held,
+        problems=in_words(problems),
+        held=in_words(held),
     )
 
 

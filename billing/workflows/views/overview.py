@@ -11,6 +11,7 @@ from billing.receivables.positions import positions
 from billing.settlement.calendar import billing_year_of, first_of
 from billing.settlement.pieces import opens_on, unbilled_pieces, without_billed_days
 from billing.settlement.settle import as_pieces, settle
+from billing.wording.frames import in_words
 from billing.workflows.check import check
 from billing.workflows.steps.arguments import Day, Folder
 from billing.workflows.steps.booking import account_holders
@@ -59,7 +60,7 @@ def attention(books: Folder, *, date: Day = None, db: str | None = None) -> Atte
         missing_prices=missing.join(_in_use(current), on="tariff")
         .filter(pl.col.to >= pl.col.since, pl.col("from") <= pl.col.until)
         .select(missing.columns),
-        held=held.filter(~pl.col.reason.is_in(_READINGS)),
+        held=in_words(held.filter(~pl.col.reason.is_in(_READINGS))),
         out_of_date=stale.select("number", "contract_id", pl.col.first_day.alias("from"), to="last_day"),
         overdue=balances.filter(pl.col.overdue > 0)
         .sort("overdue", descending=True)

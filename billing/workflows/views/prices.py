@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from billing.wording.frames import in_words
 from billing.workflows.steps.arguments import Folder
 from billing.workflows.steps.price_tables import price_tables
 from billing.workflows.steps.read_books import usable_books
@@ -21,4 +22,4 @@ def price_history(books: Folder, period: str) -> tuple[pl.DataFrame, pl.DataFram
         orient="row",
     )
     known, missing = price_tables(read, Period.parse(period))
-    return known.join(names, on=["tariff", "component"], maintain_order="left"), missing
+    return in_words(known).join(names, on=["tariff", "component"], maintain_order="left"), missing

@@ -111,7 +111,7 @@ def test_dry_runs_book_nothing(books):
 
 def test_a_run_that_dies_after_its_commit_is_finished_by_the_next(books):
     customers(books, "C-1")
-    with patch.object(bank_command, "write_tables", side_effect=KeyboardInterrupt), pytest.raises(KeyboardInterrupt):
+    with patch.object(bank_command, "publish", side_effect=KeyboardInterrupt), pytest.raises(KeyboardInterrupt):
         read(books, [PAYMENT])
     assert (read(books, [PAYMENT]).out / "transactions.csv").exists()
     assert paid(books) == {"C-1": 15000}
