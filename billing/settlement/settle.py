@@ -25,7 +25,6 @@ from billing.settlement.surcharges import surcharge_lines
 from billing.settlement.totals import deductions_from, vat_totals, with_totals
 from schemas.billed import Billed, Drafts
 from schemas.books import Books
-from schemas.frames import is_among
 from schemas.period import Period
 from schemas.snapshots import keep
 from schemas.threads import in_threads
@@ -63,18 +62,16 @@ def settle(
     holds: pl.DataFrame,
     issued_on: date,
     cluster: Cluster | None = None,
-    brief: pl.Series | None = None,
 ) -> Settlement:
     """One invoice for each piece.
 
     A piece is a row of `contract`, `first_day`, `last_day`, `charges_only`, `may_estimate`, and `resettles`, the
     standing invoice that it works out again. `advances` are the instalments received and not yet deducted;
-    `holds` are those known beforehand. With `brief`, the drafts are for the output tables alone, which saves
-    memory: they have no meters or emissions, and only the contracts that it lists have their deductions.
+    `holds` are those known beforehand.
     """
     pieces = numbered(pieces, books)
     cuts = split(books, billed, pieces, advances, cluster.size if cluster else pl.thread_pool_size())
-    work = partial(_settle_part, holds=holds, issued_on=issued_on, brief=brief)
+    work = partial(_settle_part, holds=holds, issued_on=issued_on)
     if cluster:
         parts = list(cluster.map(partial(_elsewhere, work), (cut() for cut in cuts)))
     else:
@@ -91,7 +88,7 @@ def _elsewhere(work: Callable[[Part], Settlement], part: Part) -> Settlement:
     return replace(settled, drafts=settled.drafts.collected())
 
 
-def _settle_part(part: Part, holds: pl.DataFrame, issued_on: date, brief: pl.Series | None) -> Settlement:
+def _settle_part(part: Part, holds: pl.DataFrame, issued_on: date) -> Settlement:
     books, billed, pieces, advances = part
     supplied = pieces.filter(~pl.col.charges_only)
     cut = cut_at_changes(supplied, books)
@@ -150,12 +147,4 @@ def _settle_part(part: Part, holds: pl.DataFrame, issued_on: date, brief: pl.Ser
         emissions=pl.defer(lambda: emissions(cut, supplied, consumption.timeline, books), schema=EMISSIONS),
         snapshots=snapshots,
     )
-    if brief is not None:
-        listed = pieces.filter(is_among("contract", brief, books.listed))["piece"]
-        drafts = replace(
-            drafts,
-            meter_uses=pieces.select("piece").clear().lazy(),
-            emissions=EMISSIONS.to_frame().lazy(),
-            deductions=deductions.filter(pl.col.piece.is_in(listed.implode())).lazy(),
-        )
     return Settlement(drafts.only(invoices) if held.height else drafts, held, change_warnings(invoices))

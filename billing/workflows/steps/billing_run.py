@@ -30,12 +30,11 @@ def billing_run(
     db: str | None,
 ) -> Run:
     issuing.delivery.progress("Settling", 0, 1)
-    tables_only = issuing.dry_run and not (plan or issuing.delivery.documents)
     with session(
         books, db, date, writes=not issuing.dry_run, contracts=contracts, workers=issuing.delivery.workers
     ) as current:
         standing = standing_in(current, period)
-        result = _drafted_for(current, period, standing, estimate, tables_only)
+        result = _drafted_for(current, period, standing, estimate)
         issuing.issue(current, with_next_plans(current, result, issuing.dry_run) if plan else result, standing["id"])
     # The books are the larger part of the memory, and the files need none of them.
     del current, result
@@ -57,11 +56,9 @@ def standing_in(current: Session, period: Period) -> pl.DataFrame:
     return invoices.filter(pl.col.last_day.is_between("period_first", "period_last") | (pl.col.period == period.label))
 
 
-def _drafted_for(
-    current: Session, period: Period, standing: pl.DataFrame, estimate: bool, tables_only: bool
-) -> Drafted:
+def _drafted_for(current: Session, period: Period, standing: pl.DataFrame, estimate: bool) -> Drafted:
     pieces = pieces_due(current.books, current.contracts, current.billed, period, estimate)
-    result = drafted(current, pieces, tables_only)
+    result = drafted(current, pieces)
     invoices = result.drafts.invoices.with_columns(period=pl.lit(period.label))
     early = findings(
         invoices.filter(pl.col.last_day > pl.col.issued_on),

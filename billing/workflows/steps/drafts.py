@@ -40,18 +40,11 @@ def numbered(session: Session, drafts: Drafts, calm: pl.DataFrame | None = None)
     return replace(drafts, invoices=with_settled(session.books, drafts, session.history, session.booking.new, calm))
 
 
-def drafted(session: Session, pieces: pl.DataFrame, tables_only: bool = False) -> Drafted:
+def drafted(session: Session, pieces: pl.DataFrame) -> Drafted:
     books, booking = session.books, session.booking
     contracts = books.contracts.filter(is_among("contract", pieces["contract"], books.listed))
-    brief = None
-    if tables_only:
-        # What an account sets against an invoice depends on its deductions, unless it is all that the account has.
-        known = contracts.filter(pl.col.contract_id.is_in(session.history.contracts_with_facts().implode()))
-        brief = pl.concat([known["contract"], pieces["contract"].filter(pieces["contract"].is_duplicated())])
     advances = advances_of(contracts, session.history, booking.new, session.day)
-    settlement = settle(
-        books, session.billed, pieces, advances.rows, booking.holds, session.day, session.cluster, brief
-    )
+    settlement = settle(books, session.billed, pieces, advances.rows, booking.holds, session.day, session.cluster)
     invoices = with_replaced(settlement.drafts.invoices, session.history)
     drafts = numbered(session, replace(settlement.drafts, invoices=invoices), advances.calm)
     return Drafted(

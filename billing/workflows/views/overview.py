@@ -83,7 +83,6 @@ def _unsettled(current: Session, pieces: pl.DataFrame) -> pl.DataFrame:
         ADVANCES.to_frame(),
         current.booking.holds,
         current.day,
-        brief=days["contract"].clear(),
     ).held
 
 
