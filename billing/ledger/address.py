@@ -13,21 +13,22 @@ from billing.ledger.database import Bulk, Ledger
 from billing.ledger.migrate import REVISIONS, revision_of, upgrade
 from billing.ledger.postgresql import PostgreSQL
 from billing.ledger.sqlite import SQLite
+from billing.wording.message import Message
 from schemas.problems import WrongCallError
 
 
 class Database(Bulk, Protocol):
     @property
     def name(self) -> str:
-        """For messages: without a password."""
+        """The database's name for messages, without a password."""
 
     def exists(self) -> bool: ...
 
     def transaction(self, writes: bool) -> AbstractContextManager[sa.Connection]:
-        """One that writes waits for any other that does."""
+        """Open a transaction. One that writes waits for any other that does."""
 
     def back_up(self, connection: sa.Connection, revision: str) -> None:
-        """Before a migration, with the ledger locked and unchanged."""
+        """Keep a copy before a migration, while the ledger is locked and unchanged."""
 
 
 @dataclass(frozen=True)
@@ -45,10 +46,10 @@ class LedgerAddress:
         if parsed.get_backend_name() in ("postgresql", "postgres"):
             if url.count("@") > 1:
                 # The rest of the password would be taken for the host, and shown in messages.
-                raise WrongCallError("The ledger's URL has more than one @. In a name or password, write it as %40.")
+                raise WrongCallError(Message("ledger.url_with_two_ats"))
             return cls(PostgreSQL(parsed.set(drivername="postgresql+psycopg")))
         if parsed.get_backend_name() != "sqlite" or parsed.database in (None, "", ":memory:"):
-            raise WrongCallError("Name the ledger like sqlite:///path/to/ledger.sqlite or postgresql://user@host/name.")
+            raise WrongCallError(Message("ledger.unknown_url"))
         return cls(SQLite(Path(parsed.database or "")))
 
     @contextmanager
@@ -68,7 +69,7 @@ class LedgerAddress:
 
     @contextmanager
     def writing(self) -> Iterator[Ledger]:
-        """Waits for any other run, and commits all or nothing."""
+        """A transaction that waits for any other run, and commits all or nothing."""
         with self.database.transaction(writes=True) as connection:
             if (revision := revision_of(connection, self.database.name)) != REVISIONS[-1]:
                 if revision:

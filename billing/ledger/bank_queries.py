@@ -22,7 +22,7 @@ def entries_by_id(ledger: Ledger, ids: list[int]) -> pl.DataFrame:
 
 
 def unmatched_entries(ledger: Ledger) -> pl.DataFrame:
-    """With the `rest` that no assignment accounts for, and whether a person has `touched` it."""
+    """The bank entries with a `rest` that no assignment accounts for, and whether a person has `touched` each."""
     own = _ASSIGNMENT.c.bank_entry == _ENTRY.c.id
     assigned = sa.select(sa.func.coalesce(sa.func.sum(_ASSIGNMENT.c.amount), 0)).where(own).scalar_subquery()
     rest = sa.cast(_ENTRY.c.amount - assigned, sa.BigInteger)
@@ -31,7 +31,7 @@ def unmatched_entries(ledger: Ledger) -> pl.DataFrame:
 
 
 def assignments(ledger: Ledger) -> pl.DataFrame:
-    """Those in force, each with its bank entry's `date` and `iban`."""
+    """The assignments in force, each with its bank entry's `date` and `iban`."""
     query = sa.select(_ASSIGNMENT, _ENTRY.c.date, _ENTRY.c.iban).join_from(
         _ASSIGNMENT, _ENTRY, _ASSIGNMENT.c.bank_entry == _ENTRY.c.id
     )
@@ -39,7 +39,7 @@ def assignments(ledger: Ledger) -> pl.DataFrame:
 
 
 def orders(ledger: Ledger) -> pl.DataFrame:
-    """Those that were not withdrawn."""
+    """The SEPA orders that were not withdrawn."""
     return in_force(ledger.read(sa.select(table_of(SepaOrder)))).sort("id")
 
 

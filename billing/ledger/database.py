@@ -7,6 +7,7 @@ from typing import Any, Protocol
 import polars as pl
 import sqlalchemy as sa
 
+from billing.wording.message import Message
 from schemas.frames import empty
 from schemas.ledger import LedgerRow
 from schemas.problems import LedgerError
@@ -35,7 +36,7 @@ def shaped(frame: pl.DataFrame, model: type[LedgerRow]) -> pl.DataFrame:
 
 
 def frame_of(rows: Sequence[Mapping[str, Any]], model: type[LedgerRow]) -> pl.DataFrame:
-    """With all the table's columns; what a row does not give is empty."""
+    """The rows as a frame with all the table's columns; what a row does not give is empty."""
     return pl.DataFrame(rows, schema={column.name: dtype_of(column) for column in table_of(model).columns})
 
 
@@ -62,9 +63,7 @@ class Ledger:
             return self.bulk.read(self.connection, query, schema)
         except (pl.exceptions.PolarsError, TypeError) as error:
             reason = str(error).partition("\n")[0]
-            raise LedgerError(
-                f"The ledger holds a value that heatbill did not write: {reason}. Restore it from a backup."
-            ) from error
+            raise LedgerError(Message("ledger.foreign_value", reason=reason)) from error
 
     def highest(self, column: sa.Column[int], *where: sa.ColumnElement[bool]) -> int:
         if self.connection is None:
@@ -72,7 +71,7 @@ class Ledger:
         return self.connection.execute(sa.select(sa.func.max(column)).where(*where)).scalar() or 0
 
     def commit(self) -> None:
-        """Before the end of the block, for a caller that has something to undo if it fails. Nothing may follow."""
+        """Commit before the block ends, for a caller with something to undo if that fails. Nothing may follow."""
         if self.connection is not None:
             self.connection.commit()
 

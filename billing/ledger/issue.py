@@ -29,7 +29,7 @@ def record_run(ledger: Ledger, run: int, command: str, dated: date) -> None:
 
 
 def record_delivery(address: LedgerAddress, runs: list[int]) -> None:
-    """In a transaction of its own, once the files of these runs are written."""
+    """Record, in a transaction of its own, that the files of these runs are written."""
     with address.writing() as ledger:
         delivered = ledger.read(sa.select(table_of(Delivery)))["run"]
         ledger.add(Delivery, pl.DataFrame({"run": sorted(set(runs) - set(delivered))}))

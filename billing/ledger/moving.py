@@ -8,6 +8,7 @@ import sqlalchemy as sa
 
 from billing.ledger.address import Database
 from billing.ledger.database import BATCH_ROWS, Ledger, dtype_of, table_of
+from billing.wording.message import Message
 from schemas.ledger import LedgerRow, Run
 from schemas.problems import LedgerError
 
@@ -19,17 +20,15 @@ _PLACE = {
 
 
 def refuse_if_moved(ledger: Ledger) -> None:
-    """Two live copies would give each number twice."""
+    """Refuse a ledger that `move-ledger` has closed, since two live copies would give each number twice."""
     run = table_of(Run)
     for command in ledger.read(sa.select(run.c.command).order_by(run.c.id.desc()).limit(1))["command"]:
         if command.startswith(MOVED_TO):
-            raise LedgerError(
-                f"This ledger has moved to {command.removeprefix(MOVED_TO)}. Name that with --db or HEATBILL_DB."
-            )
+            raise LedgerError(Message("ledger.has_moved", name=command.removeprefix(MOVED_TO)))
 
 
 def same_database(one: Database, other: Database) -> bool:
-    """Whatever they are called. A move within one database would wait for its own lock."""
+    """Whether two addresses name one database, within which a move would wait for its own lock."""
     return one.exists() and other.exists() and _place(one) == _place(other)
 
 
@@ -51,7 +50,7 @@ def same_rows(one: Ledger, other: Ledger) -> bool:
 
 
 def copy_rows(source: Ledger, target: Ledger) -> None:
-    """In the order of their keys, so that the target's own guards check every invoice."""
+    """Copy all rows in the order of their keys, so that the target's own guards check every invoice."""
     for table in LedgerRow.metadata.sorted_tables:
         for rows in _batches(source, table):
             target.copy_in(table, rows)

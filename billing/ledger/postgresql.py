@@ -13,6 +13,7 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from billing.ledger.database import WAIT_SECONDS
 from billing.ledger.guards import LOCK
+from billing.wording.message import Message
 from schemas.problems import LedgerError
 
 # A dead peer is noticed within two minutes, so that it neither holds the lock nor keeps a run waiting.
@@ -43,9 +44,7 @@ class PostgreSQL:
         try:
             import psycopg
         except ImportError:
-            raise LedgerError(
-                "PostgreSQL needs an extra. In heatbill's folder, run: pip install '.[postgresql]'"
-            ) from None
+            raise LedgerError(Message("ledger.postgresql_not_installed")) from None
 
         # A writer must see what was committed while it waited for the lock. Once it has it, nothing changes.
         isolation = "READ COMMITTED" if writes else "REPEATABLE READ"
@@ -72,8 +71,7 @@ class PostgreSQL:
             if not isinstance(reason, psycopg.Error | SQLAlchemyError):
                 raise
             raise LedgerError(
-                f"The ledger {self.name} cannot be used: {' '.join(str(reason).split())}. This step booked all or "
-                "nothing. Check the server and the URL, then run the same command again."
+                Message("ledger.server_unusable", name=self.name, reason=" ".join(str(reason).split()))
             ) from error
 
     def back_up(self, connection: sa.Connection, revision: str) -> None:

@@ -8,6 +8,7 @@ import polars as pl
 import sqlalchemy as sa
 
 from billing.ledger.database import Ledger, table_of
+from billing.wording.message import Message
 from schemas.account_tables import Allocation, Entry, Instalment, OnAccount, Reminded, SentLetter
 from schemas.billed import Billed, Drafts, History, snapshot_keys
 from schemas.frames import plus_days
@@ -57,7 +58,7 @@ def _columns(table: sa.Table, *names: str) -> list[sa.Column[Any]]:
 
 
 def standing_invoices(ledger: Ledger, scope: Scope, *columns: str) -> pl.DataFrame:
-    """Those of the contracts, and those of any other contract at their supply points."""
+    """The uncancelled invoices of the scope's contracts, and of any other contract at their supply points."""
     query = sa.select(*_columns(INVOICE, "id", *columns)).where(STANDS)
     found = of_contracts(ledger, query, INVOICE, scope)
     if scope is not None:
@@ -171,18 +172,18 @@ def stored(ledger: Ledger, ids: Sequence[int], details: Sequence[str] = tuple(DE
 
 
 def newest_invoice(ledger: Ledger) -> tuple[int, str]:
-    """Its id, which is how many there are, and its hash; 0 and nothing in an empty ledger."""
+    """The newest invoice's id, which is how many there are, and its hash; 0 and nothing in an empty ledger."""
     newest = ledger.read(sa.select(INVOICE.c.id, INVOICE.c.hash).order_by(INVOICE.c.id.desc()).limit(1))
     return (newest["id"][0], newest["hash"][0]) if newest.height else (0, "")
 
 
 def invoice_named(ledger: Ledger, number: str) -> dict[str, Any]:
-    """Its `id`, `contract_id` and `kind`, and the number that it is `cancelled_by`."""
+    """An invoice's `id`, `contract_id` and `kind`, and the number that it is `cancelled_by`."""
     cancelled_by = sa.select(_CANCELLATION.c.number).where(_CANCELS).scalar_subquery().label("cancelled_by")
     query = sa.select(*_columns(INVOICE, "id", "contract_id", "kind"), cancelled_by)
     found = ledger.read(query.where(INVOICE.c.number == number.strip()))
     if found.is_empty():
-        raise HeatbillError(f"The ledger has no invoice {number}. A number is written like 2023-000001.")
+        raise HeatbillError(Message("ledger.no_such_invoice", number=number))
     return found.row(0, named=True)
 
 
@@ -193,7 +194,7 @@ def undelivered_runs(ledger: Ledger, command: str) -> list[int]:
 
 
 def ids_of_runs(ledger: Ledger, runs: Sequence[int]) -> list[int]:
-    """A run's invoices follow those of the run before, so no search is needed."""
+    """The ids of the invoices that the runs issued. Each run's follow those of the run before."""
     run = table_of(Run)
     counts = dict(
         read_among(ledger, sa.select(run.c.id, run.c.invoices), run.c.id, [*runs, *(r - 1 for r in runs)]).iter_rows()

@@ -13,16 +13,26 @@ import sqlalchemy as sa
 from sqlalchemy.exc import SQLAlchemyError
 
 from billing.ledger.database import BATCH_ROWS, WAIT_SECONDS
+from billing.wording.message import Message, Text
 from schemas.frames import empty
 from schemas.problems import LedgerError
 
 # The guards' fixed cost is paid once a statement. The widest table stays below the 999 parameters of an old SQLite.
 _ROWS_A_STATEMENT = 20
+_USUAL_REASONS = (
+    Message("ledger.sqlite_busy"),
+    Message("ledger.sqlite_cantopen"),
+    Message("ledger.sqlite_corrupt"),
+    Message("ledger.sqlite_full"),
+    Message("ledger.sqlite_ioerr"),
+    Message("ledger.sqlite_notadb"),
+    Message("ledger.sqlite_readonly"),
+)
 
 
 @lru_cache(maxsize=8)
 def _engine(file: Path) -> sa.Engine:
-    """It keeps its compiled statements, but no connection."""
+    """The engine for a file. It keeps its compiled statements, but no connection."""
 
     def connect() -> sqlite3.Connection:
         connection = sqlite3.connect(file, timeout=WAIT_SECONDS, isolation_level=None)
@@ -54,10 +64,7 @@ class SQLite:
             reason = getattr(error, "orig", None) or error
             if not isinstance(reason, sqlite3.Error | SQLAlchemyError):
                 raise
-            raise LedgerError(
-                f"The ledger {self.file} cannot be used: {reason}. Nothing was booked by this step. "
-                "Check the disk space and the file's permissions, or restore it from a backup."
-            ) from error
+            raise LedgerError(Message("ledger.file_unusable", name=self.file, reason=_reason(reason))) from error
 
     def back_up(self, connection: sa.Connection, revision: str) -> None:
         copy = self.file.with_name(f"{self.file.name}.format-{revision}.bak")
@@ -85,6 +92,12 @@ class SQLite:
         for part, at_once in ((plain.head(whole), _ROWS_A_STATEMENT), (plain.slice(whole), 1)):
             if part.height:
                 connection.exec_driver_sql(*_insert(table.name, part, at_once))
+
+
+def _reason(error: Exception) -> Text:
+    """SQLite's reason as a message, if it is one of the usual ones."""
+    text = str(error)
+    return next((known for known in _USUAL_REASONS if known.worded("en") == text), text)
 
 
 def _insert(table: str, rows: pl.DataFrame, at_once: int) -> tuple[str, list[tuple[Any, ...]]]:

@@ -9,28 +9,33 @@ from billing.ledger.chain import contents, link
 from billing.ledger.database import Ledger, table_of
 from billing.ledger.guards import missing_guards
 from billing.ledger.queries import INVOICE, STANDS, billed, history, snapshots_by_key, stored_details
+from billing.wording.frames import literal, message_of
+from billing.wording.message import Message
 from schemas.billed import SNAPSHOT_COLUMNS
-from schemas.frames import days_between, divide, euros, figure_text, wide
+from schemas.frames import days_between, divide, wide
 from schemas.ledger import DETAIL_TABLES, Run
 from schemas.numbers import MICRO
 from schemas.snapshots import key_of
+from schemas.two_year_rule import over_two_years_old
 
 FAULTS = pl.Schema({"number": pl.String, "check": pl.String, "message": pl.String})
 _BATCH = 10_000
 _TOTALS = ("kwh", "net", "vat", "gross", "paid", "paid_vat", "balance")
 
 
-def _faults(rows: pl.DataFrame, check: str, message: pl.Expr | str) -> pl.DataFrame:
-    return rows.select("number").with_columns(
-        check=pl.lit(check), message=rows.with_columns(_=pl.lit(message) if isinstance(message, str) else message)["_"]
-    )
+def _faults(rows: pl.DataFrame, check: str, message: pl.Expr | Message) -> pl.DataFrame:
+    """One fault for each row, against the invoice whose `number` it has."""
+    stored = literal(message) if isinstance(message, Message) else message
+    return rows.with_columns(check=pl.lit(check), message=stored).select(FAULTS.names())
 
 
-def _general(check: str, message: str) -> pl.DataFrame:
-    return pl.DataFrame([(None, check, message)], schema=FAULTS, orient="row")
+def _general(check: str, message: Message) -> pl.DataFrame:
+    """A fault of the whole ledger."""
+    return pl.DataFrame([(None, check, message.stored)], schema=FAULTS, orient="row")
 
 
 def faults_in(ledger: Ledger) -> pl.DataFrame:
+    """One row for each fault in the ledger, with its message in the stored form."""
     heads = ledger.read(sa.select(INVOICE, STANDS.label("stands")).order_by(INVOICE.c.id))
     found = [
         *_numbers(ledger, heads),
@@ -39,7 +44,7 @@ def faults_in(ledger: Ledger) -> pl.DataFrame:
         *_days(heads.filter("stands", pl.col.kind != "charges")),
         _states(ledger, heads),
         _deducted_once(ledger, heads),
-        *(_general("guards", f"The database has lost its guard {name}.") for name in missing_guards(ledger.connection)),
+        *(_general("guards", Message("audit.guard_missing", name=name)) for name in missing_guards(ledger.connection)),
     ]
     return pl.concat([FAULTS.to_frame(), *found]).unique(maintain_order=True).sort("number", maintain_order=True)
 
@@ -51,13 +56,13 @@ def _numbers(ledger: Ledger, heads: pl.DataFrame) -> Iterator[pl.DataFrame]:
         (pl.col("count").shift(fill_value=0).over("year") + 1).cast(pl.String).str.zfill(6),
     )
     wrong = heads.with_columns(expected=expected).filter(pl.col.number != pl.col.expected)
-    yield _faults(wrong, "numbers", pl.format("It stands where {} should be.", "expected"))
+    yield _faults(wrong, "numbers", message_of("audit.number_out_of_turn", expected="expected"))
     if (issued := ledger.highest(table_of(Run).c.invoices)) != heads.height:
-        yield _general("numbers", f"The runs issued {issued} invoices, but the ledger holds {heads.height}.")
+        yield _general("numbers", Message("audit.count_differs", issued=issued, held=heads.height))
     yield _faults(
         _issued_by_runs(ledger).join(heads, on="id", how="anti"),
         "numbers",
-        pl.format("`{}` issued it on {}, but it is no longer in the ledger.", "command", "dated"),
+        message_of("audit.invoice_removed", command="command", day="dated"),
     )
 
 
@@ -82,12 +87,10 @@ def _records(ledger: Ledger, heads: pl.DataFrame) -> Iterator[pl.DataFrame]:
         details = {name: stored_details(ledger, name, batch["id"].to_list()) for name in DETAIL_TABLES}
         hashes = [link(*pair) for pair in zip(batch["before"], contents(batch.drop("before"), details), strict=True)]
         altered = batch.filter(pl.col.hash != pl.Series(hashes))
-        yield _faults(altered, "hash", "It was altered after it was issued, or the one before it was removed.")
+        yield _faults(altered, "hash", Message("audit.invoice_altered"))
         derived = details["lines"].filter(~pl.col.derivation.is_in(intact))["invoice"].implode()
         shared = batch.filter(pl.any_horizontal(~pl.col(SNAPSHOT_COLUMNS).is_in(intact)) | pl.col.id.is_in(derived))
-        yield _faults(
-            shared, "hash", "Its sender, a price's derivation or a statement was altered after it was issued."
-        )
+        yield _faults(shared, "hash", Message("audit.snapshot_altered"))
         yield from _sums(batch, details)
 
 
@@ -100,24 +103,17 @@ def _sums(heads: pl.DataFrame, details: dict[str, pl.DataFrame]) -> Iterator[pl.
             .filter(pl.col.sum != pl.col(total))
         )
 
-    for name, column, total in (
-        ("lines", "net", "net"),
-        ("vat_totals", "vat", "vat"),
-        ("deductions", "amount", "paid"),
-        ("deductions", "vat", "paid_vat"),
+    for name, column, total, code in (
+        ("lines", "net", "net", "audit.net_differs"),
+        ("vat_totals", "vat", "vat", "audit.vat_differs"),
+        ("deductions", "amount", "paid", "audit.paid_differs"),
+        ("deductions", "vat", "paid_vat", "audit.paid_vat_differs"),
     ):
-        message = pl.format(
-            f"Its {name.replace('_', ' ')} add up to {{}}, but its {total} is {{}}.", euros("sum"), euros(total)
-        )
-        yield _faults(against(name, column, total), "sums", message)
+        yield _faults(against(name, column, total), "sums", message_of(code, sum="sum", total=total))
     counted = against("meter_uses", "used", "kwh", details["meter_uses"].filter(~pl.col.water)).filter(
         pl.col.kind != "cancellation"
     )
-    yield _faults(
-        counted,
-        "sums",
-        pl.format("Its meters counted {} kWh, but it bills {}.", figure_text("sum"), figure_text("kwh")),
-    )
+    yield _faults(counted, "sums", message_of("audit.kwh_differ", counted="sum", billed="kwh"))
     by_rate = details["lines"].group_by("invoice", "vat_rate").agg(sum=pl.col.net.sum())
     wrong = by_rate.join(details["vat_totals"], on=["invoice", "vat_rate"], how="full", coalesce=True).filter(
         pl.col.sum.ne_missing(pl.col.net) | pl.col.vat.ne_missing(divide(wide("sum") * pl.col.vat_rate, 100 * MICRO))
@@ -125,16 +121,16 @@ def _sums(heads: pl.DataFrame, details: dict[str, pl.DataFrame]) -> Iterator[pl.
     yield _faults(
         heads.join(wrong, left_on="id", right_on="invoice", how="semi"),
         "sums",
-        "Its VAT does not follow from its lines.",
+        Message("audit.vat_not_from_lines"),
     )
     broken = heads.filter((pl.col.gross != pl.col.net + pl.col.vat) | (pl.col.balance != pl.col.gross - pl.col.paid))
-    yield _faults(broken, "sums", "Its gross or its balance does not follow from its other totals.")
+    yield _faults(broken, "sums", Message("audit.totals_disagree"))
 
 
 def _cancellations(heads: pl.DataFrame) -> pl.DataFrame:
     pairs = heads.filter(kind="cancellation").join(heads.select(*_TOTALS, replaces="number"), on="replaces", how="left")
     wrong = pairs.filter(pl.any_horizontal((-pl.col(name)).ne_missing(pl.col(f"{name}_right")) for name in _TOTALS))
-    return _faults(wrong, "cancellations", pl.format("It is not the exact negative of {}.", "replaces"))
+    return _faults(wrong, "cancellations", message_of("audit.cancellation_differs", number="replaces"))
 
 
 def _days(standing: pl.DataFrame) -> Iterator[pl.DataFrame]:
@@ -142,7 +138,7 @@ def _days(standing: pl.DataFrame) -> Iterator[pl.DataFrame]:
         in_turn = standing.sort(owner, "first_day").with_columns(
             covered=pl.col.last_day.cum_max().shift().over(owner), other=pl.col.number.shift()
         )
-        message = pl.format("It bills days from {} that {} bills too.", "first_day", "other")
+        message = message_of("audit.days_billed_twice", day="first_day", other="other")
         yield _faults(in_turn.filter(pl.col.first_day <= pl.col.covered), "days", message)
 
 
@@ -155,16 +151,12 @@ def _states(ledger: Ledger, heads: pl.DataFrame) -> pl.DataFrame:
     closing = states.filter(pl.col.side == "closing", pl.col.at == pl.col.last_day)
     opening = states.filter(pl.col.side == "opening", days_between("at", "first_day") == 1)
     pairs = opening.join(closing, on=["supply_point", "meter_id", "at"], suffix="_before")
-    # § 21 AVBFernwärmeV: an invoice may be corrected although its neighbour was too old for it.
-    left_alone = (pl.col.issued_on_before.dt.offset_by("2y") < pl.col.issued_on) & pl.col.in_run.is_in(
+    # An invoice may be corrected although its neighbour was too old for it.
+    left_alone = over_two_years_old(pl.col.issued_on_before, on=pl.col.issued_on) & pl.col.in_run.is_in(
         heads.filter(pl.col.changes.is_not_null())["run"].implode()
     )
-    message = pl.format(
-        "It opens meter {} at {}, but {} closed it at {}.",
-        "meter_id",
-        figure_text("value"),
-        "number_before",
-        figure_text("value_before"),
+    message = message_of(
+        "audit.meter_states_differ", meter_id="meter_id", opening="value", other="number_before", closing="value_before"
     )
     return _faults(pairs.filter(pl.col.value != pl.col.value_before, ~left_alone), "meters", message)
 
@@ -177,7 +169,5 @@ def _deducted_once(ledger: Ledger, heads: pl.DataFrame) -> pl.DataFrame:
         .join(facts.payments.select("date", payment="id", received="amount"), on="payment", how="left")
         .filter(pl.col.deducted > pl.col.received.fill_null(0))
     )
-    message = pl.format(
-        "Standing invoices deduct {} of a payment of {}.", euros("deducted"), euros(pl.col.received.fill_null(0))
-    )
+    message = message_of("audit.payment_overdrawn", deducted="deducted", received=pl.col.received.fill_null(0))
     return _faults(beyond, "payments", message)

@@ -5,6 +5,7 @@ from functools import cache
 import pytest
 
 import billing
+from billing.wording.language import speaking
 from tests.ledger.sites import DATABASES, cases
 from tests.ledger.stories import two_customers
 
@@ -126,3 +127,20 @@ def test_the_command_fails_and_names_the_invoice(site, books):
     status, output = books.command("verify", site.folder)
     assert status == 1
     assert "2023-000001" in output
+
+
+@pytest.mark.parametrize("kind", ["sqlite"])
+def test_faults_are_worded_in_german(site):
+    with speaking("de"):
+        faults = altered(site, update("invoice", "first_day = '2021-12-31'", 5))
+    assert "Die Rechnung enthält Tage ab dem 31.12.2021, die auch 2022-000001 abrechnet." in faults["message"]
+
+
+def test_a_file_that_is_no_database_is_refused_in_german(tmp_path):
+    (tmp_path / "ledger.sqlite").write_text("Kundenliste\n" * 100)
+    with (
+        speaking("de"),
+        pytest.raises(billing.HeatbillError, match="verwenden: Die Datei ist keine Datenbank") as refusal,
+    ):
+        billing.verify(tmp_path)
+    assert refusal.value.code == "ledger.file_unusable"

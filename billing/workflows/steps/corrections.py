@@ -25,6 +25,7 @@ from schemas.frames import Row, days_between
 from schemas.invoice import CUSTOMER_TERMS, Invoice
 from schemas.problems import HeatbillError
 from schemas.snapshots import keep
+from schemas.two_year_rule import over_two_years_old
 
 
 def standing_invoice(current: Session, number: str) -> Row:
@@ -113,16 +114,11 @@ def out_of_date_warnings(current: Session, standing: pl.DataFrame) -> pl.DataFra
     )
 
 
-def over_two_years_old(current: Session) -> pl.Expr:
-    """§ 21 (2) AVBFernwärmeV."""
-    return pl.col.issued_on.dt.offset_by("2y") < current.day
-
-
 def corrected(current: Session, named: Collection[str] | None, pieces: pl.DataFrame | None, estimate: bool) -> Drafted:
     """Cancel and replace the `named` invoices where they differ, or all of the session's; and settle `pieces`."""
     standing = current.billed.invoices
     is_named = pl.col.number.is_in(list(named or ()))
-    old = standing.filter(over_two_years_old(current) & ~is_named)
+    old = standing.filter(over_two_years_old(pl.col.issued_on, on=current.day) & ~is_named)
     found = review(current, standing.join(old, on="id", how="anti"), estimate)
     wanted = found.stale.filter(is_named) if named else current.among_chosen(found.stale)
     stale = _with_neighbours(wanted, found.stale)

@@ -15,12 +15,13 @@ from billing.wording.frames import in_words
 from billing.workflows.check import check
 from billing.workflows.steps.arguments import Day, Folder
 from billing.workflows.steps.booking import account_holders
-from billing.workflows.steps.corrections import over_two_years_old, review
+from billing.workflows.steps.corrections import review
 from billing.workflows.steps.drafts import named_holds
 from billing.workflows.steps.price_tables import price_tables
 from billing.workflows.steps.session import Session, session
 from schemas.frames import euros
 from schemas.period import Period
+from schemas.two_year_rule import over_two_years_old
 
 _READINGS = ("no_opening_reading", "no_closing_reading", "meter_gap")
 
@@ -45,7 +46,9 @@ def attention(books: Folder, *, date: Day = None, db: str | None = None) -> Atte
         pieces = _first_unbilled(current)
         unsettled = _unsettled(current, pieces)
         held = named_holds(current, unsettled)
-        stale = review(current, current.billed.invoices.filter(~over_two_years_old(current))).stale
+        stale = review(
+            current, current.billed.invoices.filter(~over_two_years_old(pl.col.issued_on, on=current.day))
+        ).stale
         balances = positions(account_holders(current), current.facts, current.day).balances
         unmatched = bank_queries.unmatched_entries(current.ledger)
     since: datetime.date = pieces.select(pl.min_horizontal(pl.col.first_day.min(), current.day)).item()
