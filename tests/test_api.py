@@ -80,7 +80,7 @@ RECORDS = {
     "Prices": "prices missing sheets out codes",
     "Reconciliation": (
         "summary differences energy held revenue bookings receivables ages open_items credits unmatched accrual "
-        "against warnings workbook out"
+        "against warnings workbook out codes"
     ),
     "Run": "invoices lines held warnings changes vacant out codes",
     "Sample": "folder name period",
