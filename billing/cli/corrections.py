@@ -7,37 +7,51 @@ import typer
 
 import billing
 from billing.cli.app import Books, Contract, Contracts, Date, Db, DryRun, Estimate, NoDocuments, Out, Scheduler, app
-from billing.cli.screen import SHOWN, progress_bar, say, say_run
+from billing.cli.screen import SHOWN, progress_bar, say, say_run, status
+from billing.wording.message import Message, one_after_another
 from schemas.problems import WrongCallError
 
 if TYPE_CHECKING:
     from billing import Address, Run
 
 Number = Annotated[str, typer.Argument(metavar="NUMBER", help="An invoice number, like 2023-000001.")]
-_ADDRESS = 'Like "Musterweg 1, 12345 Musterhausen".'
+_NEW_ADDRESS = 'The new address. Like "Musterweg 1, 12345 Musterhausen".'
 
 
 def _address(text: str | None) -> "Address | None":
     if text is None:
         return None
     if not (match := re.fullmatch(r"\s*(.*\S)\s*,\s*([A-Z]{0,2}-?\d{4,5})\s+(.*\S)\s*", text)):
-        raise WrongCallError(f"'{text}' is no address. {_ADDRESS}")
+        raise WrongCallError(Message("terminal.no_address", given=text))
     return billing.Address(*match.groups())
 
 
 def _say_issued(run: "Run", dry_run: bool) -> None:
     for number, contract_id, old_kwh, new_kwh, old, new, cause in run.changes.head(10 * SHOWN).iter_rows():
-        say(f"{number} ({contract_id}): {old_kwh.normalize():f} → {new_kwh.normalize():f} kWh, gross {old} → {new} €")
+        say(
+            Message(
+                "terminal.corrected",
+                number=number,
+                contract_id=contract_id,
+                old_kwh=old_kwh.normalize(),
+                new_kwh=new_kwh.normalize(),
+                old=old,
+                new=new,
+            )
+        )
         say("\n".join(f"    {each}" for each in cause.split("; ")))
     if run.changes.height > 10 * SHOWN:
-        say("… and more: see changes.csv.")
+        say(Message("terminal.more_changes"))
     for row in run.invoices.filter(kind="cancellation").head(SHOWN).iter_rows(named=True):
         if row["number"]:
-            say(f"{row['number']} cancels {row['replaces']}.")
+            say(Message("terminal.cancels", number=row["number"], cancelled=row["replaces"]))
     for row in run.invoices.filter(kind="final").head(SHOWN).iter_rows(named=True):
-        outcome = f"{-row['payable']} € to refund" if row["payable"] < 0 else f"{row['payable']} € due on {row['due']}"
-        say(f"Final invoice {row['number'] or '(draft)'} for {row['contract_id']}: {outcome}")
-    say_run(run, "Drafts" if dry_run else "Invoices")
+        number, contract_id, payable = row["number"] or Message("terminal.draft"), row["contract_id"], row["payable"]
+        if payable < 0:
+            say(Message("terminal.final_refund", number=number, contract_id=contract_id, amount=-payable))
+        else:
+            say(Message("terminal.final_due", number=number, contract_id=contract_id, amount=payable, due=row["due"]))
+    say_run(run, drafts=dry_run)
 
 
 @app.command()
@@ -48,7 +62,7 @@ def move_out(
     reading: Annotated[
         list[str] | None, typer.Option(metavar="[METER=]VALUE", help="The handover reading; one for each meter.")
     ] = None,
-    forward_to: Annotated[str | None, typer.Option(metavar="ADDRESS", help=f"The new address. {_ADDRESS}")] = None,
+    forward_to: Annotated[str | None, typer.Option(metavar="ADDRESS", help=_NEW_ADDRESS)] = None,
     successor: Annotated[str | None, typer.Option(metavar="ID", help="Start this contract on the next day.")] = None,
     successor_name: Annotated[str | None, typer.Option(metavar="NAME", help="Its customer.")] = None,
     successor_address: Annotated[
@@ -64,9 +78,9 @@ def move_out(
     """Record a move-out, and issue the final invoice."""
     by_meter = {meter: value for meter, _, value in (each.rpartition("=") for each in reading or ())}
     if len(by_meter) != len(reading or ()) or ("" in by_meter and len(by_meter) > 1):
-        raise WrongCallError("With several readings, name each meter once: --reading METER=VALUE.")
+        raise WrongCallError(Message("terminal.readings_unnamed"))
     if bool(successor) != bool(successor_name) or (successor_address and not successor):
-        raise WrongCallError("A successor needs both --successor and --successor-name.")
+        raise WrongCallError(Message("terminal.successor_incomplete"))
     run = billing.move_out(
         books,
         contract,
@@ -115,7 +129,7 @@ def correct(
             progress=progress,
         )
     if run.invoices.is_empty():
-        say("No invoice was corrected.")
+        say(Message("terminal.none_corrected"))
     _say_issued(run, dry_run)
 
 
@@ -152,11 +166,12 @@ def verify(books: Books, db: Db = None) -> None:
     """Audit the ledger."""
     audit = billing.verify(books, db=db)
     for number, check, message in audit.faults.iter_rows():
-        say(f"{number or 'The ledger'} ({check}): {message}", "error")
+        say(f"{number or Message('terminal.whole_ledger')} ({status(check)}): {message}", "error")
     if audit.faults.height:
-        say("The ledger fails its audit. Restore it from a backup that passes.")
+        say(Message("terminal.audit_failed"))
         raise typer.Exit(1)
-    say(f"The ledger is sound. Invoices: {audit.invoices:,}.{f' Seal: {audit.seal}' if audit.seal else ''}")
+    seal = Message("terminal.seal", seal=audit.seal) if audit.seal else None
+    say(one_after_another(Message("terminal.audit_passed", count=audit.invoices), seal))
 
 
 @app.command()
@@ -168,6 +183,6 @@ def move_ledger(
 ) -> None:
     """Move the ledger to another database, and close the old one."""
     audit = billing.move_ledger(books, to, dry_run=dry_run, db=db)
-    say(f"{'Would move' if dry_run else 'Moved'} {audit.invoices:,} invoices. Seal: {audit.seal}")
+    say(Message("terminal.would_move" if dry_run else "terminal.moved", count=audit.invoices, seal=audit.seal))
     if not dry_run:
-        say("From now on, name the new ledger with --db or HEATBILL_DB.")
+        say(Message("terminal.name_new_ledger"))

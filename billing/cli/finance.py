@@ -7,20 +7,21 @@ import typer
 
 import billing
 from billing.cli.app import Books, Contracts, Date, Db, DryRun, Out, Period, app
-from billing.cli.screen import PARTLY_DONE, SHOWN, say, say_findings, say_held, say_outcome, say_table
-
-_BOOKINGS = {
-    "opening": "Opening balances",
-    "invoice": "Invoices",
-    "fee": "Dunning fees",
-    "interest": "Interest",
-    "bank_fee": "Bank fees",
-    "payment": "Payments",
-    "refund": "Refunds",
-    "write_off": "Write-offs",
-    "advance": "Instalments received",
-    "release": "Instalments deducted",
-}
+from billing.cli.screen import (
+    PARTLY_DONE,
+    SHOWN,
+    euros,
+    grouped,
+    label,
+    say,
+    say_held,
+    say_outcome,
+    say_rest,
+    say_table,
+    say_warnings,
+    status,
+)
+from billing.wording.message import Message, one_after_another
 
 
 @app.command()
@@ -36,18 +37,20 @@ def bank(
 ) -> None:
     """Read bank statements, and book the payments that are certain."""
     read = billing.bank(books, files or (), date=date, out=out, dry_run=dry_run, db=db)
-    say_findings(read.warnings)
+    say_warnings(read.warnings)
     waiting = read.unmatched.select("id", "date", "amount", "currency", "counterparty", "reference", "suggestions")
     if waiting.height:
         rows = ([*row[:4], row[4][:24], row[5][:40], row[6]] for row in waiting.head(SHOWN).iter_rows())
-        say_table(("Id", "Date", "Amount", "", "From or to", "Reference", "Perhaps"), rows, right=[0, 2])
-        say(f"{waiting.height:,} unmatched: `heatbill assign DIR ID CONTRACT`, or `heatbill assign DIR ID --ignore`.")
+        header = (*map(label, ("id", "date", "amount")), "", *map(label, ("counterparty", "remittance", "suggestions")))
+        say_table(header, rows, right=[0, 2])
+        say(Message("terminal.unmatched", count=waiting.height))
     parts = {s: read.transactions.filter(status=s) for s in ("matched", "unmatched", "duplicate", "ignored")}
     sums = [
-        (s.title(), f"{p.height:,}", f"{p.filter(currency='EUR')['amount'].sum():,.2f} €") for s, p in parts.items()
+        (label(s), grouped(p.height), f"{euros(p.filter(currency='EUR')['amount'].sum())} €") for s, p in parts.items()
     ]
     say_table((), sums, right=[1, 2])
-    say(f"{'Nothing was booked. ' * dry_run}The files are in {read.out}")
+    unbooked = Message("terminal.nothing_booked") if dry_run else None
+    say(one_after_another(unbooked, Message("terminal.files_in", out=read.out)))
     if not read.adds_up:
         raise typer.Exit(PARTLY_DONE)
 
@@ -78,19 +81,19 @@ def assign(
         dry_run=dry_run,
         db=db,
     )
-    say("Would record:" if dry_run else "Recorded:")
-    say_table((), decided.drop("id").iter_rows(), right=[2])
+    say(Message("terminal.would_record" if dry_run else "terminal.recorded"))
+    say_table((), ((status(name), *rest) for name, *rest in decided.drop("id").iter_rows()), right=[2])
 
 
 def _say_orders(made: "billing.Orders", noun: str, dry_run: bool) -> None:
     for contract_id, claim, _, message in made.left_out.head(SHOWN).iter_rows():
-        say(f"{contract_id}{f', {claim}' if claim else ''} is left out. {message}", "warning")
+        say(Message("terminal.left_out", what=[contract_id, claim or None], why=message), "warning")
     for file in made.orders["file"].drop_nulls().unique(maintain_order=True):
-        say(f"Hand {made.out / file} to the bank, once.")
+        say(Message("terminal.hand_to_bank", file=made.out / file))
     if dry_run:
-        say("Nothing was booked, and no SEPA file was written.")
-    rows = [(noun, f"{made.orders.height:,}", ""), ("Sum", f"{made.orders['amount'].sum():,.2f}", "€")]
-    say_outcome(made.warnings, made.held, [*rows, ("Left out", f"{made.left_out.height:,}", "")], made.out)
+        say(Message("terminal.no_sepa_file"))
+    rows = [(noun, grouped(made.orders.height), ""), (label("sum"), euros(made.orders["amount"].sum()), "€")]
+    say_outcome(made.warnings, made.held, [*rows, (label("left_out"), grouped(made.left_out.height), "")], made.out)
 
 
 @app.command()
@@ -110,7 +113,7 @@ def collect(
     made = billing.collect(
         books, until=until, retry=retry, contracts=contracts, date=date, out=out, dry_run=dry_run, db=db
     )
-    _say_orders(made, "Debits", dry_run)
+    _say_orders(made, label("debits"), dry_run)
 
 
 @app.command()
@@ -124,7 +127,7 @@ def refund(
 ) -> None:
     """Write a SEPA transfer file that pays out credits."""
     made = billing.refund(books, contracts=contracts, date=date, out=out, dry_run=dry_run, db=db)
-    _say_orders(made, "Refunds", dry_run)
+    _say_orders(made, label("refunds"), dry_run)
 
 
 @app.command()
@@ -137,7 +140,8 @@ def withdraw(
 ) -> None:
     """Take back a SEPA file that the bank never got, or refused."""
     orders = billing.withdraw(books, file, date=date, dry_run=dry_run, db=db)
-    say(f"{'Would withdraw' if dry_run else 'Withdrew'} {orders.height:,} orders of {orders['amount'].sum():,.2f} €.")
+    amount = f"{orders['amount'].sum():.2f}"
+    say(Message("terminal.would_withdraw" if dry_run else "terminal.withdrew", count=orders.height, amount=amount))
 
 
 @app.command()
@@ -152,24 +156,23 @@ def reconcile(
 ) -> None:
     """Show that meters, invoices, payments and accounts agree."""
     done = billing.reconcile(books, period, against=against, feed_in=feed_in, date=date, out=out, db=db)
-    say_findings(done.warnings)
+    say_warnings(done.warnings)
     say_held(done.held)
     rows = (
-        (section * first, term, f"{value:,.2f}".removesuffix(".00" * (unit == "kWh")), unit.replace("EUR", "€"))
+        (section * first, term, grouped(f"{value:.2f}".removesuffix(".00" * (unit == "kWh"))), unit.replace("EUR", "€"))
         for (section, term, value, unit), first in zip(
             done.summary.iter_rows(), done.summary["section"].is_first_distinct(), strict=True
         )
     )
     say_table((), rows, right=[2])
     for equation, contract_id, difference, unit, message in done.differences.head(SHOWN).iter_rows():
-        amount = None if difference is None else f"{difference:,} {unit.replace('EUR', '€')}"
-        say(f"{', '.join(filter(None, (contract_id, equation, amount)))}: {message}", "difference")
-    if (count := done.differences.height) > SHOWN:
-        say(f"… and {count - SHOWN:,} more: see differences.csv.")
-    verdict = f"{count:,} difference{'s' * (count > 1)}" if count else "No differences"
-    say(f"{verdict}. The workbook is {done.workbook}")
-    if count:
+        amount = None if difference is None else f"{grouped(difference)} {unit.replace('EUR', '€')}"
+        say(f"{', '.join(filter(None, (contract_id, status(equation), amount)))}: {message}", "difference")
+    say_rest(done.differences, "differences.csv")
+    if done.differences.height:
+        say(Message("terminal.differences", count=done.differences.height, file=done.workbook))
         raise typer.Exit(PARTLY_DONE)
+    say(Message("terminal.no_differences", file=done.workbook))
 
 
 @app.command()
@@ -179,13 +182,13 @@ def datev(
     """Write the period's bookings as a DATEV Buchungsstapel."""
     made = billing.datev(books, period, date=date, out=out, dry_run=dry_run, db=db)
     rows = (
-        (_BOOKINGS[kind], rate, f"{count:,}", f"{vat:,.2f}", f"{amount:,.2f}")
-        for kind, rate, count, vat, amount in made.sums.iter_rows()
+        (label(f"journal_{kind}"), rate, grouped(bookings), euros(vat), euros(amount))
+        for kind, rate, bookings, vat, amount in made.sums.iter_rows()
     )
     if made.sums.height:
-        say_table(("", "VAT %", "Bookings", "VAT €", "Gross €"), rows, right=[1, 2, 3, 4])
+        say_table(("", *map(label, ("vat_rate", "bookings", "vat_euros", "gross_euros"))), rows, right=[1, 2, 3, 4])
     else:
-        say("The period has no bookings, so there is no batch.")
+        say(Message("terminal.no_batch"))
     if dry_run:
-        say("Nothing was booked, so new debtors may yet get other numbers. Do not import this draft.")
-    say_outcome(made.warnings, made.held, [("Files", str(len(made.files)), "")], made.out)
+        say(Message("terminal.draft_batch"))
+    say_outcome(made.warnings, made.held, [(label("files"), str(len(made.files)), "")], made.out)

@@ -7,8 +7,10 @@ import typer
 
 import billing
 from billing.cli.app import Books, Contracts, Date, Db, Estimate, NoDocuments, Out, Period, Scheduler, app
-from billing.cli.screen import PARTLY_DONE, progress_bar, say, say_findings, say_outcome, say_run
+from billing.cli.screen import PARTLY_DONE, grouped, label, progress_bar, say, say_outcome, say_problems, say_run
+from billing.wording.message import Message
 
+_PROBLEMS_SHOWN = 1000
 Plan = Annotated[bool, typer.Option("--plan", help="An annual invoice also makes and prints the next plan.")]
 
 
@@ -22,17 +24,22 @@ def init(
 ) -> None:
     """Start a books folder from a sample."""
     started = billing.init(books, sample=sample, excel=excel)
-    say(f"Wrote the sample {started.name} to {books}. Its supplier and customers are made up. Next:")
+    say(Message("terminal.sample_written", name=started.name, books=books))
     say(f"  heatbill bill {shlex.quote(str(books))} --period {started.period}")
 
 
 @app.command()
 def check(books: Books, db: Db = None) -> None:
     """List every problem in the files."""
+    from schemas.findings import as_problems
+
     found = billing.check(books, db=db)
-    say_findings(found, "the rest once these are mended", at_most=1000)
+    say_problems(as_problems(found.head(_PROBLEMS_SHOWN)))
+    if found.height > _PROBLEMS_SHOWN:
+        say(Message("terminal.more_problems", count=found.height - _PROBLEMS_SHOWN))
     fatal, errors, warnings = (int((found["severity"] == each).sum()) for each in ("fatal", "error", "warning"))
-    say(f"Fatal: {fatal}. Errors: {errors}. Warnings: {warnings}." if found.height else "No problems found.")
+    counted = Message("terminal.problems_counted", fatal=fatal, errors=errors, warnings=warnings)
+    say(counted if found.height else Message("terminal.no_problems"))
     raise typer.Exit(1 if fatal else PARTLY_DONE if errors else 0)
 
 
@@ -64,7 +71,7 @@ def preview(
             db=db,
             progress=progress,
         )
-    say_run(run, "Drafts")
+    say_run(run, drafts=True)
 
 
 @app.command()
@@ -95,7 +102,7 @@ def bill(
             db=db,
             progress=progress,
         )
-    say_run(run, "Invoices")
+    say_run(run, drafts=False)
 
 
 @app.command()
@@ -110,9 +117,11 @@ def consumption(
 ) -> None:
     """Write the monthly consumption information for remotely read meters."""
     with progress_bar() as progress:
-        told = billing.consumption(
+        result = billing.consumption(
             books, period, date=date, out=out, contracts=contracts, documents=not no_documents, db=db, progress=progress
         )
-    if told.consumption.is_empty() and told.held.is_empty():
-        say("No contract of that month has `yes` in the column `remote`. Set it, or name one with --contract.")
-    say_outcome(told.warnings, told.held, [("Customers", f"{told.consumption.height:,}", "")], told.out)
+    if result.consumption.is_empty() and result.held.is_empty():
+        say(Message("terminal.none_remote"))
+    say_outcome(
+        result.warnings, result.held, [(label("customers"), grouped(result.consumption.height), "")], result.out
+    )

@@ -1,5 +1,6 @@
 """Commands about prices."""
 
+from decimal import Decimal
 from pathlib import Path
 from typing import Annotated
 
@@ -7,7 +8,9 @@ import typer
 
 import billing
 from billing.cli.app import Books, Contracts, Db, Estimate, NoDocuments, Out, Period, app
-from billing.cli.screen import PARTLY_DONE, SHOWN, say, say_held, say_table
+from billing.cli.screen import PARTLY_DONE, SHOWN, label, say, say_held, say_table
+from billing.wording.message import Message
+from billing.wording.names import unit_name
 
 
 @app.command()
@@ -21,13 +24,23 @@ def prices(
     """List the price periods with their derivation, and write the price sheets."""
     result = billing.prices(books, period, out=out, contract=contract, documents=not no_documents)
     for (tariff, component, unit), rows in result.prices.group_by("tariff", "component", "unit", maintain_order=True):
-        say(f"{tariff}, {component} in {unit}")
+        say(Message("terminal.price_component", tariff=tariff, component=component, unit=unit_name(unit)))
         explained = set()
         for row in rows.sort("from", maintain_order=True).iter_rows(named=True):
-            band = f", up to {row['up_to'].normalize():f}" if row["up_to"] else ""
+            band = Message("terminal.price_band", limit=row["up_to"].normalize()) if row["up_to"] else ""
             net, gross = (f"{row[name]:.{row['decimals']}f}" for name in ("net", "gross"))
-            note = ", provisional" * row["provisional"]
-            say(f"  {row['from']} to {row['to']}{band}: {net} net, {gross} with {row['vat_rate']} % VAT{note}")
+            note = Message("terminal.price_provisional") if row["provisional"] else ""
+            price = Message(
+                "terminal.price",
+                first=row["from"],
+                last=row["to"],
+                band=band,
+                net=net,
+                gross=gross,
+                rate=row["vat_rate"],
+                note=note,
+            )
+            say(f"  {price}")
             # The bands of one adjustment share all but P0 and the result.
             steps = row["derivation"].split("; ")
             if len(steps) > 1 and steps[0] not in explained:
@@ -35,7 +48,7 @@ def prices(
                 say("\n".join(f"      {step}" for step in steps))
     for tariff, message in result.missing.select("tariff", "message").unique(maintain_order=True).iter_rows():
         say(f"{tariff}: {message}", "error")
-    say(f"The tables{' and price sheets' if result.sheets else ''} are in {result.out}")
+    say(Message("terminal.tables_and_sheets_in" if result.sheets else "terminal.tables_in", out=result.out))
     raise typer.Exit(PARTLY_DONE if result.missing.height else 0)
 
 
@@ -56,7 +69,9 @@ def simulate(
     db: Db = None,
 ) -> None:
     """Show what other prices would do to a period. Nothing is booked."""
-    named = [each.split("=", 1) if "=" in each else [_stands_in_for(Path(each), books), each] for each in tariff or ()]
+    named = [
+        each.split("=", 1) if "=" in each else [_replaced_tariff(Path(each), books), each] for each in tariff or ()
+    ]
     result = billing.simulate(
         books, period, tariffs=dict(named), indices=indices, contracts=contracts, estimate=estimate, out=out, db=db
     )
@@ -64,14 +79,16 @@ def simulate(
     table = result.simulation.select("contract_id", "gross", "gross_simulated", "change", "percent")
     gross, simulated, change = (table[name].sum() for name in ("gross", "gross_simulated", "change"))
     largest = table.sort(table["change"].abs(), descending=True, maintain_order=True).head(SHOWN)
-    total = (f"All {table.height:,}", gross, simulated, change, f"{100 * change / gross:.2f}" if gross else None)  # type: ignore[operator]
-    say_table(("Contract", "Gross", "Simulated", "Change", "%"), [*largest.iter_rows(), total], right=range(1, 5))
-    say(f"The tables are in {result.out}")
+    percent = Decimal(f"{100 * change / gross:.2f}") if gross else None  # type: ignore[operator]
+    total = (Message("terminal_tables.all", count=table.height), gross, simulated, change, percent)
+    header = (*map(label, ("contract", "gross", "simulated", "change")), "%")
+    say_table(header, [*largest.iter_rows(), total], right=range(1, 5))
+    say(Message("terminal.tables_in", out=result.out))
     raise typer.Exit(PARTLY_DONE if result.held.height else 0)
 
 
-def _stands_in_for(file: Path, books: Path) -> str:
-    """With only one tariff, the file's name does not matter."""
+def _replaced_tariff(file: Path, books: Path) -> str:
+    """The id of the tariff that a file replaces: the file's name, or the only tariff that the books have."""
     keys = [each.stem for each in books.glob("tariffs/*.toml")]
     return keys[0] if len(keys) == 1 else file.stem
 

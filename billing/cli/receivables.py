@@ -6,7 +6,20 @@ import typer
 
 import billing
 from billing.cli.app import Books, Contract, Contracts, Date, Db, DryRun, NoDocuments, Out, app
-from billing.cli.screen import SHOWN, progress_bar, say, say_outcome, say_run, say_table
+from billing.cli.screen import (
+    SHOWN,
+    euros,
+    grouped,
+    label,
+    progress_bar,
+    say,
+    say_outcome,
+    say_run,
+    say_table,
+    status,
+    written,
+)
+from billing.wording.message import Message
 
 Reason = Annotated[str, typer.Option(metavar="TEXT", help="Kept on record.")]
 Amount = Annotated[str | None, typer.Option(metavar="EUR", help="Only this much. Default: all.")]
@@ -18,8 +31,9 @@ def reverse_payment(
 ) -> None:
     """Confirm that booked payments whose rows have vanished from the files are taken back."""
     taken = billing.reverse_payment(books, contract, date=date, dry_run=dry_run, db=db)
-    say("Would take back:" if dry_run else "Taken back:")
-    say_table((), taken.select("date", "amount", "source").iter_rows(), right=[1])
+    say(Message("terminal.would_take_back" if dry_run else "terminal.taken_back"))
+    rows = taken.select("date", "amount", "source").iter_rows()
+    say_table((), ((day, amount, written(source, "source")) for day, amount, source in rows), right=[1])
 
 
 @app.command()
@@ -55,9 +69,10 @@ def instalments(
             progress=progress,
         )
     table = plans.instalments
-    counts = (("Plans", table), ("Would be new or changed" if dry_run else "New or changed", table.filter("new")))
-    rows = [(name, f"{each['contract_id'].n_unique():,}", "") for name, each in counts]
-    say_outcome(plans.warnings, plans.held, [*rows, ("Instalments", f"{table['amount'].sum():,.2f}", "€")], plans.out)
+    counts = (("plans", table), ("new_plans_dry_run" if dry_run else "new_plans", table.filter("new")))
+    rows = [(label(key), grouped(each["contract_id"].n_unique()), "") for key, each in counts]
+    rows.append((label("instalments"), euros(table["amount"].sum()), "€"))
+    say_outcome(plans.warnings, plans.held, rows, plans.out)
 
 
 @app.command()
@@ -79,22 +94,13 @@ def accounts(
     for contract_id in result.accounts["contract_id"] if contracts else ():
         say(contract_id)
         own = result.movements.filter(contract_id=contract_id).drop("contract_id")
-        movements = ((day, kind.replace("_", " "), *rest) for day, kind, *rest in own.iter_rows())
-        say_table(("Date", "What", "Reference", "Amount", "Balance"), movements, right=[3, 4])
+        movements = ((day, status(kind).replace("_", " "), *rest) for day, kind, *rest in own.iter_rows())
+        say_table([*map(label, ("date", "kind", "reference", "amount", "balance"))], movements, right=[3, 4])
     table = result.accounts
-    sums = {
-        "Balance": "balance",
-        "Instalments received": "advances",
-        "Credits": "credit",
-        "Overdue": "overdue",
-        "  1 to 30 days": "days_1_30",
-        "  31 to 60 days": "days_31_60",
-        "  61 to 90 days": "days_61_90",
-        "  over 90 days": "days_over_90",
-    }
+    sums = ("balance", "advances", "credit", "overdue", "days_1_30", "days_31_60", "days_61_90", "days_over_90")
     rows = [
-        ("Accounts", f"{table.height:,}", ""),
-        *((name, f"{table[column].sum():,.2f}", "€") for name, column in sums.items()),
+        (label("accounts"), grouped(table.height), ""),
+        *((label(column), euros(table[column].sum()), "€") for column in sums),
     ]
     say_outcome(result.warnings, result.held, rows, result.out)
 
@@ -125,13 +131,13 @@ def dun(
             db=db,
             progress=progress,
         )
-    for contract_id, status, principal, message in result.not_dunned.head(SHOWN).iter_rows():
-        say(f"{contract_id}, {principal} € overdue: {message}", status)
+    for contract_id, kind, principal, message in result.not_dunned.head(SHOWN).iter_rows():
+        say(Message("terminal.not_dunned", contract_id=contract_id, amount=principal, why=message), kind)
     table = result.dunning
     rows = [
-        ("Drafts" if dry_run else "Reminders", f"{table.height:,}", ""),
-        *((name.title(), f"{table[name].sum():,.2f}", "€") for name in ("principal", "fee", "interest", "total")),
-        ("Not dunned", f"{result.not_dunned.height:,}", ""),
+        (label("drafts" if dry_run else "reminders"), grouped(table.height), ""),
+        *((label(name), euros(table[name].sum()), "€") for name in ("principal", "fee", "interest", "total")),
+        (label("not_dunned"), grouped(result.not_dunned.height), ""),
     ]
     say_outcome(result.warnings, result.held, rows, result.out)
 
@@ -150,8 +156,8 @@ def block(
 ) -> None:
     """Keep a contract or one claim from being dunned."""
     billing.block(books, contract, reason, until=until, claim=claim, dry_run=dry_run, db=db)
-    how_long = f"until {until}" if until else "until further notice"
-    say(f"{claim or contract} {'would be' if dry_run else 'is'} blocked {how_long}.")
+    how_long = Message("terminal.until", day=until) if until else Message("terminal.until_further_notice")
+    say(Message("terminal.would_block" if dry_run else "terminal.blocked", what=claim or contract, how_long=how_long))
 
 
 @app.command()
@@ -167,8 +173,8 @@ def write_off(
 ) -> None:
     """Give up open invoices, fees and interest."""
     entries = billing.write_off(books, contract, reason, claim=claim, amount=amount, date=date, dry_run=dry_run, db=db)
-    say("Would write off:" if dry_run else "Written off:")
-    say_table((), ((key, -euros) for key, euros in entries.select("claim", "amount").iter_rows()), right=[1])
+    say(Message("terminal.would_write_off" if dry_run else "terminal.written_off"))
+    say_table((), ((key, -booked) for key, booked in entries.select("claim", "amount").iter_rows()), right=[1])
 
 
 @app.command()
@@ -177,7 +183,8 @@ def pay_out(
 ) -> None:
     """Record that a credit was refunded. heatbill moves no money."""
     entries = billing.pay_out(books, contract, amount=amount, date=date, dry_run=dry_run, db=db)
-    say(f"{'Would record' if dry_run else 'Recorded'} a refund of {entries['amount'][0]} € to {contract}.")
+    refund = entries["amount"][0]
+    say(Message("terminal.would_pay_out" if dry_run else "terminal.paid_out", amount=refund, contract_id=contract))
 
 
 @app.command()
@@ -206,4 +213,4 @@ def charge(
         documents=not no_documents,
         db=db,
     )
-    say_run(run, "Drafts" if dry_run else "Invoices")
+    say_run(run, drafts=dry_run)

@@ -6,6 +6,7 @@ import typer
 
 from billing.cli.app import Books, Date, Db, app
 from billing.cli.screen import say
+from billing.wording.message import Message
 
 
 @app.command()
@@ -18,4 +19,4 @@ def serve(
     """Open the books in a browser, on this machine only."""
     from billing.web import server
 
-    server.serve(books, port, date, db, lambda address: say(f"Open {address}\nKeep it to yourself. Ctrl+C stops it."))
+    server.serve(books, port, date, db, lambda address: say(Message("terminal.serving", address=address)))
