@@ -8,6 +8,8 @@ from io import BytesIO
 
 from PIL import Image, ImageOps, UnidentifiedImageError
 
+from billing.wording.message import Message
+
 # 300 dpi at the largest size that a letter gives it
 MOST_PIXELS = (768, 260)
 
@@ -22,16 +24,16 @@ class Logo:
     stream: bytes
 
 
-def logo_fault(data: bytes) -> str | None:
+def logo_fault(data: bytes) -> Message | None:
     """Why these bytes cannot be a logo, or None if they can."""
     try:
         prepared_logo(data)
     except (Image.DecompressionBombError, Image.DecompressionBombWarning):
-        return "The logo has too many pixels. Save it at about 1,000 pixels wide."
+        return Message("folder.logo_too_large")
     except UnidentifiedImageError:
-        return "The logo is not a PNG or JPEG image. Save it in one of these formats."
+        return Message("folder.logo_no_image")
     except (OSError, SyntaxError, ValueError):
-        return "The logo is damaged or incomplete. Save it again as PNG or JPEG."
+        return Message("folder.logo_damaged")
     return None
 
 

@@ -7,6 +7,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from billing.wording.message import Message
 from schemas.model import EARLIEST_DAY, Day, Figure, Model, Percent, Positive, Text
 
 Factor = Annotated[Decimal, Field(ge=0, le=100, decimal_places=6)]
@@ -23,7 +24,7 @@ class Average(Model):
     @model_validator(mode="after")
     def _one_figure(self) -> Self:
         if (self.kwh is None) == (self.kwh_per_kw is None):
-            raise ValueError("Give either kwh or kwh_per_kw.")
+            raise ValueError(Message("tariff.average_unclear"))
         return self
 
 
@@ -56,7 +57,7 @@ class Disclosure(Model):
     @model_validator(mode="after")
     def _fuel_is_whole(self) -> Self:
         if self.fuel_co2_kg_per_kwh and not self.fuel_kwh_per_kwh:
-            raise ValueError("fuel_co2_kg_per_kwh needs fuel_kwh_per_kwh. Add it; it is 1 with a network's factor.")
+            raise ValueError(Message("tariff.fuel_energy_missing"))
         return self
 
 

@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple, Self
 
 import pendulum
 
+from billing.wording.message import Message
 from schemas.model import EARLIEST_DAY, LATEST_DAY
 from schemas.problems import WrongCallError
 
@@ -31,9 +32,7 @@ class Period:
         except ValueError:
             period = None
         if period is None or not EARLIEST_DAY <= period.first_day <= period.last_day < LATEST_DAY.replace(month=1):
-            raise WrongCallError(
-                f"'{text}' is no period. Write 2022, 2022-Q2, 2022-05 or 2022-03-01..2022-08-15, the earlier day first."
-            )
+            raise WrongCallError(Message("period.unreadable", text=str(text)))
         return period
 
     @classmethod

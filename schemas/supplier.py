@@ -6,11 +6,12 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from billing.wording.message import Message
 from schemas.model import Model, Money, Month, Text
 
 Share = Annotated[Decimal, Field(ge=0, lt=10**5, decimal_places=4)]
 Weighting = Literal["degree_days", "real_degree_days", "days"] | tuple[Share, ...]
-_WEIGHTINGS = 'Write "degree_days", "real_degree_days", "days", or twelve numbers from January.'
+_WEIGHTINGS = Message("supplier.weighting_unusable")
 
 
 class BillingSettings(Model):
@@ -77,12 +78,9 @@ class DatevSettings(Model):
         rate = r"_[1-9]?\d(_\d?[1-9])?"
         for key, account in self.accounts.items():
             if not re.fullmatch(rf"({by_rate}){rate}|({others})({rate})?|bank|opening_balances", key):
-                raise ValueError(
-                    f"There is no account '{key}'. Use bank, opening_balances, dunning_fees, interest, bank_fees, "
-                    "or revenue_19, instalments_19 or write_offs_19 with any VAT rate."
-                )
+                raise ValueError(Message("supplier.unknown_account", key=key))
             if account >= 10**self.account_length:
-                raise ValueError(f"The account {key} = {account} is too long. Correct it, or raise account_length.")
+                raise ValueError(Message("supplier.account_too_long", key=key, account=account))
         return self
 
     def __hash__(self) -> int:
@@ -101,7 +99,7 @@ class Letterhead(Model):
     @classmethod
     def _hexadecimal(cls, colour: str) -> str:
         if not re.fullmatch(r"#[0-9A-Fa-f]{6}", colour):
-            raise ValueError('Write a colour like "#1F4E79".')
+            raise ValueError(Message("supplier.no_colour"))
         return colour
 
 
@@ -151,5 +149,5 @@ class Supplier(Model):
     @model_validator(mode="after")
     def _known_to_the_tax_office(self) -> Self:
         if not (self.vat_id or self.tax_number):
-            raise ValueError("An invoice needs vat_id or tax_number (§ 14 (4) UStG). Add one of them.")
+            raise ValueError(Message("supplier.tax_id_missing"))
         return self

@@ -8,6 +8,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from billing.wording.message import Message
 from schemas.disclosure import Disclosure
 from schemas.model import Day, Figure, Model, Money, Month, Percent, Positive, Text
 from schemas.tables import holds_quantities
@@ -81,12 +82,15 @@ class PriceEntry(Model):
     @model_validator(mode="after")
     def _one_shape_in_order(self) -> Self:
         if (self.net is not None) + bool(self.bands) + bool(self.zones) != 1:
-            raise ValueError("Give exactly one of net, bands and zones.")
+            raise ValueError(Message("tariff.price_unclear"))
         for lower, upper in pairwise(self.tiers):
             if lower.up_to is None or (upper.up_to is not None and upper.up_to <= lower.up_to):
                 raise ValueError(
-                    f"The {self.tier}s are out of order: up_to {upper.up_to} follows {lower.up_to or 'an open one'}. "
-                    "List them from the smallest; only the last may leave out up_to."
+                    Message(
+                        "tariff.bands_out_of_order" if self.bands else "tariff.zones_out_of_order",
+                        up_to=str(upper.up_to),
+                        before=str(lower.up_to) if lower.up_to else Message("tariff.open_tier"),
+                    )
                 )
         return self
 
@@ -150,34 +154,34 @@ class Component(Model):
     def _keys_fit_together(self) -> Self:
         measure, zoned = self.measure, any(entry.zones for entry in self.prices)
         zones_fit = {"capacity_kw": measure.per_kw, "yearly_kwh": measure.of == "energy", "flow_m3h": False}
-        for wrong, message in (
-            (_repeats(self.prices) or _repeats(self.clauses), "Two entries have the same from. Remove one."),
+        for wrong, code in (
+            (_repeats(self.prices) or _repeats(self.clauses), "tariff.entries_on_one_day"),
             (
                 any(c.p0_from not in (None, *(entry.from_ for entry in self.prices)) for c in self.clauses),
-                "p0_from is the date of no entry in prices. Add the entry, or correct the date.",
+                "tariff.p0_without_entry",
             ),
-            (self.from_ and self.until and self.until < self.from_, "until is before from. Correct one of them."),
+            (self.from_ and self.until and self.until < self.from_, "tariff.until_before_from"),
             (
                 zoned and not zones_fit[self.band_by],
-                'Zones need a price per kW, or a price per kWh with band_by = "yearly_kwh". Change unit or band_by.',
+                "tariff.zones_do_not_fit",
             ),
             (
                 any(tier.flat and not (e.zones and measure.per_kw) for e in self.prices for tier in e.tiers),
-                "flat is for the zones of a price per kW. Remove it.",
+                "tariff.flat_without_zones",
             ),
             (
                 (self.started_kw or self.minimum_kw) and not measure.per_kw,
-                "started_kw and minimum_kw need a price per kW. Remove them, or change the unit.",
+                "tariff.kw_keys_without_kw",
             ),
             (
                 self.per and not holds_quantities(self.per),
-                "per must name a column of numbers. Choose another.",
+                "tariff.per_without_numbers",
             ),
-            (self.per and measure.of in ("energy", "water"), "per needs a monthly or yearly price. Remove it."),
-            (self.months and measure.of == "year", "months cannot limit a yearly price. State it per month."),
+            (self.per and measure.of in ("energy", "water"), "tariff.per_without_time"),
+            (self.months and measure.of == "year", "tariff.months_of_yearly_price"),
         ):
             if wrong:
-                raise ValueError(message)
+                raise ValueError(Message(code))
         return self
 
 
@@ -217,7 +221,7 @@ class Index(Model):
     @model_validator(mode="after")
     def _windows_run_forward(self) -> Self:
         if any(first > last for first, last in (self.window, *self.windows.values())):
-            raise ValueError("A window ends before it starts. Write the earlier month first, as in [-6, -4].")
+            raise ValueError(Message("tariff.window_backwards"))
         return self
 
 
@@ -235,7 +239,7 @@ class Surcharge(Model):
     @model_validator(mode="after")
     def _column_holds_numbers(self) -> Self:
         if self.only_if and not holds_quantities(self.only_if):
-            raise ValueError("only_if must name a column of numbers. Choose another.")
+            raise ValueError(Message("tariff.only_if_without_numbers"))
         return self
 
 
@@ -298,13 +302,13 @@ class Tariff(Model):
     @model_validator(mode="after")
     def _references_hold(self) -> Self:
         if self.valid_until and self.valid_until < self.valid_from:
-            raise ValueError("valid_until is before valid_from. Correct one of them.")
+            raise ValueError(Message("tariff.validity_backwards"))
         if len({each.first_day for each in self.disclosures}) < len(self.disclosures):
-            raise ValueError("Two disclosures have the same from. Give each its own date.")
+            raise ValueError(Message("tariff.disclosures_on_one_day"))
         ids = [*self.components, *self.surcharges, *self.fees]
         if twice := [each for each in ids if ids.count(each) > 1]:
-            raise ValueError(f"The id '{twice[0]}' names two things. Rename one of them.")
+            raise ValueError(Message("tariff.id_twice", id=twice[0]))
         for chosen in (self.instalments.components, *(each.components for each in self.surcharges.values())):
             if unknown := [each for each in chosen or () if each not in self.components]:
-                raise ValueError(f"There is no component '{unknown[0]}'. Use one of {', '.join(self.components)}.")
+                raise ValueError(Message("tariff.unknown_component", component=unknown[0], known=list(self.components)))
         return self

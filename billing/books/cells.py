@@ -12,6 +12,8 @@ from billing.books.limits import CELL_CHARACTERS
 from billing.books.sheet import STORED_MARK
 from billing.books.units import conversion
 from billing.books.vocabulary import INSTALMENT_PURPOSE, VALUES, folded
+from billing.wording.frames import literal, message_of
+from billing.wording.message import Message
 from schemas.frames import empty
 from schemas.model import EARLIEST_DAY, LATEST_DAY
 from schemas.numbers import CENT_PLACES, MICRO_PLACES
@@ -91,7 +93,7 @@ class Cells:
         read = self._read(dialect)
         unusable = (self.text.str.len_bytes() > CELL_CHARACTERS).any() or self._odd
         if unusable:
-            read = pl.select(pl.when(_fault(pl.lit(self.text)).is_null()).then(read)).to_series()
+            read = pl.select(pl.when(~_damaged(pl.lit(self.text)).fill_null(False)).then(read)).to_series()
         values, wrong = self.spread(read), pl.Series(dtype=pl.UInt32)
         if self.column.required:
             wrong = values.is_null().arg_true()
@@ -105,16 +107,20 @@ class Cells:
         if wrong.is_empty():
             return empty({"index": pl.UInt32(), "value": pl.String(), "message": pl.String(), "remedy": pl.String()})
         found = pl.col.value.str.replace(STORED_MARK, ".").str.head(60)
-        special = _fault(pl.col.value)
-        message = pl.coalesce(
-            pl.format("'{}' {}", found, special), pl.format(f"'{{}}' is no {_noun(self.column)}.", found)
-        )
         return pl.DataFrame({"index": wrong, "value": self.spread(self.text).gather(wrong)}).with_columns(
             value=found,
-            message=message.fill_null("It is empty."),
-            remedy=pl.when(special.is_null())
-            .then(pl.lit(_remedy(self.column, dialect.mark)))
-            .otherwise(pl.lit("Enter it again, in a cell formatted as text.")),
+            message=pl.when(pl.col.value.is_null())
+            .then(message_of("cells.empty"))
+            .when(_too_long(pl.col.value))
+            .then(message_of("cells.too_long", value=found, limit=pl.lit(CELL_CHARACTERS)))
+            .when(pl.col.value.str.contains(_SHORTENED))
+            .then(message_of("cells.shortened", value=found))
+            .when(pl.col.value.str.contains(_SPREADSHEET_ERROR))
+            .then(message_of("cells.spreadsheet_error", value=found))
+            .otherwise(_not_of_kind(self.column, found)),
+            remedy=pl.when(_damaged(pl.col.value))
+            .then(message_of("cells.enter_as_text"))
+            .otherwise(literal(_remedy(self.column, dialect.mark))),
         )
 
     def _read(self, dialect: Dialect) -> pl.Series:
@@ -191,16 +197,13 @@ def _purposes(text: pl.Series, own_words: Mapping[str, str]) -> pl.Series:
     return text if meant.equals(spellings) else text.replace_strict(spellings, meant, default=None)
 
 
-def _fault(text: pl.Expr) -> pl.Expr:
-    """What no column can use."""
-    return (
-        pl.when(text.str.len_chars() > CELL_CHARACTERS)
-        .then(pl.lit(f"goes on for more than {CELL_CHARACTERS} characters."))
-        .when(text.str.contains(_SHORTENED))
-        .then(pl.lit("was shortened by a spreadsheet, and its digits are lost."))
-        .when(text.str.contains(_SPREADSHEET_ERROR))
-        .then(pl.lit("is a spreadsheet's error."))
-    )
+def _too_long(text: pl.Expr) -> pl.Expr:
+    return text.str.len_chars() > CELL_CHARACTERS
+
+
+def _damaged(text: pl.Expr) -> pl.Expr:
+    """Whether a cell is one that no column can use."""
+    return _too_long(text) | text.str.contains(_SHORTENED) | text.str.contains(_SPREADSHEET_ERROR)
 
 
 def _distinct(cells: pl.Series) -> tuple[pl.Series, pl.Series | None]:
@@ -228,26 +231,40 @@ def _runs(cells: pl.Series) -> tuple[pl.Series, pl.Series | None]:
     return cells.filter(starts), starts.cum_sum() - 1
 
 
-def _noun(column: Column) -> str:
-    nouns = {
-        "date": "date",
-        "period": "period",
-        "choice": f"known {column.name}",
-        "money": "amount",
-        "integer": "usable whole number",
+def _not_of_kind(column: Column, value: pl.Expr) -> pl.Expr:
+    """The message for a cell that is not what its column holds."""
+    if column.kind == "choice":
+        return message_of("cells.no_choice", value=value, column=pl.lit(column.name))
+    codes = {
+        "date": "cells.no_date",
+        "period": "cells.no_period",
+        "money": "cells.no_amount",
+        "integer": "cells.no_whole_number",
     }
-    return nouns.get(column.kind, "usable number")
+    return message_of(codes.get(column.kind, "cells.no_number"), value=value)
 
 
-def _remedy(column: Column, mark: str) -> str:
-    bounds = {"any": "", "positive": " above 0", "not negative": " of 0 or more"}[column.sign]
-    bounds += f" and up to {column.at_most}" if column.at_most else ""
-    unit = f" in {column.unit}" if column.unit else " without a unit"
-    return {
-        "date": "Write a day of the calendar in local time, like 2022-12-31 or 31.12.2022.",
-        "period": "Write 2022, 2022-H1, 2022-Q3 or 2022-07.",
-        "choice": f"Write one of {', '.join(column.choices)}, or add the word to [files.values] in supplier.toml.",
-        "money": f"Write euros{bounds} with at most two decimals, like 1050{mark}00.",
-        "integer": f"Write a whole number{bounds}.",
-        "number": f"Write a number{bounds}{unit} with at most six decimals, like 41200{mark}5.",
-    }.get(column.kind, "Fill it in.")
+def _remedy(column: Column, mark: str) -> Message:
+    """How to write a cell of this column."""
+    bounds = [
+        {"positive": Message("cells.above_zero"), "not negative": Message("cells.from_zero")}.get(column.sign),
+        Message("cells.up_to", limit=column.at_most) if column.at_most else None,
+    ]
+    match column.kind:
+        case "date":
+            return Message("cells.write_date")
+        case "period":
+            return Message("cells.write_period")
+        case "choice":
+            return Message("cells.write_choice", choices=column.choices)
+        case "money":
+            return Message("cells.write_amount", bounds=bounds, mark=mark)
+        case "integer":
+            return Message("cells.write_whole_number", bounds=bounds)
+        case "number" if column.unit == METER_UNIT:
+            return Message("cells.write_reading", bounds=bounds, mark=mark)
+        case "number" if column.unit:
+            return Message("cells.write_number_in_unit", bounds=bounds, unit=column.unit, mark=mark)
+        case "number":
+            return Message("cells.write_number", bounds=bounds, mark=mark)
+    return Message("cells.fill_in")

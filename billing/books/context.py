@@ -10,6 +10,8 @@ from billing.books.headers import Headers
 from billing.books.sheet import Sheet
 from billing.books.units import conversion, is_unit, unit_named, unit_within
 from billing.books.vocabulary import folded
+from billing.wording.frames import message_of
+from billing.wording.message import Message
 from schemas.findings import findings
 from schemas.problems import Problem
 from schemas.tables import METER_UNIT, METER_UNITS, PAYMENTS, Column, Table
@@ -52,10 +54,8 @@ def units_in_titles(sheet: Sheet, unitless: Mapping[Column, str]) -> Iterator[Pr
             else:
                 fits, same = conversion(unit, column.unit) is not None, conversion(written, column.unit) == 1
             if fits and not same and (len(unit) > 1 or unit == "€"):
-                message = f"The title above the table says '{written}', but this column states no unit."
-                yield Problem(
-                    "fatal", message, f"Write its unit into the header, as '{header} (…)'.", sheet.name, column=header
-                )
+                message = Message("headers.unit_only_in_title", unit=written)
+                yield Problem("fatal", message, Message("headers.write_unit", header=header), sheet.name, column=header)
 
 
 def units_in_extra_columns(sheet: Sheet, used: Collection[int]) -> Iterator[Problem]:
@@ -65,8 +65,8 @@ def units_in_extra_columns(sheet: Sheet, used: Collection[int]) -> Iterator[Prob
         if at not in used and cells.len() and is_unit(cells[0]):
             units = {unit_named(cell) for cell in cells.unique().head(100)}.intersection(METER_UNITS)
             if units - {"kWh", "t"}:
-                message = f"This column is not used, but holds units such as {min(units - {'kWh'})}."
-                remedy = "Call it 'Einheit' or 'unit' if they are the readings' units; else remove it."
+                message = Message("headers.units_in_unused_column", unit=min(units - {"kWh"}))
+                remedy = Message("headers.name_unit_column")
                 yield Problem("fatal", message, remedy, sheet.name, column=header or f"number {at + 1}")
 
 
@@ -79,12 +79,12 @@ def doubtful_amounts(sheet: Sheet, table: Table, typed: pl.DataFrame) -> Iterato
             continue
         rows, cell = typed.with_columns(cell=sheet.cells.to_series(at).str.strip_chars()), pl.col.cell
         if folded(header) in _CURRENCY:
-            wrong, remedy = ~cell.str.contains("(?i)^(|€|euro?)$"), "Give the amount in euros."
+            wrong, remedy = ~cell.str.contains("(?i)^(|€|euro?)$"), Message("cells.write_euros_only")
         else:
             negative = "(?i)^(s|soll|d|debit)$" if table is PAYMENTS else "(?i)^(h|haben|c|credit)$"
             wrong = cell.str.contains(negative) & (pl.col.amount > 0)
-            remedy = "Write the amount with a minus; if it is right as it is, remove this column."
-        message = pl.format("'{}' changes what the amount means.", cell)
+            remedy = Message("cells.write_minus")
+        message = message_of("cells.changes_amount", value=cell)
         yield findings(rows.filter(wrong), "error", column=header, value=cell, message=message, remedy=remedy)
 
 
@@ -100,6 +100,6 @@ def split_amounts(sheet: Sheet, positions: Mapping[Column, int], typed: pl.DataF
                 "error",
                 column=sheet.header[at["amount"]],
                 value=pl.col.cell,
-                message=pl.format("'{}' may be one amount, or an amount and a purpose.", "cell"),
-                remedy="Write the amount with a decimal point, like 150.50 or 150.00.",
+                message=message_of("cells.amount_or_purpose", value="cell"),
+                remedy=Message("cells.write_decimal_point"),
             )

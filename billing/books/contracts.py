@@ -9,6 +9,8 @@ import polars as pl
 from billing.books.cells import Cells, Dialect
 from billing.books.dialect import date_order
 from billing.books.tables import Rows
+from billing.wording.frames import message_of
+from billing.wording.message import Message
 from schemas.findings import findings, joined, source
 from schemas.frames import ends_run, plus_days, starts_run
 from schemas.model import LATEST_DAY
@@ -67,8 +69,8 @@ def identify(rows: Rows, year_starts: int) -> tuple[pl.DataFrame, pl.DataFrame]:
         "error",
         column="contract_id",
         value=pl.col.contract_id,
-        message=pl.format("Contract {} also stands in {}, with other values.", "contract_id", "other"),
-        remedy="Keep one row; a value that changes on a date belongs in changes.csv.",
+        message=message_of("books.contract_twice", contract_id="contract_id", other="other"),
+        remedy=Message("books.keep_one_contract_row"),
     )
     contracts = frame.with_row_index("contract").with_columns(
         pl.col.year_starts.fill_null(year_starts),
@@ -97,8 +99,12 @@ def typed_changes(
         if column is None or field in UNCHANGEABLE:
             known = [each.name for each in table.columns if each.name not in UNCHANGEABLE]
             near = difflib.get_close_matches(field, known, 1) if column is None else []
-            remedy = f"Did you mean '{near[0]}'?" if near else f"Use one of {', '.join(known)}."
-            message = f"'{field}' is no field that can change."
+            remedy = (
+                Message("headers.did_you_mean", column=near[0])
+                if near
+                else Message("headers.use_one_of", columns=known)
+            )
+            message = Message("books.field_cannot_change", field=field)
             found.append(findings(rows, "error", column="field", value=field, message=message, remedy=remedy))
             continue
         cells = Cells(rows["value"], column, unit)
@@ -110,8 +116,10 @@ def typed_changes(
         rows = rows.with_columns(value=parsed.values)
         clashing = rows.filter(pl.col.value.n_unique().over("contract", "from", "file") > 1)
         if field != "end":
-            twice = pl.format("{} changes to two values on {}.", "field", "from")
-            found.append(findings(clashing, "error", column="value", message=twice, remedy="Keep one of the rows."))
+            twice = message_of("books.two_changes_on_one_day", field="field", day="from")
+            found.append(
+                findings(clashing, "error", column="value", message=twice, remedy=Message("books.keep_one_row"))
+            )
         by_field.setdefault(field, []).append(rows.select("contract", "from", "value", "turn"))
     return {field: pl.concat(parts).sort("from", "turn").drop("turn") for field, parts in by_field.items()}, joined(
         found
@@ -162,29 +170,28 @@ def contract_findings(contracts: pl.DataFrame, terms: pl.DataFrame, tariffs: dic
             "error",
             column="end",
             value=pl.col.end,
-            message=pl.format("The contract ends on {}, before its start on {}.", "end", "start"),
-            remedy="Correct one of the dates.",
+            message=message_of("books.end_before_start", end="end", start="start"),
+            remedy=Message("books.correct_a_date"),
         )
     ]
 
-    def report(wrong: pl.DataFrame, column: str, message: str, remedy: str) -> None:
+    def report(wrong: pl.DataFrame, column: str, message: Message, remedy: Message) -> None:
         rows = contracts.join(wrong, on="contract", how="semi", maintain_order="left")
         found.append(findings(rows, "error", column=column, message=message, remedy=remedy))
 
     for column in (name for name in terms.columns if name.startswith(CONTRACTS.number_prefixes)):
-        noun, name = ("component" if column.startswith(PRICE) else "index"), column.partition(".")[2]
-        having = [key for key, t in tariffs.items() if name in (t.components if noun == "component" else t.indices)]
+        is_price, name = column.startswith(PRICE), column.partition(".")[2]
+        having = [key for key, t in tariffs.items() if name in (t.components if is_price else t.indices)]
         agreed = terms.filter(pl.col(column).is_not_null() & pl.col.tariff.is_in(list(tariffs)))
         unused = agreed.filter(~pl.col.tariff.is_in(having).any().over("contract"))
-        report(
-            unused, column, f"The contract's tariff has no {noun} '{name}'.", "Rename the column, or empty the cell."
-        )
+        message = Message("books.component_not_in_tariff" if is_price else "books.index_not_in_tariff", name=name)
+        report(unused, column, message, Message("books.rename_or_empty"))
     for key, tariff in tariffs.items():
         for component_id, component in tariff.components.items():
             if component.per:
                 agreed_price = pl.col(PRICE + component_id).is_not_null() if PRICE + component_id in terms else False
                 billed = (pl.col.tariff == key) & (agreed_price if component.optional else True)
                 lacking = terms.filter(billed & pl.col(component.per).is_null())
-                message = f"It is empty, and '{component.label}' is charged by it."
-                report(lacking, component.per, message, "Fill it in; write 0 for none.")
+                message = Message("books.quantity_missing", component=component.label)
+                report(lacking, component.per, message, Message("books.fill_in_or_zero"))
     return found

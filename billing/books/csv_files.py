@@ -12,6 +12,7 @@ import polars as pl
 from billing.books import limits
 from billing.books.headers import Headers
 from billing.books.sheet import Sheet, text_frame
+from billing.wording.message import Message
 
 _SEPARATORS = ",;\t|"
 _HEAD_BYTES = 1 << 18
@@ -23,7 +24,7 @@ _STRIDE = 997
 def csv_sheet(name: str, data: bytes, headers: Headers) -> Sheet:
     """`data` is UTF-8."""
     if b"\0" in data[:_HEAD_BYTES]:
-        raise limits.broken(name, "It is no text file.", "Save it as CSV, or give it the ending of its real format.")
+        raise limits.broken(name, Message("folder.not_text"), Message("folder.save_as_csv"))
     separators = _SEPARATORS
     if declared := re.match(rb'"?sep=([^\r\n"])"?[^\n]*\n', data, re.IGNORECASE):
         separators, data = declared[1].decode("latin-1"), data[declared.end() :]
@@ -98,8 +99,6 @@ def _by_python(name: str, text: str, separator: str, width: int, header_row: int
             csv.reader(io.StringIO(tidied, newline=""), delimiter=separator, skipinitialspace=True, strict=True)
         )
     except csv.Error:
-        remedy = 'Close the quotes; inside them, write a quote as "".'
-        raise limits.broken(
-            name, "A cell's quotes are not closed at its end.", remedy, row=header_row + len(rows) + 1
-        ) from None
+        remedy = Message("cells.close_quotes")
+        raise limits.broken(name, Message("cells.quotes_not_closed"), remedy, row=header_row + len(rows) + 1) from None
     return text_frame(rows, width)

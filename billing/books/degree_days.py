@@ -7,6 +7,8 @@ from fractions import Fraction
 import polars as pl
 
 from billing.books.tables import Rows
+from billing.wording.frames import message_of
+from billing.wording.message import Message
 from schemas.degree_days import DegreeDays
 from schemas.findings import as_problems, findings, joined
 from schemas.numbers import from_micro, rounded
@@ -25,15 +27,15 @@ def degree_days(rows: Rows, weighting: Weighting) -> tuple[DegreeDays, pl.DataFr
                 rows.good.filter(~monthly),
                 "error",
                 column="period",
-                message=pl.format("'{}' is no month.", "period"),
-                remedy="Give degree days by the month, like 2022-01.",
+                message=message_of("books.no_month", period="period"),
+                remedy=Message("books.give_months"),
             ),
             findings(
                 rows.good.filter(monthly & twice),
                 "error",
                 column="value",
-                message=pl.format("{} has two different values.", "period"),
-                remedy="Keep one of the rows.",
+                message=message_of("books.two_degree_day_values", period="period"),
+                remedy=Message("books.keep_one_row"),
             ),
         ]
     )
@@ -42,8 +44,8 @@ def degree_days(rows: Rows, weighting: Weighting) -> tuple[DegreeDays, pl.DataFr
         if (errors := found.filter(severity="error")).height:
             raise BrokenBooksError(as_problems(errors.with_columns(severity=pl.lit("fatal"))))
         if None in table.normal or not any(table.normal):
-            message = "As seasonal weights, the table degree_days needs each of the twelve months at least once."
-            remedy = 'Complete it, or write "degree_days" for the standard shares.'
+            message = Message("books.degree_days_incomplete")
+            remedy = Message("books.complete_degree_days")
             raise BrokenBooksError([Problem("fatal", message, remedy, "supplier.toml", column="billing.weighting")])
     return table, found
 

@@ -7,12 +7,13 @@ import polars as pl
 from billing.books.cells import Cells
 from billing.books.dates import Order, orders_of
 from billing.books.numbers import Evidence, Mark, evidence_in
+from billing.wording.message import Message
 from schemas.problems import BrokenBooksError, Problem
 from schemas.supplier import FileSettings
 
 
 def _refusal(
-    file: str, rows: pl.Series, header: str, spellings: pl.Series, value: str, message: str, remedy: str
+    file: str, rows: pl.Series, header: str, spellings: pl.Series, value: str, message: Message, remedy: Message
 ) -> BrokenBooksError:
     row = rows[(spellings == value).arg_true()[0]]
     return BrokenBooksError([Problem("fatal", message, remedy, file, row, header, value)])
@@ -34,16 +35,15 @@ def decimal_mark(file: str, rows: pl.Series, columns: Mapping[str, Cells], plain
         if unclear.len():
             value, cells = unclear[0], columns[header]
             whole, decimal = value.replace(".", "").replace(",", ""), value.replace(",", ".").rstrip("0").rstrip(".")
-            why = (
-                "the file has both decimal commas and decimal points"
-                if commas
-                else "nothing in the file shows its decimal mark"
+            message = Message(
+                "cells.both_decimal_marks" if commas else "cells.decimal_mark_unclear",
+                value=value,
+                whole=whole,
+                decimal=decimal,
             )
-            remedy = 'Set decimal = "," or decimal = "." under [files] in supplier.toml.'
+            remedy = Message("cells.set_decimal")
             spellings = cells.spread(cells.number_parts["digits"])
-            raise _refusal(
-                file, rows, header, spellings, value, f"'{value}' may be {whole} or {decimal}, and {why}.", remedy
-            )
+            raise _refusal(file, rows, header, spellings, value, message, remedy)
     if commas:
         return settings.decimal or ("," if commas > points or (commas == points and not plain) else ".")
     return "."
@@ -63,8 +63,8 @@ def _refuse_thin_evidence(
     if count and (settings.decimal == "," or count >= (5 if points == 1 else 20 * points)):
         header = next(header for header, found in evidence.items() if found.point.len())
         value, cells = evidence[header].point[0], columns[header]
-        message = f"'{value}' has a decimal point, but '{unclear[0][0]}' and others may have a thousands mark."
-        remedy = 'Correct this cell, or set decimal = "." under [files] in supplier.toml.'
+        message = Message("cells.point_among_thousands", value=value, other=unclear[0][0])
+        remedy = Message("cells.correct_or_set_decimal")
         raise _refusal(file, rows, header, cells.spread(cells.number_parts["digits"]), value, message, remedy)
 
 
@@ -75,8 +75,6 @@ def date_order(file: str, rows: pl.Series, header: str, cells: Cells, settings: 
         return orders.pop()
     if unclear is None or settings.slash_dates:
         return settings.slash_dates or "day_first"
-    message = f"In '{unclear}' either part may be the day, and the column does not show which."
-    remedy = (
-        'Write dates like 31.12.2022, or set slash_dates = "day_first" or "month_first" under [files] in supplier.toml.'
-    )
+    message = Message("cells.day_or_month", value=unclear)
+    remedy = Message("cells.set_slash_dates")
     raise _refusal(file, rows, header, cells.spread(cells.day_texts), unclear, message, remedy)

@@ -10,6 +10,8 @@ from pathlib import Path
 from uuid import uuid4
 
 from billing.books.limits import broken
+from billing.wording.message import Message
+from billing.wording.system import system_reason
 from schemas.problems import HeatbillError
 from schemas.tables import Table
 
@@ -74,8 +76,8 @@ def _rows_in(folder: Path, name: str, table: Table) -> list[dict[str, str]]:
     rows = list(csv.DictReader(io.StringIO(content.decode("utf-8-sig", "replace"), newline="")))
     required = {column.name for column in table.columns if column.required}
     if any(None in row or not required <= row.keys() for row in rows) or "\ufffd" in str(rows):
-        remedy = f"Rename it, say to {table.name}-edited.csv; it is still read, and heatbill starts a new one."
-        raise broken(name, "It was saved in another form than heatbill writes, so nothing can be added to it.", remedy)
+        remedy = Message("folder.rename_entered_file", table=table.name)
+        raise broken(name, Message("folder.entered_file_edited"), remedy)
     return rows
 
 
@@ -107,14 +109,8 @@ def entered(folder: Path, files: Mapping[str, bytes]) -> Iterator[None]:
             raise
     except OSError as error:
         if error.filename == str(undo) and isinstance(error, FileNotFoundError):
-            raise HeatbillError(
-                "The entries stand, since another run has read them, but nothing was booked. "
-                "Check the disk space, then run the same command again."
-            ) from error
-        raise HeatbillError(
-            f"Nothing was entered, since {folder} cannot be written: {error.strerror or error}. "
-            "Free some space or close the file, then run the same command again."
-        ) from None
+            raise HeatbillError(Message("folder.entered_but_not_booked")) from error
+        raise HeatbillError(Message("folder.entry_not_written", folder=folder, why=system_reason(error))) from None
     undo.unlink(missing_ok=True)
 
 

@@ -15,6 +15,8 @@ from billing.books.headers import Headers
 from billing.books.sources import is_copy, passed_over, read_file, table_files, table_named
 from billing.books.tables import read_table
 from billing.books.toml_files import read_model
+from billing.wording.message import Message
+from billing.wording.system import system_reason
 from schemas.books import Books
 from schemas.findings import as_findings, as_problems, joined
 from schemas.invoice import Sender
@@ -33,7 +35,9 @@ _NOT_TABLES = (".toml", ".json", ".png", ".jpg", ".jpeg", ".csv", ".tsv")
 def read_books(folder: Path, pending: Mapping[str, bytes] | None = None) -> Books:
     """`pending` holds tables and tariffs by name that stand in for those on disk."""
     if not folder.is_dir():
-        raise BrokenBooksError([Problem("fatal", f"{folder} is no folder.", "`heatbill init DIR` starts one.")])
+        raise BrokenBooksError(
+            [Problem("fatal", Message("folder.no_folder", folder=folder), Message("folder.init_starts_one"))]
+        )
     fatal: list[Problem] = []
     pending = {**unfinished(folder), **(pending or {})}
 
@@ -71,8 +75,8 @@ def read_books(folder: Path, pending: Mapping[str, bytes] | None = None) -> Book
     sheets = {name: [sheet for file in files for table, sheet in file.sheets if table == name] for name in layouts}
     for name, table in layouts.items():
         if table.required and not sheets[name] and not any(table_named(each) == name for each in names):
-            remedy = "Add it; `heatbill init DIR` writes an example."
-            fatal.append(Problem("fatal", f"It is not in {folder}.", remedy, f"{name}.csv"))
+            remedy = Message("folder.add_table")
+            fatal.append(Problem("fatal", Message("folder.file_missing", folder=folder), remedy, f"{name}.csv"))
     read = in_threads(
         lambda name: attempt(partial(read_table, sheets.pop(name), headers[name], settings, fields)), layouts
     )
@@ -93,18 +97,18 @@ def _mapping_problems(settings: FileSettings, layouts: dict[str, Table]) -> Iter
         if (table := layouts.get(name)) is None:
             yield Problem(
                 "fatal",
-                "There is no such table.",
-                f"Use one of {', '.join(layouts)}.",
+                Message("headers.unknown_table"),
+                Message("toml.use_one_of", names=list(layouts)),
                 "supplier.toml",
                 column=f"files.columns.{name}",
             )
             continue
         for header, column in mapping.items():
             if table.column(column) is None:
-                remedy = f"Use one of {', '.join(each.name for each in table.columns)}."
+                remedy = Message("toml.use_one_of", names=[each.name for each in table.columns])
                 yield Problem(
                     "fatal",
-                    f"There is no column '{column}'.",
+                    Message("headers.unknown_column", column=column),
                     remedy,
                     "supplier.toml",
                     column=f"files.columns.{name}.{header}",
@@ -130,6 +134,9 @@ def _sender(folder: Path) -> Sender:
     try:
         return Sender(supplier, (folder / logo).read_bytes())
     except OSError as error:
-        message, remedy = f"'{logo}' cannot be read: {error.strerror}.", "Name a PNG or JPEG file in the books folder."
+        message, remedy = (
+            Message("folder.logo_unreadable", logo=logo, why=system_reason(error)),
+            Message("folder.name_logo"),
+        )
         problem = Problem("fatal", message, remedy, "supplier.toml", column="letterhead.logo", value=logo)
         raise BrokenBooksError([problem]) from None

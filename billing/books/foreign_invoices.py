@@ -9,15 +9,16 @@ import polars as pl
 from billing.books import limits
 from billing.books.csv_files import csv_sheet
 from billing.books.encoding import as_utf8
-from billing.books.headers import Headers, Meaning
+from billing.books.headers import Headers, Meaning, quoted_header
 from billing.books.sheet import Sheet
 from billing.books.sources import readable
 from billing.books.tables import read_table
 from billing.books.units import conversion, unit_within
 from billing.books.vocabulary import COLUMNS, SUM_ROW, folded
 from billing.books.workbooks import sheet_of, worksheets
+from billing.wording.frames import message_of
+from billing.wording.message import Message
 from schemas.findings import as_findings, findings, joined
-from schemas.frames import euros
 from schemas.problems import Problem
 from schemas.supplier import FileSettings
 from schemas.tables import Column, Table
@@ -95,11 +96,19 @@ def read_foreign_invoices(path: Path, settings: FileSettings) -> tuple[pl.DataFr
     is_sum = pl.col.contract_id.str.contains(SUM_ROW) & pl.all_horizontal(pl.col("number", "from", "to").is_null())
     rows, rate_found = _without_rates(read.good.remove(is_sum).rename({"from": "first_day", "to": "last_day"}))
     net, vat, gross = pl.col.net, pl.col.vat, pl.col.gross
-    sum_message = pl.format("{} net and {} VAT are not {} gross.", euros(net), euros(vat), euros(gross))
+    sum_message = message_of("foreign_invoices.sum_differs", net=net, vat=vat, gross=gross)
     faults = (
-        (net.is_null() & gross.is_null(), "It has neither a net nor a gross amount.", "Fill in one of them."),
-        (net + vat != gross, sum_message, "Give the invoice's totals, before instalments are deducted."),
-        (pl.col.first_day > pl.col.last_day, "Its period ends before it begins.", "Correct the dates."),
+        (
+            net.is_null() & gross.is_null(),
+            Message("foreign_invoices.no_amount"),
+            Message("foreign_invoices.fill_in_one"),
+        ),
+        (net + vat != gross, sum_message, Message("foreign_invoices.give_totals")),
+        (
+            pl.col.first_day > pl.col.last_day,
+            Message("foreign_invoices.end_before_start"),
+            Message("foreign_invoices.correct_dates"),
+        ),
     )
     # The books' reader takes an invoice's date for a mistyped `from`.
     found = [passed_over, rate_found, read.findings.filter(~_is_date_hint())]
@@ -118,12 +127,12 @@ def _sheets(path: Path, headers: Headers) -> tuple[list[Sheet], pl.DataFrame]:
     """Told apart by content, since the file may have any name."""
     name = path.name
     if not path.is_file():
-        raise limits.broken(str(path), "There is no such file.", "Name the other system's CSV or xlsx file.")
+        raise limits.broken(str(path), Message("folder.no_such_file"), Message("foreign_invoices.name_file"))
     with readable(name):
         limits.within(name, path.stat().st_size, limits.FILE_BYTES, "bytes")
         data = path.read_bytes()
         if data.startswith(_OLD_EXCEL):
-            raise limits.broken(name, "This format is not read.", "Save it as xlsx or CSV, without a password.")
+            raise limits.broken(name, Message("folder.format_not_read"), Message("folder.save_without_password"))
         if data.startswith(_ZIP):
             shown = ((title, rows) for title, visible, rows in worksheets(name, data) if visible)
             sheets = [sheet_of(f"{name}, sheet {title}", list(rows), headers) for title, rows in shown]
@@ -133,11 +142,14 @@ def _sheets(path: Path, headers: Headers) -> tuple[list[Sheet], pl.DataFrame]:
         nearest = max((sheet.header for sheet in sheets), key=headers.fit, default=[])
         raise limits.broken(
             name,
-            "It needs a column contract_id, and net or gross.",
-            f"Add them to the header row, which has {', '.join(filter(None, nearest))[:300] or 'nothing'}; "
-            f"or map a header under [files.columns.{INVOICES.name}] in supplier.toml.",
+            Message("foreign_invoices.columns_missing"),
+            Message(
+                "foreign_invoices.add_columns",
+                headers=quoted_header(nearest),
+                table=INVOICES.name,
+            ),
         )
-    message, remedy = "This sheet lacks the columns of invoices, and is not read.", "Check its header row if it counts."
+    message, remedy = Message("foreign_invoices.sheet_without_invoices"), Message("folder.check_header_row")
     others = (sheet for sheet in sheets if sheet.cells.height and not headers.fit(sheet.header)[0])
     return fitting, as_findings(Problem("warning", message, remedy, sheet.name) for sheet in others)
 
@@ -146,6 +158,6 @@ def _without_rates(rows: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
     """Under "MwSt" some systems list 19, and not an amount."""
     too_little = pl.col.vat.is_between(1, pl.coalesce("net", "gross").abs() // 25)
     rates = rows.filter((pl.col.vat.is_in(_RATES_AS_CENTS).all() & too_little.any()).over("file"))
-    message, remedy = "The VAT column holds rates, and is not used.", "Give the VAT in euros, or both net and gross."
+    message, remedy = Message("foreign_invoices.vat_rates"), Message("foreign_invoices.give_vat")
     found = findings(rates.select("file").unique(), "warning", column="vat", message=message, remedy=remedy)
     return rows.with_columns(vat=pl.when(~pl.col.file.is_in(found["file"].implode())).then("vat")), found

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from billing.books.units import unit_within, without_remarks
 from billing.books.vocabulary import COLUMNS, PREFIXES, folded
+from billing.wording.message import Message, Text
 from schemas.tables import OPENING_BALANCES, PRICE, Column, Table
 
 
@@ -27,6 +28,11 @@ def _unit_for(column: Column, stated: str | None) -> str | None:
     # An index names its base year, and degree days their temperatures.
     remark = unit and column.unit is None and re.fullmatch(r"\d{4}\s*=\s*100|Kd|(?:GTZ?|G)? ?20/15", unit)
     return None if remark else unit
+
+
+def quoted_header(header: Sequence[str]) -> Text:
+    """A header row as a message quotes it."""
+    return ", ".join(filter(None, header))[:300] or Message("headers.nothing")
 
 
 class Headers:

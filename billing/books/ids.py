@@ -4,6 +4,8 @@ from typing import Any
 
 import polars as pl
 
+from billing.wording.frames import message_of
+from billing.wording.message import Message, Text
 from schemas.findings import findings, joined
 
 
@@ -12,7 +14,7 @@ def loosely(name: str) -> pl.Expr:
     return pl.col(name).str.to_lowercase().str.replace_all(r"(^|[^0-9])0+([0-9])", "${1}${2}")
 
 
-def strays(rows: pl.DataFrame, column: str, known: pl.DataFrame, unknown: pl.Expr, remedy: str) -> pl.DataFrame:
+def strays(rows: pl.DataFrame, column: str, known: pl.DataFrame, unknown: pl.Expr, remedy: Text) -> pl.DataFrame:
     """The findings for rows whose `column` is not among the known ones."""
     if rows.is_empty():
         return joined([])
@@ -23,8 +25,8 @@ def strays(rows: pl.DataFrame, column: str, known: pl.DataFrame, unknown: pl.Exp
         rows.drop_nulls("meant"),
         "error",
         **place | {column: pl.col.meant},
-        message=pl.format("'{}' matches '{}' only if zeros or letter case are ignored.", column, "meant"),
-        remedy="Write it exactly alike in both files; in a spreadsheet, format the column as text.",
+        message=message_of("books.id_nearly_matches", written=column, meant="meant"),
+        remedy=Message("books.write_id_alike"),
     )
     return joined(
         [near, findings(rows.filter(pl.col.meant.is_null()), "warning", **place, message=unknown, remedy=remedy)]

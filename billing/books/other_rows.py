@@ -10,6 +10,7 @@ from billing.books.headers import Headers
 from billing.books.limits import broken
 from billing.books.sheet import Sheet
 from billing.books.vocabulary import SUM_ROW
+from billing.wording.message import Message
 from schemas.tables import Column
 
 
@@ -65,6 +66,6 @@ def other_rows(
     wordy = pl.all_horizontal(~key.str.contains(r"\d").fill_null(False) for key in keys) & (filled > 1) & ~repeated
     for *header, number in rows.with_columns(numbers.alias("row")).filter(wordy).head(100).iter_rows():
         if headers.fit([cell or "" for cell in header])[0]:
-            message = "A second header begins here, with other columns or units than the first."
-            raise broken(sheet.name, message, "Give the rows from here on a file of their own.", row=number)
+            message = Message("headers.second_header")
+            raise broken(sheet.name, message, Message("headers.split_file"), row=number)
     return numbers.filter(rows.select(labelled_sum | bare_sum | repeated | note).to_series())

@@ -6,6 +6,8 @@ from billing.books.contracts import as_in_tariffs
 from billing.books.ids import strays
 from billing.books.sources import is_copy
 from billing.books.tables import Rows
+from billing.wording.frames import message_of
+from billing.wording.message import Message, stored
 from schemas.findings import findings, joined, source
 from schemas.frames import starts_run
 from schemas.tariff import Tariff
@@ -22,9 +24,9 @@ def of_contracts(rows: Rows, contracts: pl.DataFrame) -> tuple[pl.DataFrame, pl.
         .join(contracts.select("contract_id", "contract"), on="contract_id", how="left", maintain_order="left")
     )
     good = good.with_columns(known["contract"].gather(runs.cum_sum() - 1))
-    unknown = pl.format("There is no contract '{}', so this row is not used.", "contract_id")
+    unknown = message_of("books.unknown_contract", contract_id="contract_id")
     lost = good.filter(pl.col.contract.is_null()) if known["contract"].has_nulls() else good.clear()
-    stray = strays(lost, "contract_id", contracts, unknown, "Correct the id, or add the contract.")
+    stray = strays(lost, "contract_id", contracts, unknown, Message("books.correct_contract_id"))
     return good.drop_nulls("contract") if stray.height else good, joined([rows.findings, stray])
 
 
@@ -45,10 +47,8 @@ def edited_in_copies(rows: pl.DataFrame) -> pl.DataFrame:
     return findings(
         rows.filter(in_copy).join(others, on=["contract", "date"], maintain_order="left"),
         "error",
-        message=pl.format(
-            "This copy and {} differ for {} on {}, so one entry might count twice.", "other", "contract_id", "date"
-        ),
-        remedy="Remove the outdated file; if both rows count, give the copy a name of its own.",
+        message=message_of("books.copy_differs", other="other", contract_id="contract_id", day="date"),
+        remedy=Message("books.remove_outdated_file"),
     )
 
 
@@ -70,20 +70,27 @@ def priced_charges(charges: pl.DataFrame, tariffs: dict[str, Tariff]) -> tuple[p
         .drop("listed")
     )
     listed = pl.col.vat.is_not_null()
-    names = {key: ", ".join(tariff.fees) or "none" for key, tariff in tariffs.items()}
+    remedies = {
+        key: stored(
+            Message("books.add_or_choose_fee", fees=list(tariff.fees))
+            if tariff.fees
+            else Message("books.add_first_fee")
+        )
+        for key, tariff in tariffs.items()
+    }
     unknown = findings(
         charges.filter(~listed & pl.col.tariff.is_in(list(tariffs))),
         "error",
         column="fee",
         value=pl.col.fee,
-        message=pl.format("The tariff {} has no fee '{}'.", "tariff", "fee"),
-        remedy=pl.format("Add it to the tariff, or use one of its fees: {}.", pl.col.tariff.replace(names)),
+        message=message_of("books.unknown_fee", tariff="tariff", fee="fee"),
+        remedy=pl.col.tariff.replace(remedies),
     )
     no_amount = findings(
         charges.filter(listed & pl.col.amount.is_null()),
         "error",
         column="amount",
-        message=pl.format("The fee '{}' has no fixed amount.", "fee"),
-        remedy="Enter the amount in this row.",
+        message=message_of("books.fee_without_amount", fee="fee"),
+        remedy=Message("books.enter_amount"),
     )
     return charges.filter(listed & pl.col.amount.is_not_null()), joined([unknown, no_amount])

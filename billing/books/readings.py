@@ -4,6 +4,8 @@ import polars as pl
 
 from billing.books.ids import loosely, strays
 from billing.books.tables import Rows
+from billing.wording.frames import message_of
+from billing.wording.message import Message
 from schemas.findings import findings, joined
 from schemas.frames import ends_run, starts_run
 from schemas.tables import METER_FACTS
@@ -17,9 +19,12 @@ def meter_readings(rows: Rows, meters: Rows, contracts: pl.DataFrame) -> tuple[p
     points = contracts.select("supply_point", "point").unique("point")
     readings = readings.join(points, on="supply_point", how="left", maintain_order="left")
     stray = readings.filter(pl.col.point.is_null())
-    unknown = pl.format("No contract has the supply point '{}', so this reading is not used.", "supply_point")
-    unknown = unknown.fill_null("The reading has no supply point, so it is not used.")
-    found.append(strays(stray, "supply_point", contracts, unknown, "Correct the supply point, or add the contract."))
+    unknown = (
+        pl.when(pl.col.supply_point.is_null())
+        .then(message_of("books.no_supply_point"))
+        .otherwise(message_of("books.unknown_supply_point", supply_point="supply_point"))
+    )
+    found.append(strays(stray, "supply_point", contracts, unknown, Message("books.correct_supply_point")))
     readings = (
         readings.filter(pl.col.point.is_not_null())
         .sort("point", "meter_id", "date", "value", "kind")
@@ -39,20 +44,20 @@ def meter_readings(rows: Rows, meters: Rows, contracts: pl.DataFrame) -> tuple[p
         (
             ~water & pl.col.unit.is_in(["m3", "t"]) & pl.col.factor.is_null(),
             "factor",
-            pl.format("A meter that counts {} needs a factor.", "unit"),
-            "Enter the kWh for each unit; for a hot-water meter, set medium to water.",
+            message_of("books.factor_missing", unit="unit"),
+            Message("books.enter_factor"),
         ),
         (
             water & (pl.col.unit != "m3"),
             "unit",
-            pl.format("Water is counted in m3, not {}.", "unit"),
-            "Correct the unit.",
+            message_of("books.water_not_in_m3", unit="unit"),
+            Message("books.correct_unit"),
         ),
         (
             pl.col.value >= pl.lit(10, pl.Int64).pow(pl.col.digits + 6),
             "digits",
-            pl.format("The value has more than the meter's {} digits.", "digits"),
-            "Correct the value, or the digits before the decimal mark.",
+            message_of("books.more_digits_than_meter", digits="digits"),
+            Message("books.correct_value_or_digits"),
         ),
     ):
         found.append(findings(readings.filter(wrong), "error", column=column, message=message, remedy=remedy))
@@ -69,8 +74,8 @@ def _one_meter_in_two_spellings(readings: pl.DataFrame) -> pl.DataFrame:
         "error",
         column="meter_id",
         value=pl.col.meter_id,
-        message=pl.format("The meters '{}' and '{}' differ only in zeros or letter case.", "meter_id", "other"),
-        remedy="Write the id alike in all rows; in a spreadsheet, format the column as text.",
+        message=message_of("books.meter_in_two_spellings", meter_id="meter_id", other="other"),
+        remedy=Message("books.write_meter_alike"),
     )
 
 
@@ -94,8 +99,8 @@ def _from_meters_table(readings: pl.DataFrame, meters: Rows) -> tuple[pl.DataFra
         "error",
         column="meter_id",
         value=pl.col.meter_id,
-        message=pl.format("Meter {} is listed twice, with other values.", "meter_id"),
-        remedy="Keep one row; what differs between its readings belongs in the readings.",
+        message=message_of("books.meter_twice", meter_id="meter_id"),
+        remedy=Message("books.keep_one_meter_row"),
     )
     known = listed.unique("meter_id", keep="first").select("meter_id", *facts)
     # A meter that is missed for its spelling would be read without its unit and factor.

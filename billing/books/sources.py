@@ -17,6 +17,8 @@ from billing.books.limits import broken
 from billing.books.sheet import Sheet
 from billing.books.vocabulary import TABLES, folded
 from billing.books.workbooks import parquet_sheet, sheet_of, worksheets
+from billing.wording.message import Message
+from billing.wording.system import system_reason
 from schemas.problems import BrokenBooksError, Problem
 
 _TEXT, _WORKBOOKS = (".csv", ".tsv", ".txt"), (".xlsx", ".xlsm")
@@ -68,13 +70,12 @@ def readable(name: str) -> Iterator[None]:
         raise
     except OSError as error:
         raise broken(
-            name, f"It cannot be read: {error.strerror or error}.", "Close it, and check its permissions."
+            name, Message("folder.unreadable", why=system_reason(error)), Message("folder.close_file")
         ) from None
     except Exception as error:  # each format's reader has errors of its own
-        reason = str(error).partition("\n")[0][:200]
-        raise broken(
-            name, f"It cannot be read: {reason}.", "Save it again as CSV or xlsx, without a password."
-        ) from None
+        said, no_zip = str(error).partition("\n")[0][:200], Message("folder.not_a_zip")
+        reason = no_zip if said == no_zip.worded("en") else said
+        raise broken(name, Message("folder.unreadable", why=reason), Message("folder.save_again")) from None
 
 
 def read_file(name: str, content: bytes | Path, headers: Mapping[str, Headers]) -> Found:
@@ -82,7 +83,7 @@ def read_file(name: str, content: bytes | Path, headers: Mapping[str, Headers]) 
     try:
         with readable(name):
             if suffix in _UNSUPPORTED:
-                raise broken(name, "This format is not read.", "Save it as xlsx or CSV, and move this file away.")
+                raise broken(name, Message("folder.format_not_read"), Message("folder.save_and_move_away"))
             limits.within(
                 name, len(content) if isinstance(content, bytes) else content.stat().st_size, limits.FILE_BYTES, "bytes"
             )
@@ -109,8 +110,8 @@ def read_file(name: str, content: bytes | Path, headers: Mapping[str, Headers]) 
     for copy in dict.fromkeys(
         name if is_copy(name) else sheet.name for _, sheet in found.sheets if is_copy(sheet.name)
     ):
-        message = "By its name this is a copy. It is read too, and a row that also stands in another file counts once."
-        found.problems.append(Problem("warning", message, "Remove it, or give it a name of its own.", copy))
+        message = Message("folder.copy")
+        found.problems.append(Problem("warning", message, Message("folder.remove_copy"), copy))
     return found
 
 
@@ -137,8 +138,8 @@ def _misnamed(sheet: Sheet, headers: Mapping[str, Headers], tables: Sequence[str
     return [
         Problem(
             "warning",
-            f"It has the columns of {table}, but by its name it is not read as such.",
-            f"If its rows count, start its name with '{table}' or '{TABLES[table][0]}'; else move it away.",
+            Message("folder.misnamed", table=table),
+            Message("folder.rename_for_table", table=table, german=TABLES[table][0]),
             sheet.name,
         )
         for table in tables
@@ -152,7 +153,7 @@ def _text_sheet(name: str, data: bytes, headers: Headers) -> Sheet:
         return csv_sheet(name, data, headers)
     rows = destatis.index_rows(data.decode())
     if rows.is_empty():
-        raise broken(name, "This Destatis export holds no index values.", "Download it with the index itself.")
+        raise broken(name, Message("folder.destatis_without_values"), Message("folder.download_index"))
     return Sheet(name, rows.drop("row").columns, rows.drop("row"), rows["row"], plain=True)
 
 
@@ -168,7 +169,7 @@ def _read_workbook(name: str, data: bytes, table: str | None, headers: Mapping[s
             continue
         if not visible:
             found.problems.append(
-                Problem("warning", "This sheet is hidden, and is not read.", "Show it if it counts.", place)
+                Problem("warning", Message("folder.hidden_sheet"), Message("folder.show_sheet"), place)
             )
             continue
         grid = list(rows)
@@ -183,10 +184,8 @@ def _read_workbook(name: str, data: bytes, table: str | None, headers: Mapping[s
             unclear.append(sheet)
     if table and unclear and not found.sheets:
         found.sheets.append((table, unclear.pop(0)))
-    message = "This sheet lacks the columns of a table, and is not read."
-    found.problems += [
-        Problem("warning", message, "Check its header row if it counts.", sheet.name) for sheet in unclear
-    ]
+    message = Message("folder.sheet_without_table")
+    found.problems += [Problem("warning", message, Message("folder.check_header_row"), sheet.name) for sheet in unclear]
 
 
 def _unzipped(name: str, data: bytes) -> Iterator[tuple[str, bytes]]:
@@ -195,6 +194,6 @@ def _unzipped(name: str, data: bytes) -> Iterator[tuple[str, bytes]]:
             m for m in archive.infolist() if m.filename.lower().endswith(".csv") and "__MACOSX" not in m.filename
         ]
         if not members:
-            raise broken(name, "It holds no CSV file; archives within it are not opened.", "Unpack it.")
+            raise broken(name, Message("folder.archive_without_csv"), Message("folder.unpack"))
         limits.within(name, sum(each.file_size for each in members), limits.UNPACKED_BYTES, "bytes when unpacked")
         yield from ((f"{name}/{each.filename}", archive.read(each)) for each in members)

@@ -16,11 +16,13 @@ from billing.books.context import (
     with_unit_row,
 )
 from billing.books.dialect import date_order, decimal_mark
-from billing.books.headers import Headers, Meaning
+from billing.books.headers import Headers, Meaning, quoted_header
 from billing.books.other_rows import other_rows, without_empty_rows
 from billing.books.sheet import Sheet
 from billing.books.units import conversion, unit_named
 from billing.books.vocabulary import COLUMNS, folded
+from billing.wording.frames import literal, message_of
+from billing.wording.message import Message
 from schemas.findings import as_findings, findings, joined
 from schemas.frames import empty
 from schemas.problems import BrokenBooksError, Problem
@@ -125,10 +127,8 @@ def _placed(sheet: Sheet, headers: Headers) -> Placed:
         column, unit, header = meaning.column, meaning.unit, sheet.header[at]
         if column in placed:
             if placed[column][1].rank == meaning.rank:
-                message = f"It means {column.name}, and so does '{sheet.header[placed[column][0]]}'."
-                remedy = (
-                    f"Rename one, or name the right one under [files.columns.{headers.table.name}] in supplier.toml."
-                )
+                message = Message("headers.column_twice", column=column.name, other=sheet.header[placed[column][0]])
+                remedy = Message("headers.rename_or_map", table=headers.table.name)
                 problems.append(Problem("fatal", message, remedy, sheet.name, column=header))
             continue
         placed[column] = at, meaning
@@ -136,26 +136,21 @@ def _placed(sheet: Sheet, headers: Headers) -> Placed:
             unit_named(unit) in METER_UNITS if column.unit == METER_UNIT else conversion(unit, column.unit)
         ):
             remedy = (
-                f"Give the values in {', '.join(METER_UNITS) if column.unit == METER_UNIT else column.unit}, "
-                "and state only that in the header."
+                Message("headers.give_values_in", units=METER_UNITS if column.unit == METER_UNIT else column.unit)
                 if column.unit
-                else "Remove the unit if the values are right as they are."
+                else Message("headers.remove_unit")
             )
             problems.append(
-                Problem("fatal", f"Values in '{unit}' cannot be converted.", remedy, sheet.name, column=header)
+                Problem("fatal", Message("headers.unit_not_convertible", unit=unit), remedy, sheet.name, column=header)
             )
     unitless = {c: sheet.header[at] for c, (at, meaning) in placed.items() if c.unit and not meaning.unit}
     has_units = any(column.name == "unit" for column in placed)
     problems += [] if has_units else units_in_titles(sheet, unitless)
     if not has_units and headers.table.column("unit") and not any(m.unit for _, m in placed.values()):
         problems += units_in_extra_columns(sheet, [at for at, _ in placed.values()])
-    has = ", ".join(filter(None, sheet.header))[:300] or "nothing"
-    remedy = (
-        f"Add it to the header row, which has {has}; "
-        f"or map a header under [files.columns.{headers.table.name}] in supplier.toml."
-    )
+    remedy = Message("headers.add_column", headers=quoted_header(sheet.header), table=headers.table.name)
     problems += [
-        Problem("fatal", "This column is missing.", remedy, sheet.name, column=column.name)
+        Problem("fatal", Message("headers.column_missing"), remedy, sheet.name, column=column.name)
         for column in headers.table.columns
         # Without its values, each change would clear its field.
         if (column.required or (headers.table is CHANGES and sheet.cells.height)) and column not in placed
@@ -197,8 +192,8 @@ def _with_stated_units(frame: pl.DataFrame, cells: Cells) -> tuple[pl.DataFrame,
         .select(
             "index",
             "value",
-            message=pl.format("The unit '{}' is unknown, or is not that of the unit column.", "value"),
-            remedy=pl.lit(f"Use one of {', '.join(METER_UNITS)}, the same in both places."),
+            message=message_of("cells.unit_unknown", unit="value"),
+            remedy=literal(Message("cells.use_one_unit", units=METER_UNITS)),
         )
     )
     return frame.with_columns(unit=pl.coalesce(known, "unit")), faults
@@ -214,8 +209,8 @@ def _overflows(sheet: Sheet, places: pl.DataFrame) -> pl.DataFrame:
         places.with_columns(extra=extra).drop_nulls("extra"),
         "error",
         value=pl.col.extra.str.head(60),
-        message=pl.format("The row has more cells than the header, such as '{}'.", pl.col.extra.str.head(60)),
-        remedy="Put a cell that holds the separator, such as a number with a decimal comma, in quotes.",
+        message=message_of("cells.beyond_header", value=pl.col.extra.str.head(60)),
+        remedy=Message("cells.quote_separator"),
     )
 
 
@@ -247,6 +242,12 @@ def _near_misses(sheet: Sheet, headers: Headers, placed: Placed) -> Iterator[Pro
     for at, header in enumerate(sheet.header):
         name = folded(re.split(r"[(\[]| in ", header)[0])
         if at not in used and (near := difflib.get_close_matches(name, absent, 1, 0.8)):
-            yield Problem(
-                "warning", "This column is not used.", f"Did you mean '{absent[near[0]]}'?", sheet.name, column=header
+            meant = absent[near[0]]
+            # Another system's invoices do not share the books' German words.
+            has_german_name = meant in COLUMNS and headers.meaning(COLUMNS[meant][0])
+            remedy = (
+                Message("headers.did_you_mean", column=meant)
+                if has_german_name
+                else Message("toml.did_you_mean", name=meant)
             )
+            yield Problem("warning", Message("headers.column_not_used"), remedy, sheet.name, column=header)

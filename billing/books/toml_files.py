@@ -17,7 +17,10 @@ from pydantic_core import ErrorDetails
 
 from billing.books import limits
 from billing.books.encoding import as_utf8
+from billing.books.toml_messages import requirement, syntax_fault
 from billing.books.toml_spellings import respelled, unclear_numbers
+from billing.wording.message import Message, Text
+from billing.wording.system import system_reason
 from schemas.problems import BrokenBooksError, Problem
 
 ModelT = TypeVar("ModelT", bound=BaseModel)
@@ -29,8 +32,8 @@ def read_model(path: Path, name: str, model: type[ModelT], stand_in: bytes | Non
     """`name` is what messages call the file."""
     text, content = _loaded(path, name, stand_in)
     for key, value in unclear_numbers(content, decimal_commas=bool(re.search(r'=\s*"[\d.]+,\d+"', text))):
-        remedy = "Write it without quotes, a thousands mark or idle zeros, like 20000 or 20.5."
-        raise limits.broken(name, f"The mark in '{value}' may be a decimal or a thousands mark.", remedy, column=key)
+        remedy = Message("toml.write_plain_number")
+        raise limits.broken(name, Message("toml.mark_unclear", value=value), remedy, column=key)
     # Each round respells what the model refused; a value is respelled only once.
     written: Written = {}
     while True:
@@ -55,13 +58,15 @@ def _loaded(path: Path, name: str, stand_in: bytes | None) -> tuple[str, dict[st
         limits.within(name, max(depth, dotted), limits.TOML_NESTING, "levels of nesting")
         return text, tomllib.loads(text, parse_float=Decimal)
     except FileNotFoundError:
-        remedy = "Is this the books folder? `heatbill init DIR` starts one."
-        raise limits.broken(name, f"It is not in {path.parent}.", remedy) from None
+        remedy = Message("folder.is_this_the_folder")
+        raise limits.broken(name, Message("folder.file_missing", folder=path.parent), remedy) from None
     except OSError as error:
-        raise limits.broken(name, f"It cannot be read: {error.strerror}.", "Check the file's permissions.") from None
+        raise limits.broken(
+            name, Message("folder.unreadable", why=system_reason(error)), Message("folder.check_permissions")
+        ) from None
     except (ValueError, ArithmeticError, RecursionError) as error:
-        remedy = 'Write text as "text", a number as 6.304 or "6,304", and a date as 2021-04-01 or "01.04.2021".'
-        raise limits.broken(name, f"It is not valid TOML: {error}.", remedy) from None
+        remedy = Message("toml.write_values")
+        raise limits.broken(name, Message("toml.invalid", why=syntax_fault(error)), remedy) from None
 
 
 def _respell(content: Any, error: ErrorDetails, written: Written) -> bool:
@@ -104,26 +109,28 @@ def _path_in(content: Any, error: ErrorDetails) -> list[str | int]:
 
 def _wording(
     error: ErrorDetails, path: list[str | int], found: str | None, model: type[BaseModel], missing: list[str]
-) -> tuple[str, str]:
+) -> tuple[Text, Text]:
     match error["type"]:
         case "extra_forbidden":
             known = _keys_at(model, path[:-1])
             nearest = difflib.get_close_matches(str(path[-1]), missing, 1) or difflib.get_close_matches(
                 str(path[-1]), known, 1, 0.4
             )
-            return "This key is unknown.", f"Did you mean '{nearest[0]}'?" if nearest else f"Use {', '.join(known)}."
+            remedy = Message("toml.did_you_mean", name=nearest[0]) if nearest else Message("toml.use_keys", keys=known)
+            return Message("toml.unknown_key"), remedy
         case "missing":
-            return "It is missing.", "Add it."
+            return Message("toml.missing"), Message("common.add_it")
         case "value_error":
-            return error["msg"].removeprefix("Value error, "), ""
+            raised = error["ctx"]["error"]
+            return next((each for each in raised.args if isinstance(each, Message)), str(raised)), ""
         case "date_type":
-            return f"'{found}' is no date.", "Write it like 2021-04-01."
+            return Message("toml.no_date", value=found), Message("toml.write_date")
         case "string_type":
-            return f"{found} is no text.", f'Put it in quotes: "{found}".'
+            return Message("toml.no_text", value=found), Message("toml.put_in_quotes", value=found)
         case "string_pattern_mismatch":
-            return f"'{found}' cannot be a name.", "Use letters, digits and underscores."
-    remedy = error["msg"].replace("Input should", "It must").replace("Decimal input should", "It must")
-    return f"'{found}' does not fit." if found is not None else "It does not fit.", f"{remedy}."
+            return Message("toml.no_name", value=found), Message("toml.write_name")
+    message = Message("toml.does_not_fit") if found is None else Message("toml.value_does_not_fit", value=found)
+    return message, requirement(error)
 
 
 def _keys_at(model: type[BaseModel], path: list[str | int]) -> list[str]:

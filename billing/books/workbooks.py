@@ -16,6 +16,7 @@ from billing.books import limits
 from billing.books.headers import Headers
 from billing.books.sheet import STORED_MARK, Sheet, text_frame
 from billing.books.units import is_unit, unit_named, unit_within
+from billing.wording.message import Message
 
 # A formula that no spreadsheet program has calculated, so that the file holds no value for it.
 _UNCALCULATED = re.compile(rb'<c r="([A-Z]+)(\d+)"(?![^>]*t="str")[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
@@ -42,9 +43,9 @@ def worksheets(name: str, data: bytes) -> Iterator[tuple[str, bool, Iterator[lis
 
 def _rows(name: str, archive: ZipFile, sheet: Any) -> Iterator[list[str]]:
     if formula := _UNCALCULATED.search(archive.read(sheet._worksheet_path)):
-        remedy = "Open the workbook in a spreadsheet program and save it."
+        remedy = Message("cells.save_workbook")
         raise limits.broken(
-            name, "This formula has no stored value.", remedy, row=int(formula[2]), column=formula[1].decode()
+            name, Message("cells.formula_without_value"), remedy, row=int(formula[2]), column=formula[1].decode()
         )
     # The size that a sheet states for itself is often wrong.
     sheet.reset_dimensions()

@@ -12,6 +12,7 @@ from typing import Any
 
 import polars as pl
 
+from billing.wording.message import Message
 from schemas.law import LawAdditions
 from schemas.model import EARLIEST_DAY, LATEST_DAY
 from schemas.numbers import to_micro
@@ -24,7 +25,6 @@ DAY = timedelta(days=1)
 @dataclass(frozen=True)
 class DatedTable:
     key: str
-    name: str
     steps: tuple[tuple[date, Decimal | None], ...]
     """Each value with its first day. None stands for the days that the table does not reach."""
 
@@ -43,11 +43,9 @@ class DatedTable:
         values = pl.Series([None if value is None else to_micro(value) for _, value in self.steps], dtype=pl.Int64)
         return pl.lit(values).gather(pl.lit(starts).search_sorted(day, side="right") - 1)
 
-    def lacks(self, day: date) -> str:
-        return (
-            f"The {self.name} on {day} is not known. Add it to law.toml in the books folder: "
-            f"{self.key} = [{{ from = {day}, value = … }}]"
-        )
+    def lacks(self, day: date) -> Message:
+        """The message that the table has no value for a day, and how to add one."""
+        return Message("law.figure_unknown", figure=Message(f"law.name_{self.key}"), key=self.key, day=day)
 
 
 @cache
@@ -65,12 +63,12 @@ def table(key: str, additions: LawAdditions) -> DatedTable:
         for day in (max(values), *(day for day in added if day > max(values))):
             values.setdefault(min(months_from(day.year, day.month, months)[1] + DAY, LATEST_DAY), None)
     steps = {date.min: None} | values | added
-    return DatedTable(key, shipped["name"], tuple(sorted(steps.items())))
+    return DatedTable(key, tuple(sorted(steps.items())))
 
 
 def vat_table(vat_class: VatClass, additions: LawAdditions) -> DatedTable:
     if vat_class == "none":
-        return DatedTable("none", "no VAT", ((EARLIEST_DAY, Decimal(0)),))
+        return DatedTable("none", ((EARLIEST_DAY, Decimal(0)),))
     return table(f"vat_{vat_class}", additions)
 
 

@@ -10,6 +10,7 @@ from typing import Any
 from openpyxl import Workbook
 
 from billing.books.folder import read_books
+from billing.wording.frames import in_words
 from schemas.problems import BrokenBooksError, Problem
 from tests.folder import Books
 
@@ -70,7 +71,7 @@ def column(books: Books, table: str, name: str) -> list[Any]:
 def found(books: Books, *columns: str) -> list[tuple[Any, ...]]:
     if isinstance(read := _read(books), BrokenBooksError):
         raise read
-    return read.findings.select(columns).rows()
+    return in_words(read.findings).select(columns).rows()
 
 
 def held(books: Books) -> list[str]:

@@ -126,7 +126,7 @@ def test_a_large_logo_is_scaled_down_and_set_on_white(file_format):
     ids=["empty", "svg", "gif", "cut short"],
 )
 def test_an_unusable_logo_is_explained(data, fault):
-    assert fault in logo_fault(data)
+    assert fault in str(logo_fault(data))
 
 
 def test_only_a_pale_colour_is_darkened_for_text():
