@@ -45,7 +45,8 @@ class DatedTable:
 
     def lacks(self, day: date) -> Message:
         """The message that the table has no value for a day, and how to add one."""
-        return Message("law.figure_unknown", figure=Message(f"law.name_{self.key}"), key=self.key, day=day)
+        name = f"law.name_{self.key}"
+        return Message("law.figure_unknown", figure=Message(name), key=self.key, day=day)
 
 
 @cache
