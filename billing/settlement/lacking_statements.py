@@ -67,4 +67,4 @@ def _lacking(books: Books, facts: Disclosure, day: date, categories: list[str]) 
         yield "from", f"On {day} the figures of {facts.from_} are over a year old.", "Add an entry with a later from."
     prices = table("co2_price", books.law)
     if facts.fuel_co2_kg_per_kwh and facts.co2_price is None and day >= CO2_STATEMENT_FROM and prices.on(day) is None:
-        yield "fuel_co2_kg_per_kwh", "The CO₂ statement lacks its cost.", prices.lacks(day)
+        yield "fuel_co2_kg_per_kwh", "The CO₂ statement lacks its cost.", str(prices.lacks(day))
