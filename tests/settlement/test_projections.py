@@ -66,7 +66,6 @@ def test_a_reading_that_contradicts_the_projection_holds_the_contract(projected,
     [("2021-12-31", 36_500), ("2022-01-15", 36_500), ("2021-12-28", 36_500), ("2021-12-28", 35_600)],
     ids=["that day and equal", "later and equal", "earlier and equal", "earlier and lower"],
 )
-@pytest.mark.thorough
 def test_a_reading_that_agrees_with_the_projection_changes_nothing(projected, day, value):
     projected.readings({day: value, "2022-12-31": 60_000})
     assert shown(projected.bill(2022, "2023-01-10").invoices, "kwh") == ["23500"]
@@ -110,7 +109,6 @@ def test_the_next_tenant_opens_with_the_state_that_the_last_one_paid_for(books, 
     ],
     ids=["rolls over in the projection", "rolls over after it", "rolls over before it", "MWh", "GJ", "steam", "factor"],
 )
-@pytest.mark.thorough
 def test_a_projected_state_stands_in_on_any_meter(books, columns, states):
     """Each meter counts 35,500 kWh and then 24,500, of which 1,000 were billed ahead."""
     books.contract()
@@ -175,7 +173,6 @@ def test_parallel_meters_each_keep_their_own_projection(books):
 
 
 @pytest.mark.parametrize("periods", [["2021-Q4"], ["2021-10", "2021-11", "2021-12"]], ids=["one run", "three runs"])
-@pytest.mark.thorough
 def test_projected_months_come_out_alike_in_one_run_and_in_several(books, periods):
     books.contract(cycle="monthly", billed_until="2021-09-30")
     books.readings({"2021-01-01": 0, "2021-09-30": 10_004})

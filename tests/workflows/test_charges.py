@@ -15,7 +15,6 @@ def fees(run):
     return shown(run.lines.filter(~run.lines["component"].str.ends_with("preis")), "number", "component", "net")
 
 
-@pytest.mark.thorough
 def test_a_late_charge_goes_on_the_next_invoice_and_on_no_other(books):
     household(books, cycle="quarterly")
     books.bill("2021-Q1", "2021-04-10")

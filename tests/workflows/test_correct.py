@@ -124,7 +124,6 @@ def test_the_neighbour_across_a_moved_reading_follows_and_nobody_else(books):
         ("2022-01-31", 9720, ["-10000", "9040"]),
     ],
 )
-@pytest.mark.thorough
 def test_a_projected_state_stands_until_a_reading_contradicts_it(books, day, value, kwh):
     books.contract()
     books.readings({"2020-12-31": 0, "2021-11-30": 8400})
@@ -183,7 +182,6 @@ def test_bill_warns_of_an_invoice_that_is_out_of_date(books):
 
 
 @pytest.mark.parametrize("sample", ["schaafheim", "emmendingen", "fhw", "quierschied", "muster"])
-@pytest.mark.thorough
 def test_right_after_a_bill_there_is_nothing_to_correct(tmp_path, sample):
     started = billing.init(tmp_path / "books", sample=sample)
     options = {"date": f"{int(str(started.period)[:4]) + 1}-12-01", "documents": False}

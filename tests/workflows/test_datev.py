@@ -52,7 +52,6 @@ def test_vat_on_instalments_is_booked_on_receipt_and_released_by_the_invoice(sto
     assert (released["release", 19], released["release", 7]) == ((-at_19[0], -at_19[1]), (-at_7[0], -at_7[1]))
 
 
-@pytest.mark.thorough
 def test_twelve_months_add_up_to_the_year(books):
     customer(books)
     books.bill(2021, "2022-01-17")

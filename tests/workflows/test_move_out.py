@@ -140,7 +140,6 @@ def test_a_mistyped_handover_reading_is_mended_in_the_entered_file(tenant):
 
 
 @pytest.mark.parametrize(("day", "reading"), [("2021-02-28", 3200), ("2021-04-30", 5300)])
-@pytest.mark.thorough
 def test_a_wrong_last_day_is_mended_by_a_second_move_out(tenant, day, reading):
     move_out(tenant, reading=4500)
     move_out(tenant, on=day, reading=reading, date="2021-05-05")

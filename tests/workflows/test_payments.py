@@ -114,7 +114,6 @@ def test_the_payments_file_of_a_settled_year_may_be_put_away(books):
         ("instalment", "1300.00", "1300.00"),
     ],
 )
-@pytest.mark.thorough
 def test_money_for_an_open_invoice_is_no_instalment(books, purpose, amount, deducted):
     bill_2021(books)
     books.payment("2022-01-20", amount, purpose=purpose)
