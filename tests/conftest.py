@@ -1,5 +1,5 @@
 import os
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from pathlib import Path
 
 import pytest
@@ -10,11 +10,22 @@ from tests.folder import Books
 # The tests' frames are tiny, and pytest's workers already fill the cores. Polars reads this when it is imported.
 if "PYTEST_XDIST_WORKER" in os.environ:
     os.environ.setdefault("POLARS_MAX_THREADS", "1")
+# The tests expect English unless they ask for German, whatever the developer's shell says.
+os.environ.pop("HEATBILL_LANG", None)
 
 
 def pytest_runtest_setup(item: pytest.Item) -> None:
     if item.get_closest_marker("thorough") and not os.environ.get("HEATBILL_THOROUGH"):
         pytest.skip("needs HEATBILL_THOROUGH=1")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport() -> Generator[None, pytest.TestReport, pytest.TestReport]:
+    """With HEATBILL_NO_SKIPS, which `.ci/run` sets, a test that skips fails."""
+    report = yield
+    if os.environ.get("HEATBILL_NO_SKIPS") and report.skipped and not hasattr(report, "wasxfail"):
+        report.outcome, report.longrepr = "failed", f"{report.longrepr[-1]}, but HEATBILL_NO_SKIPS is set"
+    return report
 
 
 @pytest.fixture(scope="session", autouse=True)
