@@ -13,12 +13,12 @@ DAY = f"{YEAR + 1}-01-16"
 
 def drawing(books: Path, count: int) -> Work:
     from billing.workflows.output.documents import quietly
-    from billing.workflows.output.invoice_files import Delivery
+    from billing.workflows.output.invoice_files import InvoiceFiles
     from billing.workflows.steps.session import ledger_of
 
     started_up()
     shutil.rmtree(books / "out", ignore_errors=True)
-    return partial(Delivery(books / "out", True, quietly).draw_issued, ledger_of(books, None), range(1, count + 1))
+    return partial(InvoiceFiles(books / "out", True, quietly).draw_issued, ledger_of(books, None), range(1, count + 1))
 
 
 def on_cores(cores: int, books: Path, count: int) -> Measured:

@@ -22,7 +22,7 @@ def given_id() -> Any:
     return big(primary_key=True, sa_column_kwargs={"autoincrement": False})
 
 
-class Run(LedgerRow, table=True):
+class RunRow(LedgerRow, table=True):
     """A command that booked something."""
 
     __tablename__ = "run"
@@ -34,7 +34,7 @@ class Run(LedgerRow, table=True):
     """How many the ledger held afterwards, so that `verify` notices if the newest are removed."""
 
 
-class Delivery(LedgerRow, table=True):
+class DeliveryRow(LedgerRow, table=True):
     """All files of a run have been written. The same command finishes a run that has no such row."""
 
     __tablename__ = "delivery"

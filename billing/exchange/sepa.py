@@ -11,7 +11,7 @@ from lxml import etree
 
 from billing.exchange.spelling import romanised
 from schemas.bank import Order, OrderKind
-from schemas.identifiers import as_iban
+from schemas.identifiers import SEPA_CHARACTERS, as_iban, is_sepa_id
 from schemas.numbers import from_cents
 from schemas.problems import HeatbillError
 from schemas.supplier import Supplier
@@ -25,15 +25,9 @@ _LAYOUTS = {
 }
 _NAME_LENGTH, _REFERENCE_LENGTH = 70, 140
 _MOST_CENTS = 999_999_999_99
-_CHARACTERS = r"A-Za-z0-9/?:().,'+ -"
-_ID, _FOREIGN = re.compile(rf"[{_CHARACTERS}]{{1,35}}"), re.compile(rf"[^{_CHARACTERS}]")
+_FOREIGN = re.compile(rf"[^{SEPA_CHARACTERS}]")
 _BIC = re.compile(r"[A-Z0-9]{4}[A-Z]{2}[A-Z0-9]{2}(?:[A-Z0-9]{3})?")
 _SIGNS = str.maketrans({"&": "+", ";": ",", "_": "-", "`": "'", '"': "'"})
-
-
-def is_sepa_id(text: str) -> bool:
-    """Whether banks take it as the id of a mandate, a payment or a file. An id is never transliterated."""
-    return bool(_ID.fullmatch(text)) and text == text.strip(" /") and "//" not in text
 
 
 def sepa_file(kind: OrderKind, supplier: Supplier, message_id: str, created: date, orders: Sequence[Order]) -> bytes:

@@ -12,27 +12,27 @@ from billing.ledger.database import Ledger, shaped, table_of
 from billing.ledger.queries import INVOICE, newest_invoice, snapshots_by_key
 from schemas.billed import Drafts
 from schemas.frames import starts_run
-from schemas.ledger import DETAIL_TABLES, Delivery, IssuedInvoice, Run, Snapshot
+from schemas.ledger import DETAIL_TABLES, DeliveryRow, IssuedInvoice, RunRow, Snapshot
 from schemas.threads import one_ahead
 
 _AT_ONCE = 5000
 
 
 def next_run(ledger: Ledger) -> int:
-    return ledger.highest(table_of(Run).c.id) + 1
+    return ledger.highest(table_of(RunRow).c.id) + 1
 
 
 def record_run(ledger: Ledger, run: int, command: str, dated: date) -> None:
     recorded_at = datetime.now(UTC).isoformat(timespec="seconds")
     row = {"id": run, "command": command, "dated": dated, "recorded_at": recorded_at}
-    ledger.add(Run, pl.DataFrame([row | {"invoices": ledger.highest(INVOICE.c.id)}]))
+    ledger.add(RunRow, pl.DataFrame([row | {"invoices": ledger.highest(INVOICE.c.id)}]))
 
 
 def record_delivery(address: LedgerAddress, runs: list[int]) -> None:
     """Record, in a transaction of its own, that the files of these runs are written."""
     with address.writing() as ledger:
-        delivered = ledger.read(sa.select(table_of(Delivery)))["run"]
-        ledger.add(Delivery, pl.DataFrame({"run": sorted(set(runs) - set(delivered))}))
+        delivered = ledger.read(sa.select(table_of(DeliveryRow)))["run"]
+        ledger.add(DeliveryRow, pl.DataFrame({"run": sorted(set(runs) - set(delivered))}))
 
 
 def with_numbers(invoices: pl.DataFrame, ledger: Ledger, issued_on: date, run: int) -> pl.DataFrame:

@@ -9,7 +9,7 @@ import sqlalchemy as sa
 from billing.ledger.address import Database
 from billing.ledger.database import BATCH_ROWS, Ledger, dtype_of, table_of
 from billing.wording.message import Message
-from schemas.ledger import LedgerRow, Run
+from schemas.ledger import LedgerRow, RunRow
 from schemas.problems import LedgerError
 
 MOVED_TO = "move-ledger to "
@@ -21,7 +21,7 @@ _PLACE = {
 
 def refuse_if_moved(ledger: Ledger) -> None:
     """Refuse a ledger that `move-ledger` has closed, since two live copies would give each number twice."""
-    run = table_of(Run)
+    run = table_of(RunRow)
     for command in ledger.read(sa.select(run.c.command).order_by(run.c.id.desc()).limit(1))["command"]:
         if command.startswith(MOVED_TO):
             raise LedgerError(Message("ledger.has_moved", name=command.removeprefix(MOVED_TO)))

@@ -14,7 +14,7 @@ from schemas.billed import Billed, Drafts, History, snapshot_keys
 from schemas.frames import plus_days
 from schemas.ledger import (
     DETAIL_TABLES,
-    Delivery,
+    DeliveryRow,
     Detail,
     InvoiceDeduction,
     InvoiceLine,
@@ -22,7 +22,7 @@ from schemas.ledger import (
     InvoiceVat,
     IssuedInvoice,
     Payment,
-    Run,
+    RunRow,
     Snapshot,
 )
 from schemas.problems import HeatbillError
@@ -188,14 +188,14 @@ def invoice_named(ledger: Ledger, number: str) -> dict[str, Any]:
 
 
 def undelivered_runs(ledger: Ledger, command: str) -> list[int]:
-    run, delivery = table_of(Run), table_of(Delivery)
+    run, delivery = table_of(RunRow), table_of(DeliveryRow)
     query = sa.select(run.c.id).where(run.c.command == command, run.c.id.not_in(sa.select(delivery.c.run)))
     return ledger.read(query)["id"].to_list()
 
 
 def ids_of_runs(ledger: Ledger, runs: Sequence[int]) -> list[int]:
     """The ids of the invoices that the runs issued. Each run's follow those of the run before."""
-    run = table_of(Run)
+    run = table_of(RunRow)
     counts = dict(
         read_among(ledger, sa.select(run.c.id, run.c.invoices), run.c.id, [*runs, *(r - 1 for r in runs)]).iter_rows()
     )

@@ -13,7 +13,7 @@ from billing.wording.frames import literal, message_of
 from billing.wording.message import Message
 from schemas.billed import SNAPSHOT_COLUMNS
 from schemas.frames import days_between, divide, wide
-from schemas.ledger import DETAIL_TABLES, Run
+from schemas.ledger import DETAIL_TABLES, RunRow
 from schemas.numbers import MICRO
 from schemas.snapshots import key_of
 from schemas.two_year_rule import over_two_years_old
@@ -57,7 +57,7 @@ def _numbers(ledger: Ledger, heads: pl.DataFrame) -> Iterator[pl.DataFrame]:
     )
     wrong = heads.with_columns(expected=expected).filter(pl.col.number != pl.col.expected)
     yield _faults(wrong, "numbers", message_of("audit.number_out_of_turn", expected="expected"))
-    if (issued := ledger.highest(table_of(Run).c.invoices)) != heads.height:
+    if (issued := ledger.highest(table_of(RunRow).c.invoices)) != heads.height:
         yield _general("numbers", Message("audit.count_differs", issued=issued, held=heads.height))
     yield _faults(
         _issued_by_runs(ledger).join(heads, on="id", how="anti"),
@@ -68,7 +68,7 @@ def _numbers(ledger: Ledger, heads: pl.DataFrame) -> Iterator[pl.DataFrame]:
 
 def _issued_by_runs(ledger: Ledger) -> pl.DataFrame:
     """The id and number of every invoice, as they follow from the runs' dates and counts alone."""
-    run = table_of(Run)
+    run = table_of(RunRow)
     runs = ledger.read(sa.select(run.c.command, run.c.dated, run.c.invoices).order_by(run.c.id))
     before, year = pl.col.invoices.shift(fill_value=0), pl.col.dated.dt.year()
     count = pl.int_range(1, pl.len() + 1).over(year)

@@ -8,22 +8,31 @@ import polars as pl
 
 from billing.receivables.account import Account
 from billing.receivables.money import Claim
+from billing.wording.message import Message
 from schemas.books import Books
 
-Blocks = dict[str | None, str]
-"""Of one contract: what to say of each, by invoice number or due date, or by None for the whole contract."""
+Blocks = dict[str | None, Message]
+"""A contract's blocks, each as its message, by invoice number or due date, or by None for the whole contract."""
 
 
 def blocks_in_force(books: Books, day: date) -> defaultdict[str, Blocks]:
-    """By contract id. The last row for a contract and claim counts."""
+    """The blocks on a day, by contract id. The last row for a contract and claim counts."""
     latest = books.dunning_blocks.unique(["contract_id", "claim"], keep="last", maintain_order=True)
     running = latest.filter((pl.col.until >= day).fill_null(True)).select("contract_id", "claim", "reason", "until")
     blocks: defaultdict[str, Blocks] = defaultdict(dict)
     for contract_id, claim, reason, until in running.iter_rows():
-        blocks[contract_id][claim] = (
-            f"{claim or 'The contract'} is blocked{f' until {until}' if until else ''}: {reason}"
-        )
+        blocks[contract_id][claim] = _message(claim, reason, until)
     return blocks
+
+
+def _message(claim: str | None, reason: str, until: date | None) -> Message:
+    if claim and until:
+        return Message("dunning.claim_blocked_until", claim=claim, until=until, reason=reason)
+    if claim:
+        return Message("dunning.claim_blocked", claim=claim, reason=reason)
+    if until:
+        return Message("dunning.contract_blocked_until", until=until, reason=reason)
+    return Message("dunning.contract_blocked", reason=reason)
 
 
 def is_blocked(claim: Claim, blocks: Blocks) -> bool:

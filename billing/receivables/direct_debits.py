@@ -1,83 +1,39 @@
-"""What may be taken by direct debit, and what may be refunded."""
+"""Which claims are taken by direct debit, and why others are left out."""
 
-from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from datetime import date
 
-import polars as pl
-
+from billing.law.figures import DAY
+from billing.law.working_days import bank_day_from, working_day_from
 from billing.receivables.account import Account
+from billing.receivables.bank_details import iban_fault, mandate_fault
 from billing.receivables.blocks import Blocks, is_blocked, open_for_a_block
-from billing.receivables.events import refundable
-from billing.receivables.matching.duplicates import squeezed
 from billing.receivables.money import Claim
-from billing.receivables.payment_rows import one_to_one
-from schemas.billed import History
-from schemas.frames import Row, days_between, in_force
-from schemas.tables import INSTALMENT
-
-# So long after its day, a debit that no statement shows is taken to have failed.
-AWAITED_DAYS = 14
+from billing.receivables.pending_debits import purpose_of
+from billing.wording.message import Message
+from schemas.frames import Row
 
 
-def purpose_of(claim: str) -> str:
-    """A replacement also asks back, as the claim "credit of" its number, what was paid out of the cancelled invoice."""
-    return INSTALMENT.name if claim.startswith(INSTALMENT.name) else claim.removeprefix("credit of ")
+def debits_of(
+    holder: Row, account: Account, day: date, until: date, *, ordered: Collection[str], blocks: Blocks, retry: bool
+) -> Iterator[Row]:
+    """The `holder`'s row for each claim that is due by `until`. One with a `message` is left out, for that reason.
+
+    `ordered` are the keys of the claims for which a debit was ordered before."""
+    for claim in _announced(account, until):
+        what = f"Abschlag {claim.due:%d.%m.%Y}" if claim.kind == "instalment" else f"Rechnung {purpose_of(claim.key)}"
+        yield holder | {
+            "claim": claim.key,
+            "amount": claim.open,
+            "due": bank_day_from(max(working_day_from(claim.due or day), day + DAY)),
+            "reference": f"{what} Vertrag {holder['contract_id']}",
+            "message": _why_not(account, claim, ordered, blocks, retry)
+            or mandate_fault(holder["mandate_id"], holder["mandate_date"], day)
+            or iban_fault(holder["iban"]),
+        }
 
 
-def pending(orders: pl.DataFrame, facts: History, assigned: pl.DataFrame) -> pl.DataFrame:
-    """The debits whose money is not booked yet, from a statement or from a row in the files."""
-    debits = orders.filter(pl.col.kind == "debit", ~pl.col.id.is_in(assigned["sepa_order"].drop_nulls().implode()))
-    spoken_for = assigned.drop_nulls("sepa_order")["payment"].drop_nulls()
-    payments = in_force(facts.payments, "reverses").filter(~pl.col.id.is_in(spoken_for.implode()))
-    pairs = (
-        debits.join(
-            payments.select("contract_id", "amount", "bank_entry", payment="id", paid_on="date"),
-            on=["contract_id", "amount"],
-        )
-        # What a statement shows before the debit's day is the customer's own transfer.
-        .filter(pl.col.paid_on >= pl.when(pl.col.bank_entry.is_null()).then("date").otherwise("due"))
-        .sort(days_between("due", "paid_on").abs(), "id", "payment")
-    )
-    return debits.join(
-        pairs.filter(one_to_one(pairs["id"], pairs["payment"])), on="id", how="anti", maintain_order="left"
-    )
-
-
-def awaited(debits: pl.DataFrame, unmatched: pl.DataFrame, day: date) -> pl.DataFrame:
-    """Of the pending debits, those that may still arrive. A return counts even while it cannot be booked."""
-    returned = {squeezed(each) for each in unmatched.filter(pl.col.amount < 0)["end_to_end_id"]}
-    young = debits.filter(pl.col.date <= day, days_between("due", pl.lit(day)) < AWAITED_DAYS)
-    return young.filter(
-        pl.Series([squeezed(each) not in returned for each in young["end_to_end_id"]], dtype=pl.Boolean)
-    )
-
-
-def being_collected(account: Account, debits: list[Row]) -> set[str]:
-    """The keys of these debits' claims, and of the invoices that have since taken their place."""
-    keys = {debit["claim"] for debit in debits}
-    for debit in debits:
-        if (ordered := account.claims.get(debit["claim"])) is None or ordered.closed:
-            keys |= {c.key for c in account.claims.values() if c.kind == "invoice" and c.arose_on >= debit["date"]}
-    return keys
-
-
-def as_if_paid(facts: History, debits: pl.DataFrame) -> History:
-    """So that no invoice asks again for an instalment that is on its way, whatever became of that claim."""
-    purposes = {claim: purpose_of(claim) for claim in debits["claim"].unique()}
-    return facts.plus(
-        payments=debits.with_columns(
-            id=-pl.col.id,
-            date="due",
-            purpose=pl.col.claim.replace_strict(purposes, return_dtype=pl.String),
-            source="message_id",
-            reverses=None,
-            bank_entry=None,
-        )
-    )
-
-
-def announced(account: Account, until: date) -> list[Claim]:
+def _announced(account: Account, until: date) -> list[Claim]:
     """The open claims that an invoice or a plan has announced, and that are due by a day."""
     return [
         claim
@@ -86,26 +42,13 @@ def announced(account: Account, until: date) -> list[Claim]:
     ]
 
 
-def claims_ordered(orders: pl.DataFrame) -> defaultdict[str, set[str]]:
-    """By contract id."""
-    keys = defaultdict(set)
-    for contract_id, claim in orders.select("contract_id", "claim").iter_rows():
-        keys[contract_id].add(claim)
-    return keys
-
-
-def why_not(account: Account, claim: Claim, ordered: Collection[str], blocks: Blocks, retry: bool) -> str | None:
+def _why_not(account: Account, claim: Claim, ordered: Collection[str], blocks: Blocks, retry: bool) -> Message | None:
     if is_blocked(claim, blocks):
-        return "It is blocked."
+        return Message("orders.blocked")
     if claim.key in open_for_a_block(account, ordered, blocks):
-        return "Its debit has gone to an earlier instalment that is blocked."
+        return Message("orders.went_to_blocked_instalment")
     if retry:
         return None
     if claim.key in ordered:
-        return "It was collected before, and is open again. Give --retry once the customer agrees."
-    return "A reminder has asked for a transfer. Give --retry to collect it anyway." if claim.level else None
-
-
-def credit_of(account: Account, day: date) -> int | None:
-    """None while money waits for an invoice that is to replace a cancelled one."""
-    return None if account.purse.having("waiting") else sum(share.amount for share in refundable(account, day))
+        return Message("orders.collected_before")
+    return Message("orders.dunned") if claim.level else None

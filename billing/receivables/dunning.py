@@ -1,38 +1,87 @@
-"""Whether an account gets a reminder, and what it says."""
+"""Who is dunned, and why others with overdue claims are not."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from datetime import date
-from decimal import Decimal
-from fractions import Fraction
+from typing import Literal, NamedTuple
 
-from billing.law.figures import DAY, table, vat_table
-from billing.law.working_days import due_date
+import polars as pl
+
+from billing.receivables import replay
 from billing.receivables.account import Account
-from billing.receivables.account_statement import item_of
-from billing.receivables.events import BANK_FEE, calls_for_letter, overdue_principal, unpaid
-from billing.receivables.interest import Rates, days_overdue, interest_on, interest_periods
+from billing.receivables.blocks import blocks_in_force, is_blocked, open_for_a_block
+from billing.receivables.events import calls_for_letter, overdue_principal
 from billing.receivables.money import Claim
-from schemas.law import LawAdditions
-from schemas.letters import OverdueItem, Reminder
-from schemas.numbers import from_cents, to_cents
-from schemas.problems import HeatbillError
+from billing.receivables.pending_debits import being_collected, claims_ordered
+from billing.receivables.reminders import LAST_LEVEL, Dunned, Terms, next_level, reminder_for
+from billing.wording.message import Message, one_after_another
+from schemas.books import Books
+from schemas.frames import Row
+from schemas.numbers import to_cents
 from schemas.supplier import DunningSettings
-from schemas.tariff import Tariff
 
-LAST_LEVEL = 3
-# § 288 (1) and (2) BGB
-POINTS_OVER_BASE = {"consumer": Decimal(5), "business": Decimal(9), "public": Decimal(9)}
-# § 33 (2) AVBFernwärmeV
-_THREAT_DAYS = 14
+
+class NotDunned(NamedTuple):
+    """Overdue cents for which no reminder is issued."""
+
+    contract_id: str
+    status: Literal["blocked", "debit", "decide"]
+    principal: int
+    message: Message
 
 
 @dataclass(frozen=True)
-class Dunned:
-    reminder: Reminder
-    rates: Rates
-    interest: dict[str, int]
-    """What this letter adds, by the key of each claim."""
+class DunningList:
+    dunned: dict[str, Dunned]
+    """The reminders, by contract id."""
+    not_dunned: list[NotDunned]
+    held: set[int]
+    """The contracts that would be dunned if their accounts could be relied on."""
+
+
+def who_is_dunned(
+    books: Books,
+    debtors: Iterable[tuple[Row, Account]],
+    day: date,
+    *,
+    orders: pl.DataFrame,
+    awaited: pl.DataFrame,
+    in_doubt: Collection[int],
+    threaten: bool,
+) -> DunningList:
+    """Each debtor with overdue claims is dunned, unless they are blocked, being debited, or past the last level.
+
+    A debtor's row is its contract, with `tariff` and `customer_type`. `orders` are all SEPA orders, `awaited` the
+    debits that may still arrive, and `in_doubt` the contracts whose accounts may be out of date."""
+    settings, found = books.supplier.dunning, DunningList({}, [], set())
+    blocks, ordered, debits = blocks_in_force(books, day), claims_ordered(orders), replay.by_contract(awaited)
+    for row, account in debtors:
+        contract_id = row["contract_id"]
+        if not (overdue := claims_to_dun(account, day, settings)):
+            continue
+        blocked = blocks[contract_id]
+        spared = {claim.key for claim in overdue if is_blocked(claim, blocked)}
+        spared |= open_for_a_block(account, ordered[contract_id], blocked)
+        unblocked = claims = claims_to_dun(account, day, settings, spared)
+        if withheld := _open(overdue) - _open(unblocked):
+            found.not_dunned.append(NotDunned(contract_id, "blocked", withheld, one_after_another(*blocked.values())))
+        if claims and (collected := being_collected(account, debits[contract_id])):
+            claims = claims_to_dun(account, day, settings, collected | spared)
+            if waiting := _open(unblocked) - _open(claims):
+                message = Message("dunning.debit_awaited", due=debits[contract_id][-1]["due"])
+                found.not_dunned.append(NotDunned(contract_id, "debit", waiting, message))
+        if not claims:
+            continue
+        if row["contract"] in in_doubt:
+            found.held.add(row["contract"])
+        elif next_level(claims) > LAST_LEVEL:
+            message = Message("dunning.past_last_level", day=account.last_letter)
+            found.not_dunned.append(NotDunned(contract_id, "decide", _open(claims), message))
+        else:
+            may_threaten = threaten and row["end"] > day
+            terms = Terms(books.tariffs[row["tariff"]], row["customer_type"], settings, books.law, may_threaten)
+            found.dunned[contract_id] = reminder_for(account, claims, day, terms)
+    return found
 
 
 def claims_to_dun(account: Account, day: date, settings: DunningSettings, spared: Collection[str] = ()) -> list[Claim]:
@@ -46,73 +95,5 @@ def claims_to_dun(account: Account, day: date, settings: DunningSettings, spared
     )
 
 
-def next_level(claims: list[Claim]) -> int:
-    return 1 + max(claim.level for claim in claims)
-
-
-@dataclass(frozen=True)
-class Terms:
-    tariff: Tariff
-    customer_type: str
-    settings: DunningSettings
-    law: LawAdditions
-    may_threaten: bool
-
-
-def reminder_for(account: Account, claims: list[Claim], day: date, terms: Terms) -> Dunned:
-    fixed = terms.tariff.dunning.interest_percent
-    points = POINTS_OVER_BASE[terms.customer_type] if fixed is None else None
-    first = day - DAY * (max(days_overdue(claim, day) for claim in claims) - 1)
-    rates = {first: fixed or Decimal(0)} if points is None else _statutory_rates(first, day, points, terms.law)
-    owed = {claim.key: interest_on(claim, day, rates) for claim in claims}
-    added = {claim.key: max(0, owed[claim.key] - claim.interest_booked) for claim in claims}
-    label, fee, fee_vat = _fee(terms.tariff, day, terms.law)
-    bank_fees = sum(claim.open for claim in account.claims.values() if claim.key.startswith(BANK_FEE))
-    parts = (sum(claim.open for claim in claims), unpaid(account, "fee"), unpaid(account, "interest"))
-    threatens = terms.may_threaten and next_level(claims) == LAST_LEVEL
-    reminder = Reminder(
-        next_level(claims),
-        due_date(day, max(terms.settings.interval_days, _THREAT_DAYS * threatens)),
-        tuple(
-            OverdueItem(
-                item_of(c),
-                tuple(interest_periods(c, day, rates)),
-                from_cents(owed[c.key]),
-                from_cents(owed[c.key] - added[c.key]),
-            )
-            for c in claims
-        ),
-        principal=from_cents(parts[0]),
-        earlier_fees=from_cents(parts[1] - bank_fees),
-        bank_fees=from_cents(bank_fees),
-        earlier_interest=from_cents(parts[2]),
-        fee_label=label,
-        fee=from_cents(fee),
-        fee_vat=from_cents(fee_vat),
-        new_interest=from_cents(sum(added.values())),
-        total=from_cents(sum(parts) + fee + sum(added.values())),
-        points_over_base=points,
-        threatens=threatens,
-    )
-    return Dunned(reminder, rates, added)
-
-
-def _statutory_rates(first: date, last: date, points: Decimal, law: LawAdditions) -> Rates:
-    base, rates = table("base_rate", law), {}
-    for start, _, value in base.runs(first, last):
-        if value is None:
-            announced = date(start.year, 1 if start.month < 7 else 7, 1)
-            raise HeatbillError(f"{base.lacks(announced)}. The Bundesbank announces it for each 1 January and 1 July.")
-        rates[start] = value + points
-    return rates
-
-
-def _fee(tariff: Tariff, day: date, law: LawAdditions) -> tuple[str, int, int]:
-    """Its label, and in cents its amount and the VAT in that."""
-    fee = tariff.fees.get("dunning")
-    if fee is None or not fee.amount:
-        return "", 0, 0
-    rate = Fraction(vat_table("none" if fee.vat == "none" else "standard", law).on(day) or 0) / 100
-    amount = Fraction(fee.amount)
-    net, gross = (amount / (1 + rate), amount) if fee.vat == "included" else (amount, amount * (1 + rate))
-    return fee.label, to_cents(gross), to_cents(gross) - to_cents(net)
+def _open(claims: list[Claim]) -> int:
+    return sum(claim.open for claim in claims)

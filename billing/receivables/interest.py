@@ -18,7 +18,7 @@ Rates = dict[date, Decimal]
 
 
 def last_day_to_pay(claim: Claim) -> date | None:
-    """§ 193 BGB."""
+    """The due date, or under § 193 BGB the next working day."""
     return claim.due and working_day_from(claim.due)
 
 
@@ -45,6 +45,6 @@ def interest_periods(claim: Claim, until: date, rates: Rates) -> Iterator[Intere
 
 
 def interest_on(claim: Claim, until: date, rates: Rates) -> int:
-    """In cents, since its due date, rounded once."""
+    """The interest on a claim since its due date, in cents, rounded once."""
     periods = interest_periods(claim, until, rates)
     return int(rounded(sum(Fraction(each.principal * each.percent) * each.days / each.year_days for each in periods)))

@@ -7,10 +7,12 @@ import polars as pl
 
 from billing.receivables.replay import accounts
 from billing.settlement.holds import hold
+from billing.wording.frames import message_of
+from billing.wording.message import Message
 from schemas.billed import History
 from schemas.books import Books
 from schemas.findings import findings, joined, source
-from schemas.frames import days_between, euros, in_force, looked_up
+from schemas.frames import days_between, in_force, looked_up
 from schemas.tables import INSTALMENT
 
 _IDENTITY = ["contract_id", "date", "amount", "purpose", "reference"]
@@ -27,7 +29,7 @@ class Booking:
     vanished: pl.DataFrame
     """Booked payments that are in no file any more, and that no invoice has settled."""
     gone: pl.DataFrame
-    """Those, and the settled ones that are in no file."""
+    """All booked payments that are in no file any more, settled or not."""
     holds: pl.DataFrame
     warnings: pl.DataFrame
 
@@ -58,14 +60,7 @@ def book_payments(books: Books, history: History, up_to: date, first_id: int, ru
         reverses=pl.lit(None, pl.Int64),
         bank_entry=pl.lit(None, pl.Int64),
     )
-    message = pl.format(
-        "The payment of {} on {} ({}) is booked, but is in no file any more. "
-        "Restore its row, or confirm that it is taken back with `heatbill reverse-payment DIR {}`.",
-        euros("amount"),
-        "date",
-        "source",
-        "contract_id",
-    )
+    message = message_of("payments.vanished", amount="amount", day="date", source="source", contract_id="contract_id")
     warnings = [on_statements, _earlier_system(rows), _maybe_edited(new, gone), _unknown_invoices(new, history)]
     return Booking(new, vanished, gone, hold(vanished, "payment_changed", message), joined(warnings))
 
@@ -103,8 +98,8 @@ def _without_those_on_statements(
     warnings = findings(
         repeated,
         "warning",
-        message=pl.format("{}: this payment is also in {}, and counts once.", "contract_id", "source"),
-        remedy="Remove the row; if it is another payment, made in cash, write `bar` in its reference.",
+        message=message_of("payments.also_on_statement", contract_id="contract_id", source="source"),
+        remedy=Message("payments.remove_or_mark_cash"),
     )
     return rows.join(repeated, on="at", how="anti", maintain_order="left").drop("at"), warnings
 
@@ -154,10 +149,8 @@ def _earlier_system(rows: pl.DataFrame) -> pl.DataFrame:
         "warning",
         column="date",
         value=pl.col.date,
-        message=pl.format(
-            "{}: the payment of {} falls in the time up to billed_until, and is not booked.", "contract_id", "date"
-        ),
-        remedy="Remove the row; what the earlier system left open comes in as an opening balance.",
+        message=message_of("payments.before_takeover", contract_id="contract_id", day="date"),
+        remedy=Message("payments.use_opening_balance"),
     )
 
 
@@ -169,12 +162,8 @@ def _maybe_edited(new: pl.DataFrame, gone: pl.DataFrame) -> pl.DataFrame:
             gone.select("contract", "date", earlier="amount").unique(["contract", "date"]), on=["contract", "date"]
         ),
         "warning",
-        message=pl.format(
-            "{}: this is booked as a new payment, beside a settled one of {} on the same day whose row is gone.",
-            "contract_id",
-            euros("earlier"),
-        ),
-        remedy="If the row was edited, add a row that takes the earlier amount back.",
+        message=message_of("payments.maybe_edited", contract_id="contract_id", earlier="earlier"),
+        remedy=Message("payments.take_earlier_back"),
     )
 
 
@@ -187,10 +176,8 @@ def _unknown_invoices(new: pl.DataFrame, history: History) -> pl.DataFrame:
         "warning",
         column="purpose",
         value=pl.col.purpose,
-        message=pl.format(
-            "{} has no invoice {}, so the payment counts as one without a purpose.", "contract_id", "purpose"
-        ),
-        remedy="Check the number and the contract.",
+        message=message_of("payments.unknown_invoice", contract_id="contract_id", number="purpose"),
+        remedy=Message("payments.check_number"),
     )
 
 

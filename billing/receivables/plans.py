@@ -35,7 +35,7 @@ class Planned:
 
 
 def due_dates(year_first: date, rules: Instalments) -> Iterator[date]:
-    """Each is counted from its own month, so a due day of 31 does not drift."""
+    """A year's due dates. Each is counted from its own month, so a due day of 31 does not drift."""
     for months in range(12 - rules.count, 12):
         month = pendulum.date(year_first.year, year_first.month, 1).add(months=months)
         yield date(month.year, month.month, min(rules.due_day, month.days_in_month))
@@ -59,7 +59,9 @@ class AgreedAmounts:
 
 
 def new_plans(books: Books, wanted: pl.DataFrame, expected: ExpectedCost, made_on: date) -> Iterator[Planned]:
-    """`wanted` has the contracts with `period_first`, `period_last`, `first_day` and the last day `billed_to`."""
+    """Plans that spread the expected cost over the year.
+
+    `wanted` has the contracts with `period_first`, `period_last`, `first_day` and the last day `billed_to`."""
     agreed, lines = AgreedAmounts(books), defaultdict(list)
     for line in expected.lines.iter_rows(named=True):
         lines[line["piece"]].append(_cost_line(line))
@@ -90,7 +92,7 @@ def new_plans(books: Books, wanted: pl.DataFrame, expected: ExpectedCost, made_o
 
 
 def agreed_plans(books: Books, wanted: pl.DataFrame, made_on: date) -> Iterator[Planned]:
-    """For those of `wanted` that have an agreed amount for every date, and so need no expected cost."""
+    """Plans for the `wanted` contracts that have an agreed amount for every date, and so need no expected cost."""
     agreed = AgreedAmounts(books)
     for row in books.with_terms(wanted, pl.col.first_day, "tariff").sort("contract").iter_rows(named=True):
         dates = _dates_left(books, row, made_on)
@@ -100,13 +102,13 @@ def agreed_plans(books: Books, wanted: pl.DataFrame, made_on: date) -> Iterator[
             yield Planned(row["contract_id"], year, "plan", amounts, frozenset(dates))
 
 
-def _earliest_due(books: Books, made_on: date) -> date:
-    """§ 27 (1) AVBFernwärmeV holds for instalments too."""
+def earliest_due(books: Books, made_on: date) -> date:
+    """The first day on which a plan may ask for money: § 27 (1) AVBFernwärmeV holds for instalments too."""
     return made_on + DAY * books.supplier.billing.payment_days
 
 
 def _dates_left(books: Books, row: Row, made_on: date) -> list[date]:
-    first = max(_earliest_due(books, made_on), row["first_day"], (row["billed_to"] or date.min) + DAY)
+    first = max(earliest_due(books, made_on), row["first_day"], (row["billed_to"] or date.min) + DAY)
     dates = due_dates(row["period_first"], books.tariffs[row["tariff"]].instalments)
     return [due for due in dates if first <= due <= row["end"]]
 
@@ -131,48 +133,6 @@ def _cost_line(row: Row) -> CostLine:
         above=None if row["above"] is None else from_micro(row["above"]),
         up_to=None if row["up_to"] is None else from_micro(row["up_to"]),
     )
-
-
-@dataclass(frozen=True)
-class PriceChange:
-    percent: Decimal
-    since: date
-
-    @property
-    def about(self) -> str:
-        return f"{self.percent.normalize():f} % from {self.since}"
-
-
-def changed_plans(books: Books, running: pl.DataFrame, change: PriceChange | None, made_on: date) -> Iterator[Planned]:
-    """`running` has the instalments that no invoice has closed, with their contract's `tariff`, and whether
-    its plan has `followed` this price change. An agreed amount does not follow prices."""
-    agreed = AgreedAmounts(books)
-    earliest = max(change.since, _earliest_due(books, made_on)) if change else date.max
-    by_contract = defaultdict(list)
-    for row in running.sort("contract", "due").iter_rows(named=True):
-        by_contract[row["contract_id"]].append(row)
-    for contract_id, rows in by_contract.items():
-        amounts, own = {}, set()
-        for row in rows:
-            if (amount := agreed.on(row["contract"], row["due"])) is not None:
-                own.add(row["due"])
-            elif change and row["due"] >= earliest and not row["followed"] and row["tariff"] in books.tariffs:
-                scaled = Fraction(row["amount"], 100) * (100 + Fraction(change.percent)) / 100
-                amount = to_step(scaled, books.tariffs[row["tariff"]].instalments)
-            if amount not in (None, row["amount"]):
-                amounts[row["due"]] = amount or 0
-        if amounts:
-            followed = change if amounts.keys() - own else None
-            yield Planned(
-                contract_id,
-                (rows[0]["period_first"], rows[0]["period_last"]),
-                followed.about if followed else "agreed",
-                amounts,
-                frozenset(own),
-                before={row["due"]: row["amount"] for row in rows},
-                percent=followed.percent if followed else None,
-                since=followed.since if followed else None,
-            )
 
 
 def plan_record(planned: Planned, covered: dict[date, int], books: Books) -> Plan:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from billing.workflows.output.documents import Progress, quietly
-from billing.workflows.output.invoice_files import Delivery
+from billing.workflows.output.invoice_files import InvoiceFiles
 from billing.workflows.output.run import Run
 from billing.workflows.output.tables import out_folder
 from billing.workflows.output.workers import workers_at
@@ -30,7 +30,7 @@ def bill(
     """Issue what is unbilled in the period. The tables list all its standing invoices, old and new."""
     asked = Period.parse(period)
     with workers_at(scheduler) as workers:
-        delivery = Delivery(out_folder(books, out, asked.label), documents, progress, workers)
+        files = InvoiceFiles(out_folder(books, out, asked.label), documents, progress, workers)
         return billing_run(
-            books, asked, Issuing(f"bill {asked.label}", delivery, dry_run=False), date, contracts, estimate, plan, db
+            books, asked, Issuing(f"bill {asked.label}", files, dry_run=False), date, contracts, estimate, plan, db
         )

@@ -2,7 +2,7 @@
 
 from billing.ledger.queries import invoice_named, stored, undelivered_runs
 from billing.workflows.output.documents import quietly
-from billing.workflows.output.invoice_files import Delivery
+from billing.workflows.output.invoice_files import InvoiceFiles
 from billing.workflows.output.run import Notes, Run
 from billing.workflows.output.tables import out_folder
 from billing.workflows.steps.arguments import Day, Folder, day_of
@@ -29,7 +29,7 @@ def cancel(
         raise WrongCallError("The cancellation prints its reason. Give one with --reason, of at most 500 characters.")
     name = f"corrections-{day_of(date)}"
     issuing = Issuing(
-        f"cancel {number}", Delivery(out_folder(books, out, name, draft=dry_run), documents, quietly), dry_run
+        f"cancel {number}", InvoiceFiles(out_folder(books, out, name, draft=dry_run), documents, quietly), dry_run
     )
     with session(books, db, date, writes=not dry_run) as current:
         current = current.narrowed([invoice_named(current.ledger, number)["contract_id"]])

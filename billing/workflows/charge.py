@@ -11,7 +11,7 @@ from billing.settlement.charges import with_invoice_numbers
 from billing.settlement.settle import as_pieces
 from billing.wording.message import Message
 from billing.workflows.output.documents import quietly
-from billing.workflows.output.invoice_files import Delivery
+from billing.workflows.output.invoice_files import InvoiceFiles
 from billing.workflows.output.run import Run
 from billing.workflows.output.tables import out_folder, safe_name
 from billing.workflows.steps.arguments import Day, Folder, Number, day_of, number_of
@@ -43,7 +43,7 @@ def charge(
     name = f"charge-{safe_name(contract)}-{day}"
     issuing = Issuing(
         f"charge {contract} {fee} {day} {euros}",
-        Delivery(out_folder(books, out, name, draft=dry_run), documents, quietly),
+        InvoiceFiles(out_folder(books, out, name, draft=dry_run), documents, quietly),
         dry_run,
     )
     with session(books, db, date, writes=not dry_run, contracts=[contract]) as current:

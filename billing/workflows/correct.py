@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from billing.workflows.output.documents import Progress, quietly
-from billing.workflows.output.invoice_files import Delivery
+from billing.workflows.output.invoice_files import InvoiceFiles
 from billing.workflows.output.run import Run
 from billing.workflows.output.tables import out_folder
 from billing.workflows.output.workers import workers_at
@@ -32,7 +32,7 @@ def correct(
     name = f"corrections-{day_of(date)}"
     with workers_at(scheduler) as workers:
         issuing = Issuing(
-            "correct", Delivery(out_folder(books, out, name, draft=dry_run), documents, progress, workers), dry_run
+            "correct", InvoiceFiles(out_folder(books, out, name, draft=dry_run), documents, progress, workers), dry_run
         )
         with session(books, db, date, writes=not dry_run, contracts=contracts, workers=workers) as current:
             if named:

@@ -8,15 +8,14 @@ from pathlib import Path
 import polars as pl
 
 from billing.ledger import bank_queries
-from billing.ledger.issue import record_delivery
-from billing.ledger.queries import letters_of, undelivered_runs
-from billing.receivables import direct_debits, replay
-from billing.receivables.blocks import blocks_in_force, is_blocked, open_for_a_block
-from billing.receivables.dunning import LAST_LEVEL, Dunned, Terms, claims_to_dun, next_level, reminder_for
+from billing.ledger.queries import letters_of
+from billing.receivables import pending_debits, replay
+from billing.receivables.dunning import who_is_dunned
+from billing.receivables.reminders import Dunned
 from billing.settlement.holds import first_holds
 from billing.settlement.stretches import unknown_tariff_holds
+from billing.wording.message import Message
 from billing.workflows.output.documents import Progress, quietly
-from billing.workflows.output.files import ensure_writable
 from billing.workflows.output.tables import Codes, out_folder, publish
 from billing.workflows.steps.arguments import Day, Folder, day_of
 from billing.workflows.steps.booking import account_holds, post
@@ -66,22 +65,19 @@ def dun(
     folder = out_folder(books, out, f"dunning-{day_of(date)}", draft=dry_run)
     with session(books, db, date, writes=not dry_run, contracts=contracts) as current:
         if (later := current.history.reminders.filter(pl.col.date > current.day)).height:
-            raise HeatbillError(f"Reminders were issued on {later['date'][-1]}. Use that --date or a later one.")
-        ensure_writable(folder)
-        dunned, listed, held = _due(current, threaten)
+            raise HeatbillError(Message("dunning.later_reminders", day=later["date"][-1]))
+        delivery = current.delivery("dun", folder, dry_run)
+        dunned, listed, held = _dunning_list(current, threaten)
         rows = letter_rows(
             current, "reminder", [(key, f"level {each.reminder.level}", each.reminder) for key, each in dunned.items()]
         )
-        unfinished = undelivered_runs(current.ledger, "dun")
-        letters = pl.concat([letters_of(current.ledger, None, "reminder", unfinished), rows])
+        letters = pl.concat([letters_of(current.ledger, None, "reminder", delivery.unfinished), rows])
         senders = senders_of(current, letters)
         if not dry_run:
             reminders = _reminder_rows(current, dunned)
             record_letters(current, rows)
             current.ledger.add(Reminded, reminders)
             post(current, current.facts.plus(reminders=reminders), "dun")
-    if documents:
-        draw_letters(current, letters, senders, folder, unfinished, dry_run, progress)
     contents = [
         (key, from_json(content, Reminder)) for key, content in letters.select("contract_id", "content").iter_rows()
     ]
@@ -91,57 +87,42 @@ def dun(
         orient="row",
     ).with_columns(letters.with_columns(file=letter_file(dry_run) if documents else pl.lit(None, pl.String))["file"])
     result = Dunning(table, listed, held, joined([current.findings, _taxed_fees(current, dunned)]), folder)
-    result = publish(result)
-    if not dry_run:
-        record_delivery(current.address, [current.run, *unfinished])
-    return result
+    with delivery.writing():
+        if documents:
+            draw_letters(current, letters, senders, delivery, progress)
+        return publish(result)
 
 
-def _due(current: Session, threaten: bool) -> tuple[dict[str, Dunned], pl.DataFrame, pl.DataFrame]:
-    """The reminders by contract id; those that get none although they are overdue; and the holds."""
-    books, day, settings = current.books, current.day, current.books.supplier.dunning
+def _dunning_list(current: Session, threaten: bool) -> tuple[dict[str, Dunned], pl.DataFrame, pl.DataFrame]:
+    """The reminders by contract id, and the tables `not_dunned` and `held`."""
+    books, day = current.books, current.day
     debtors = current.contracts.filter(pl.col.contract_id.is_in(current.facts.contracts_with_facts().implode()))
     debtors = books.with_terms(debtors, pl.min_horizontal("end", pl.lit(day)), "tariff", "customer_type")
     holds = first_holds([account_holds(current), unknown_tariff_holds(debtors, books)])
-    doubtful, wanted = set(holds["contract"]), set(current.booking.holds["contract"])
-    blocks, orders = blocks_in_force(books, day), current.among_chosen(bank_queries.orders(current.ledger))
-    ordered, debits = direct_debits.claims_ordered(orders), replay.by_contract(_awaited_debits(current, orders))
-    dunned, listed = {}, []
-    for (contract_id, account), row in zip(
-        replay.accounts(debtors, current.facts, day), debtors.iter_rows(named=True), strict=True
-    ):
-        if not (overdue := claims_to_dun(account, day, settings)):
-            continue
-        blocked = blocks[contract_id]
-        spared = {claim.key for claim in overdue if is_blocked(claim, blocked)}
-        spared |= open_for_a_block(account, ordered[contract_id], blocked)
-        claims = claims_to_dun(account, day, settings, spared)
-        if withheld := sum(claim.open for claim in overdue if claim not in claims):
-            listed.append((contract_id, "blocked", from_cents(withheld), " ".join(blocked.values())))
-        if claims and (collected := direct_debits.being_collected(account, debits[contract_id])):
-            before, claims = claims, claims_to_dun(account, day, settings, collected | spared)
-            if waiting := sum(claim.open for claim in before if claim not in claims):
-                message = f"A debit is ordered for {debits[contract_id][-1]['due']}, and no statement shows it yet."
-                listed.append((contract_id, "debit", from_cents(waiting), message))
-        if claims and row["contract"] in doubtful:
-            wanted.add(row["contract"])
-        elif claims and next_level(claims) > LAST_LEVEL:
-            message = f"Unpaid after the last reminder of {account.last_letter}. Collect it otherwise, or write it off."
-            listed.append((contract_id, "decide", from_cents(sum(claim.open for claim in claims)), message))
-        elif claims:
-            terms = Terms(
-                books.tariffs[row["tariff"]], row["customer_type"], settings, books.law, threaten and row["end"] > day
-            )
-            dunned[contract_id] = reminder_for(account, claims, day, terms)
-    held = current.among_chosen(named_holds(current, holds.filter(pl.col.contract.is_in(list(wanted)))))
-    return dunned, pl.DataFrame(listed, schema=_LISTED, orient="row"), held
+    orders = current.among_chosen(bank_queries.orders(current.ledger))
+    accounts = (account for _, account in replay.accounts(debtors, current.facts, day))
+    found = who_is_dunned(
+        books,
+        zip(debtors.iter_rows(named=True), accounts, strict=True),
+        day,
+        orders=orders,
+        awaited=_awaited_debits(current, orders),
+        in_doubt=set(holds["contract"]),
+        threaten=threaten,
+    )
+    listed = [
+        (each.contract_id, each.status, from_cents(each.principal), each.message.stored) for each in found.not_dunned
+    ]
+    reported = holds.filter(pl.col.contract.is_in([*found.held, *current.booking.holds["contract"]]))
+    held = current.among_chosen(named_holds(current, reported))
+    return found.dunned, pl.DataFrame(listed, schema=_LISTED, orient="row"), held
 
 
 def _awaited_debits(current: Session, orders: pl.DataFrame) -> pl.DataFrame:
     if orders.is_empty():
         return orders
-    pending = direct_debits.pending(orders, current.facts, bank_queries.assignments(current.ledger))
-    return direct_debits.awaited(pending, bank_queries.unmatched_entries(current.ledger), current.day)
+    pending = pending_debits.pending(orders, current.facts, bank_queries.assignments(current.ledger))
+    return pending_debits.awaited(pending, bank_queries.unmatched_entries(current.ledger), current.day)
 
 
 def _reminder_rows(current: Session, dunned: dict[str, Dunned]) -> pl.DataFrame:
@@ -165,15 +146,9 @@ def _reminder_rows(current: Session, dunned: dict[str, Dunned]) -> pl.DataFrame:
 
 def _taxed_fees(current: Session, dunned: dict[str, Dunned]) -> pl.DataFrame:
     labels = {each.reminder.fee_label for each in dunned.values() if each.reminder.fee_vat}
-    message = "The dunning fee is charged with VAT, as the tariff says. As damages it is normally outside VAT."
+    message, remedy = Message("dunning.fee_with_vat"), Message("dunning.ask_about_vat")
     return as_findings(
-        Problem(
-            "warning",
-            message,
-            'Ask your tax adviser whether vat = "none" is right.',
-            f"tariffs/{key}.toml",
-            column="fees.dunning",
-        )
+        Problem("warning", message, remedy, f"tariffs/{key}.toml", column="fees.dunning")
         for key, tariff in current.books.tariffs.items()
         if (fee := tariff.fees.get("dunning")) and fee.label in labels and fee.vat != "none"
     )

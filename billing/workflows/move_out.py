@@ -16,7 +16,7 @@ from billing.settlement.reports.vacancy import vacancies
 from billing.settlement.settle import as_pieces
 from billing.wording.message import Message, worded
 from billing.workflows.output.documents import quietly
-from billing.workflows.output.invoice_files import Delivery
+from billing.workflows.output.invoice_files import InvoiceFiles
 from billing.workflows.output.run import Run
 from billing.workflows.output.tables import out_folder, safe_name
 from billing.workflows.steps.arguments import Day, Folder, Number, day_of
@@ -72,7 +72,7 @@ def move_out(
     folder = Path(books)
     name = f"move-out-{safe_name(contract)}"
     issuing = Issuing(
-        f"move-out {contract}", Delivery(out_folder(books, out, name, draft=dry_run), documents, quietly), dry_run
+        f"move-out {contract}", InvoiceFiles(out_folder(books, out, name, draft=dry_run), documents, quietly), dry_run
     )
     with session(books, db, date, writes=not dry_run, contracts=[contract]) as current:
         own = _own_row(current)

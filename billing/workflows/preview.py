@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from billing.workflows.output.documents import Progress, quietly
-from billing.workflows.output.invoice_files import Delivery
+from billing.workflows.output.invoice_files import InvoiceFiles
 from billing.workflows.output.run import Run
 from billing.workflows.output.tables import out_folder
 from billing.workflows.output.workers import workers_at
@@ -30,7 +30,5 @@ def preview(
     """Draft the invoices that `bill` would issue. Nothing is booked."""
     asked = Period.parse(period)
     with workers_at(scheduler) as workers:
-        delivery = Delivery(out_folder(books, out, f"preview-{asked.label}"), documents, progress, workers)
-        return billing_run(
-            books, asked, Issuing("preview", delivery, dry_run=True), date, contracts, estimate, plan, db
-        )
+        files = InvoiceFiles(out_folder(books, out, f"preview-{asked.label}"), documents, progress, workers)
+        return billing_run(books, asked, Issuing("preview", files, dry_run=True), date, contracts, estimate, plan, db)

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from billing.wording.message import worded
+from billing.wording.message import Message
 from billing.workflows.steps.arguments import Day, Folder
 from billing.workflows.steps.session import session
 from schemas.frames import euros
@@ -16,15 +16,10 @@ def reverse_payment(
     """Confirm that a contract's booked payments whose rows have vanished are taken back, and return them."""
     with session(books, db, date, writes=not dry_run, contracts=[contract]) as current:
         if (unreadable := current.among_chosen(current.books.bad_rows)).height:
-            raise HeatbillError(
-                f"A row of {contract} cannot be read, and may be the one that is missed. "
-                f"{worded(unreadable['message'][0])}"
-            )
+            raise HeatbillError(Message("payments.unreadable_row", contract_id=contract, why=unreadable["message"][0]))
         vanished = current.among_chosen(current.booking.vanished)
         if vanished.is_empty():
-            raise HeatbillError(
-                f"No booked payment of {contract} is missing from the files, so there is nothing to confirm."
-            )
+            raise HeatbillError(Message("payments.nothing_to_reverse", contract_id=contract))
         if not dry_run:
             reversals = vanished.with_columns(
                 id=pl.int_range(pl.len()) + current.next_id(Payment),

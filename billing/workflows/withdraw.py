@@ -5,6 +5,7 @@ from pathlib import Path
 import polars as pl
 
 from billing.ledger import bank_queries
+from billing.wording.message import Message
 from billing.workflows.steps.arguments import Day, Folder
 from billing.workflows.steps.booking import post
 from billing.workflows.steps.session import session
@@ -22,11 +23,9 @@ def withdraw(
     with session(books, db, date, writes=not dry_run) as current:
         orders = bank_queries.orders(current.ledger).filter(message_id=message_id)
         if orders.is_empty():
-            raise HeatbillError(
-                f"There is no SEPA file {message_id}, or it is withdrawn. Give its name, like HB-20230208-7."
-            )
+            raise HeatbillError(Message("orders.no_such_file", file=message_id))
         if bank_queries.assignments(current.ledger)["sepa_order"].is_in(orders["id"].implode()).any():
-            raise HeatbillError(f"A statement shows that the bank has carried out {message_id}, so it stands.")
+            raise HeatbillError(Message("orders.carried_out", file=message_id))
         refunds = current.history.entries.filter(kind="refund", run=orders["run"][0])
         entries = current.stamped(
             Entry, refunds.with_columns(-pl.col.amount, undoes="id"), after=current.history.entries

@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from billing.wording.message import Message
 from billing.workflows.steps.arguments import Day, Folder, Number, cents_up_to
 from billing.workflows.steps.entries import book_entries, chosen_account
 from billing.workflows.steps.session import session
@@ -21,15 +22,17 @@ def write_off(
 ) -> pl.DataFrame:
     """Give up open invoices, fees and interest: all, one `claim`, or up to an `amount`. Returns the entries."""
     if not reason.strip():
-        raise WrongCallError("A write-off needs its reason. Give one with --reason.")
+        raise WrongCallError(Message("entries.write_off_without_reason"))
     with session(books, db, date, writes=not dry_run, contracts=[contract]) as current:
         account = chosen_account(current)
         # An instalment is no revenue, so there is nothing in it to write off.
         claims = [each for each in account.open_claims() if each.kind != "instalment"]
         chosen = [each for each in claims if claim in (None, each.key)]
+        if not claims:
+            raise HeatbillError(Message("entries.no_open_claims", contract_id=contract, day=current.day))
         if not chosen:
-            listed = ", ".join(f"'{each.key}'" for each in claims) or "none"
-            raise HeatbillError(f"{contract} has no such open claim on {current.day}. Its open claims: {listed}.")
+            keys = [each.key for each in claims]
+            raise HeatbillError(Message("entries.no_such_claim", contract_id=contract, day=current.day, claims=keys))
         left, entries = cents_up_to(amount, sum(each.open for each in chosen)), []
         for each in chosen:
             if part := min(left, each.open):

@@ -7,8 +7,9 @@ from pathlib import Path
 import pytest
 from lxml import etree
 
-from billing.exchange.sepa import is_sepa_id, sepa_file
+from billing.exchange.sepa import sepa_file
 from schemas.bank import Order
+from schemas.identifiers import is_sepa_id
 from schemas.problems import HeatbillError
 from tests.exchange.suppliers import supplier
 

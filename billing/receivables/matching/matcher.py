@@ -6,12 +6,12 @@ from datetime import date
 
 import polars as pl
 
-from billing.receivables.direct_debits import purpose_of
 from billing.receivables.matching.assignments import Decisions
 from billing.receivables.matching.duplicates import squeezed
 from billing.receivables.matching.payer import Directory, Identified
 from billing.receivables.matching.returns import LARGEST_FEE, book_fee, book_return
 from billing.receivables.matching.sent_orders import Sent
+from billing.receivables.pending_debits import purpose_of
 from schemas.billed import History
 from schemas.books import Books
 from schemas.frames import Row

@@ -7,11 +7,11 @@ from pathlib import Path
 import polars as pl
 
 from billing.ledger.address import LedgerAddress
-from billing.ledger.issue import record_delivery
 from billing.ledger.queries import stored
+from billing.wording.message import Message
+from billing.workflows.output.delivery import Delivery
 from billing.workflows.output.dispatch import Dispatch
 from billing.workflows.output.documents import BATCH, Progress, draw_all
-from billing.workflows.output.files import sweep
 from billing.workflows.output.invoice_records import draw_invoices
 from billing.workflows.output.run import Notes, Run, with_files, write_run
 from billing.workflows.output.workers import Workers
@@ -22,7 +22,9 @@ _READ_AT_ONCE = 2000
 
 
 @dataclass(frozen=True)
-class Delivery:
+class InvoiceFiles:
+    """Where a command's invoices are written, and whether as documents too or only as tables."""
+
     out: Path
     documents: bool
     progress: Progress
@@ -37,32 +39,22 @@ class Delivery:
             self._draw(drafts.batches(BATCH), invoices.height)
         return write_run(drafts, notes, self.out)
 
-    def of_issued(
-        self,
-        address: LedgerAddress,
-        ids: list[int],
-        run: int,
-        unfinished: list[int],
-        notes: Notes,
-        dispatch: Dispatch,
-    ) -> Run:
-        """`run` has just committed. `unfinished` are earlier runs whose files are written with its own."""
-
-        with address.reading() as ledger:
+    def of_issued(self, delivery: Delivery, ids: list[int], notes: Notes, dispatch: Dispatch) -> Run:
+        """List the invoices with these ids, and draw those that the delivery owes or whose file is missing."""
+        with delivery.address.reading() as ledger:
             issued = stored(ledger, ids, ["lines"])
-        invoices = self._with_files(issued.invoices.with_columns(new=pl.col.run == run))
+        invoices = self._with_files(issued.invoices.with_columns(new=pl.col.run == delivery.run))
         try:
-            if self.documents:
-                absent = pl.Series([not (self.out / file).exists() for file in invoices["file"]], dtype=pl.Boolean)
-                new = pl.col.run.is_in([run, *unfinished])
-                self.draw_issued(address, invoices.filter(new | absent)["id"].to_list())
-                dispatch.write(invoices.filter(new).with_columns(date="issued_on"), self.out, self.progress)
-            result = write_run(replace(issued, invoices=invoices), notes, self.out)
+            with delivery.writing():
+                if self.documents:
+                    missing = [not (self.out / file).exists() for file in invoices["file"]]
+                    owed = pl.col.run.is_in(delivery.runs)
+                    to_draw = invoices.filter(owed | pl.Series(missing, dtype=pl.Boolean))
+                    self.draw_issued(delivery.address, to_draw["id"].to_list())
+                    dispatch.write(invoices.filter(owed).with_columns(date="issued_on"), self.out, self.progress)
+                return write_run(replace(issued, invoices=invoices), notes, self.out)
         except OutputError as error:
-            raise OutputError(f"The invoices are issued and safe in the ledger, but {error}") from None
-        sweep(self.out)
-        record_delivery(address, [run, *unfinished])
-        return result
+            raise OutputError(Message("issuing.files_not_written", why=error.message)) from None
 
     def draw_issued(self, address: LedgerAddress, ids: Sequence[int]) -> None:
         def batches() -> Iterator[Drafts]:

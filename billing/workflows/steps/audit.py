@@ -11,6 +11,7 @@ from billing.ledger.database import Ledger
 from billing.ledger.queries import newest_invoice
 from billing.ledger.verify import faults_in
 from billing.wording.frames import in_words
+from billing.wording.message import Message
 from billing.workflows.steps.arguments import Folder
 from billing.workflows.steps.session import ledger_of
 from schemas.problems import HeatbillError
@@ -29,9 +30,7 @@ class Audit:
 def existing_ledger(books: Folder, db: str | None) -> Iterator[Ledger]:
     address = ledger_of(books, db)
     if not address.database.exists() and not (Path(books) / "supplier.toml").exists():
-        raise HeatbillError(
-            f"There is no ledger {address.database.name}, and {books} is no books folder. Check the path."
-        )
+        raise HeatbillError(Message("ledger_commands.no_ledger", name=address.database.name, folder=books))
     with address.reading() as ledger:
         yield ledger
 

@@ -29,16 +29,16 @@ def billing_run(
     plan: bool,
     db: str | None,
 ) -> Run:
-    issuing.delivery.progress("Settling", 0, 1)
+    issuing.files.progress("Settling", 0, 1)
     with session(
-        books, db, date, writes=not issuing.dry_run, contracts=contracts, workers=issuing.delivery.workers
+        books, db, date, writes=not issuing.dry_run, contracts=contracts, workers=issuing.files.workers
     ) as current:
         standing = standing_in(current, period)
         result = _drafted_for(current, period, standing, estimate)
         issuing.issue(current, with_next_plans(current, result, issuing.dry_run) if plan else result, standing["id"])
     # The books are the larger part of the memory, and the files need none of them.
     del current, result
-    issuing.delivery.progress("Settling", 1, 1)
+    issuing.files.progress("Settling", 1, 1)
     return issuing.deliver()
 
 

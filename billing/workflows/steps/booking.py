@@ -32,7 +32,7 @@ def account_holds(current: Session) -> pl.DataFrame:
 
 
 def held_accounts(current: Session) -> pl.DataFrame:
-    """Those of them that the command is about, as rows of `held`."""
+    """The `account_holds` of the contracts that the command is about, as rows of the table `held`."""
     return current.among_chosen(named_holds(current, account_holds(current)))
 
 

@@ -22,7 +22,7 @@ class Drafted:
 
 
 def named_holds(session: Session, holds: pl.DataFrame) -> pl.DataFrame:
-    """With the contracts whose own rows cannot be read, since nobody knows what they would need."""
+    """The holds by contract id, with one for each contract whose own row cannot be read."""
     unreadable = session.among_chosen(session.books.bad_rows.filter("own_row"))
     named = holds.join(session.books.contracts.select("contract", "contract_id"), on="contract")
     return pl.concat(

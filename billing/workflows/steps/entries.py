@@ -6,7 +6,7 @@ import polars as pl
 
 from billing.receivables import replay
 from billing.receivables.account import Account
-from billing.wording.message import worded
+from billing.wording.message import Message
 from billing.workflows.steps.booking import ENTRIES, held_accounts, post
 from billing.workflows.steps.session import Session
 from schemas.account_tables import Entry
@@ -16,10 +16,10 @@ from schemas.problems import HeatbillError
 
 def chosen_account(current: Session) -> Account:
     if (held := held_accounts(current)).height:
-        raise HeatbillError(f"The account may be out of date. {worded(held['message'][0])}")
+        raise HeatbillError(Message("entries.account_held", why=held["message"][0]))
     entries = current.among_chosen(current.history.entries)
     if (later := entries.filter(pl.col.date > current.day, pl.col.kind != "taken_back")).height:
-        raise HeatbillError(f"The account has an entry dated {later['date'].max()!s}. Use that --date or a later one.")
+        raise HeatbillError(Message("entries.later_entry", day=later["date"].max()))
     return next(replay.accounts(current.contracts, current.facts, current.day))[1]
 
 

@@ -7,10 +7,10 @@ from functools import partial
 import polars as pl
 
 from billing.ledger.issue import issue
-from billing.ledger.queries import ids_of_runs, undelivered_runs
+from billing.ledger.queries import ids_of_runs
 from billing.settlement.disclosures import with_disclosures
-from billing.workflows.output.files import ensure_writable
-from billing.workflows.output.invoice_files import Delivery
+from billing.wording.message import Message
+from billing.workflows.output.invoice_files import InvoiceFiles
 from billing.workflows.output.printability import document_warnings
 from billing.workflows.output.run import Run
 from billing.workflows.steps.drafts import Drafted
@@ -23,30 +23,27 @@ from schemas.problems import HeatbillError
 class Issuing:
     command: str
     """A later run with the same command writes the files that this one could not."""
-    delivery: Delivery
+    files: InvoiceFiles
     dry_run: bool
 
     def issue(self, current: Session, result: Drafted, also_listed: Iterable[int] | None = None) -> None:
-        """Within the session. Unless told which, the tables also list the invoices of unfinished runs."""
-        if self.delivery.documents or not self.dry_run:
-            result = _for_documents(current, result, self.delivery.documents)
+        """Book the drafts in the session. The tables will add the ids `also_listed`, or those of unfinished runs."""
+        if self.files.documents or not self.dry_run:
+            result = _for_documents(current, result, self.files.documents)
         _refuse_earlier_date(current, result.drafts.invoices)
         if self.dry_run:
-            self._deliver = partial(self.delivery.of_drafts, result.drafts, result.notes)
+            self._deliver = partial(self.files.of_drafts, result.drafts, result.notes)
             return
-        ensure_writable(self.delivery.out)
-        unfinished = undelivered_runs(current.ledger, self.command)
-        earlier = ids_of_runs(current.ledger, unfinished) if also_listed is None else also_listed
+        delivery = current.delivery(self.command, self.files.out, dry_run=False)
+        earlier = ids_of_runs(current.ledger, delivery.unfinished) if also_listed is None else also_listed
         ids = sorted({*earlier, *result.drafts.invoices["id"]})
         current.book_payments()
         issue(current.ledger, result.drafts)
         current.record(self.command)
-        self._deliver = partial(
-            self.delivery.of_issued, current.address, ids, current.run, unfinished, result.notes, current.dispatch
-        )
+        self._deliver = partial(self.files.of_issued, delivery, ids, result.notes, current.dispatch)
 
     def deliver(self) -> Run:
-        """After the session has committed."""
+        """Write the tables and documents, after the session has committed."""
         return self._deliver()
 
 
@@ -66,6 +63,4 @@ def _refuse_earlier_date(current: Session, invoices: pl.DataFrame) -> None:
     )
     if later.height:
         number, dated = later.select("number", "issued_on").row(0)
-        raise HeatbillError(
-            f"{number} is dated {dated}, and cannot be cancelled or replaced on {current.day}. Check --date."
-        )
+        raise HeatbillError(Message("issuing.before_the_original", number=number, dated=dated, day=current.day))

@@ -1,14 +1,13 @@
 """Keeps plans and reminders in the ledger, and draws them from there."""
 
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 
 import polars as pl
 
 from billing.ledger.issue import add_snapshots
 from billing.ledger.queries import snapshots_by_key
+from billing.workflows.output.delivery import Delivery
 from billing.workflows.output.documents import BATCH, Progress, draw_all, drawn_by
-from billing.workflows.output.files import sweep
 from billing.workflows.output.invoice_records import customer_of
 from billing.workflows.output.tables import file_part
 from billing.workflows.steps.session import Session
@@ -22,7 +21,7 @@ _CONTENTS: dict[str, type[Plan | Reminder]] = {"plan": Plan, "reminder": Reminde
 
 
 def customers(current: Session, contract_ids: Sequence[str]) -> dict[str, Customer]:
-    """As they are on the session's day."""
+    """The contracts' customers as they are on the session's day, by contract id."""
     contracts = current.readable.filter(pl.col.contract_id.is_in(list(contract_ids)))
     rows = current.books.with_terms(contracts, pl.lit(current.day), *CUSTOMER_TERMS)
     return {row["contract_id"]: customer_of(row) for row in rows.iter_rows(named=True)}
@@ -61,19 +60,14 @@ def letter_file(draft: bool) -> pl.Expr:
 
 
 def draw_letters(
-    current: Session,
-    rows: pl.DataFrame,
-    senders: dict[str, str],
-    out: Path,
-    unfinished: Sequence[int],
-    draft: bool,
-    progress: Progress,
+    current: Session, rows: pl.DataFrame, senders: dict[str, str], delivery: Delivery, progress: Progress
 ) -> None:
-    """Those of this run, and any other whose file is missing. This run's and those of `unfinished` runs are sent."""
+    """Draw this run's letters and any whose file is missing, and ready those that the delivery owes for the post."""
     from invoices.letter_pdf import render_letter
 
-    run, rows = current.run, rows.with_columns(file=letter_file(draft))
-    new = rows.filter(pl.col.run.is_in([run, *unfinished]))
+    run, out, draft = delivery.run, delivery.out, delivery.dry_run
+    rows = rows.with_columns(file=letter_file(draft))
+    new = rows.filter(pl.col.run.is_in(delivery.runs))
     absent = pl.Series([not (out / file).exists() for file in rows["file"]], dtype=pl.Boolean)
     rows = rows.filter((pl.col.run == run) | absent)
 
@@ -97,4 +91,3 @@ def draw_letters(
     if not draft:
         email = pl.col.customer.str.json_path_match("$.email")
         current.dispatch.write(new.with_columns(email=email, number=pl.lit(None, pl.String)), out, progress)
-    sweep(out)

@@ -7,13 +7,12 @@ import polars as pl
 
 from billing.receivables.advances import with_drafts
 from billing.receivables.events import instalment_key
-from billing.receivables.plans import Planned, agreed_plans, new_plans, plan_record
+from billing.receivables.missing_plans import missing_plans, needing_a_plan
+from billing.receivables.plans import Planned, plan_record
 from billing.receivables.replay import accounts
 from billing.settlement.calendar import billing_year_of, first_of
-from billing.settlement.expected_cost import expected_cost
-from billing.settlement.holds import HOLDS, first_holds
-from billing.settlement.pieces import opens_on
 from billing.wording.frames import message_of
+from billing.wording.message import Message
 from billing.workflows.steps.drafts import Drafted
 from billing.workflows.steps.letters import letter_rows, record_letters
 from billing.workflows.steps.session import Session
@@ -36,44 +35,14 @@ class MadePlans:
         current.ledger.add(Instalment, self.instalments)
 
 
-def billed_to(history: History) -> pl.DataFrame:
-    cancelled = history.invoices.filter(kind="cancellation")
-    supplied = history.invoices.filter(pl.col.kind.is_in(["periodic", "final"]))
-    return (
-        supplied.join(cancelled, left_on="number", right_on="replaces", how="anti")
-        .group_by("contract_id")
-        .agg(billed_to=pl.col.last_day.max())
-    )
-
-
-def missing_plans(current: Session, in_year: pl.DataFrame, history: History) -> tuple[list[Planned], pl.DataFrame]:
-    """The plans of those contracts that have none for their year, and the holds."""
-    wanted = (
-        in_year.with_columns(first_day=pl.max_horizontal("period_first", opens_on()))
-        .join(billed_to(history), on="contract_id", how="left")
-        .filter(pl.max_horizontal("first_day", plus_days("billed_to", 1)) <= pl.min_horizontal("period_last", "end"))
-        .join(
-            history.instalments,
-            left_on=["contract_id", "period_first"],
-            right_on=["contract_id", "year_first"],
-            how="anti",
-        )
-    )
-    wanted = current.books.with_terms(wanted, pl.col.first_day, "cycle").filter(cycle="annual")
-    if wanted.is_empty():
-        return [], HOLDS.to_frame()
-    expected = expected_cost(current.books, current.billed, wanted)
-    in_doubt = current.booking.holds.join(wanted, on="contract", how="semi")
-    sound = wanted.join(in_doubt, on="contract", how="anti")
-    unmeasured = sound.join(expected.held.filter(reason="no_closing_reading"), on="contract", how="semi")
-    agreed = list(agreed_plans(current.books, unmeasured, current.day))
-    helped = unmeasured.filter(pl.col.contract_id.is_in([each.contract_id for each in agreed]))
-    held = first_holds([expected.held.join(helped, on="contract", how="anti"), in_doubt])
-    return [*new_plans(current.books, sound, expected, current.day), *agreed], held
+def first_plans(current: Session, in_year: pl.DataFrame, history: History) -> tuple[list[Planned], pl.DataFrame]:
+    """The plans of the contracts that have none for their year, and the holds."""
+    wanted = needing_a_plan(current.books, history, in_year)
+    return missing_plans(current.books, current.billed, wanted, current.booking.holds, current.day)
 
 
 def made_plans(current: Session, planned: list[Planned], history: History) -> MadePlans:
-    """`history` is all that precedes the plans, whose credits and payments they take up."""
+    """The plans with their letters and ledger rows. They take up the credits and payments in `history`."""
     first_letter = current.next_id(SentLetter)
     rows = [
         (each.contract_id, each.year[0], due, amount, letter)
@@ -115,7 +84,7 @@ def with_next_plans(current: Session, result: Drafted, dry_run: bool) -> Drafted
         on="contract",
     )
     history = with_drafts(current.facts, drafts)
-    planned, held = missing_plans(current, in_year, history)
+    planned, held = first_plans(current, in_year, history)
     made, snapshots = made_plans(current, planned, history), dict(drafts.snapshots)
     if not dry_run:
         made.record(current)
@@ -126,7 +95,7 @@ def with_next_plans(current: Session, result: Drafted, dry_run: bool) -> Drafted
         held.join(current.readable.select("contract", "contract_id"), on="contract"),
         "warning",
         message=message_of("plans.invoice_without_plan", contract_id="contract_id", why="message"),
-        remedy="Then run `heatbill instalments`.",
+        remedy=Message("plans.then_run_instalments"),
     )
     notes = replace(result.notes, warnings=joined([result.notes.warnings, unplanned]))
     return Drafted(replace(drafts, invoices=invoices, snapshots=snapshots), notes)

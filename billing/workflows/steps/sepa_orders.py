@@ -9,12 +9,11 @@ import polars as pl
 
 from billing.ledger import bank_queries
 from billing.ledger.database import frame_of
-from billing.ledger.issue import record_delivery
-from billing.ledger.queries import undelivered_runs
-from billing.receivables import direct_debits, replay
+from billing.receivables import pending_debits, replay
 from billing.receivables.account import Account
+from billing.wording.frames import message_of
 from billing.wording.message import Message
-from billing.workflows.output.files import ensure_writable, write_bytes
+from billing.workflows.output.files import write_bytes
 from billing.workflows.output.tables import Codes, out_folder, publish
 from billing.workflows.steps.arguments import Day, Folder, day_of
 from billing.workflows.steps.booking import account_holds, held_accounts, post
@@ -45,20 +44,13 @@ class Orders:
 
 
 def bank_accounts(current: Session, facts: History, chosen: pl.Expr) -> Iterator[tuple[Row, Account]]:
+    """The `chosen` contracts that are not held, each with today's bank details and its account."""
     holders = current.contracts.filter(pl.col.contract_id.is_in(facts.contracts_with_facts().implode()))
     holders = current.books.with_terms(holders, pl.lit(current.day), "name", "iban", "mandate_id", "mandate_date")
     holders = holders.filter(chosen).join(account_holds(current), on="contract", how="anti", maintain_order="left")
     holders = holders.with_columns(pl.col.iban.str.replace_all(r"\s", "").str.to_uppercase())
     for row, (_, account) in zip(holders.iter_rows(named=True), replay.accounts(holders, facts), strict=True):
         yield row, account
-
-
-def iban_fault(iban: str | None) -> str | None:
-    from schwifty import IBAN
-
-    if not iban:
-        return "The contract has no iban. Add it."
-    return None if IBAN(iban, allow_invalid=True).is_valid else f"'{iban}' is no valid IBAN. Correct it."
 
 
 def place_orders(
@@ -71,20 +63,21 @@ def place_orders(
     dry_run: bool,
     db: str | None,
 ) -> Orders:
+    """Book and write the orders that `wanted` gives from the session, its facts with the pending debits as paid, and
+    all earlier orders. Rows with a `message` are left out."""
     command = _COMMANDS[kind]
     folder = out_folder(books, out, f"{command}-{day_of(date)}", draft=dry_run)
     with session(books, db, date, writes=not dry_run, contracts=contracts) as current:
         _require_keys(current, ("bic", "creditor_id") if kind == "debit" else ("bic",))
-        ensure_writable(folder)
+        delivery = current.delivery(command, folder, dry_run)
         ordered = bank_queries.orders(current.ledger)
         if (later := ordered.filter(pl.col.date > current.day)).height:
-            raise HeatbillError(f"A SEPA file was made on {later['date'][-1]}. Use that --date or a later one.")
-        pending = direct_debits.pending(
+            raise HeatbillError(Message("orders.later_file", day=later["date"][-1]))
+        pending = pending_debits.pending(
             current.among_chosen(ordered), current.facts, bank_queries.assignments(current.ledger)
         )
-        rows = list(wanted(current, direct_debits.as_if_paid(current.facts, pending), ordered))
+        rows = list(wanted(current, pending_debits.as_if_paid(current.facts, pending), ordered))
         new = _as_orders(current, kind, [row for row in rows if not row["message"]])
-        unfinished = undelivered_runs(current.ledger, command)
         if not dry_run:
             refunds = new.filter(kind="refund").select("contract_id", "kind", "amount", note="message_id")
             entries = current.stamped(Entry, refunds, after=current.history.entries)
@@ -92,29 +85,30 @@ def place_orders(
             current.ledger.add(Entry, entries)
             post(current, current.facts.plus(entries=entries), command)
         held = held_accounts(current)
-    listed = new if dry_run else pl.concat([ordered.filter(pl.col.run.is_in(unfinished)), new])
+    listed = new if dry_run else pl.concat([ordered.filter(pl.col.run.is_in(delivery.unfinished)), new])
+    left_out = [row | {"message": row["message"].stored} for row in rows if row["message"]]
     file = pl.lit(None, pl.String) if dry_run else pl.format("{}.xml", "message_id")
     result = Orders(
         listed.select(
             "contract_id", "claim", "due", euros("amount"), "name", "iban", "end_to_end_id", "reference", file=file
         ),
-        pl.DataFrame([row for row in rows if row["message"]], schema=_LEFT_OUT).with_columns(euros("amount")),
+        pl.DataFrame(left_out, schema=_LEFT_OUT).with_columns(euros("amount")),
         held,
         joined([current.findings, _unconfirmed(pending, current.day)]),
         folder,
     )
-    if not dry_run:
-        _write_files(current, kind, listed, folder)
-    result = publish(result)
-    if not dry_run:
-        record_delivery(current.address, [current.run, *unfinished])
-    return result
+    with delivery.writing():
+        if not dry_run:
+            _write_files(current, kind, listed, folder)
+        return publish(result)
 
 
 def _require_keys(current: Session, keys: tuple[str, ...]) -> None:
     if lacking := [key for key in keys if not getattr(current.books.supplier, key)]:
         raise BrokenBooksError(
-            Problem("fatal", "A SEPA file needs it.", Message("common.add_it"), "supplier.toml", column=key)
+            Problem(
+                "fatal", Message("orders.supplier_key_missing"), Message("common.add_it"), "supplier.toml", column=key
+            )
             for key in lacking
         )
 
@@ -139,10 +133,10 @@ def _write_files(current: Session, kind: OrderKind, orders: pl.DataFrame, folder
 
 
 def _unconfirmed(pending: pl.DataFrame, day: datetime.date) -> pl.DataFrame:
-    old = pending.filter(days_between("due", pl.lit(day)) >= direct_debits.AWAITED_DAYS)
+    old = pending.filter(days_between("due", pl.lit(day)) >= pending_debits.AWAITED_DAYS)
     return findings(
         old.group_by("message_id", maintain_order=True).len(),
         "warning",
-        message=pl.format("No payment is booked for {} of the debits in {}.xml.", "len", "message_id"),
-        remedy="Read the statement with `heatbill bank`; if the bank never got the file, use `heatbill withdraw`.",
+        message=message_of("orders.unconfirmed", debits="len", file="message_id"),
+        remedy=Message("orders.read_statement_or_withdraw"),
     )

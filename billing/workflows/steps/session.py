@@ -19,6 +19,7 @@ from billing.ledger.database import Ledger, shaped, table_of
 from billing.ledger.issue import next_run, record_run
 from billing.ledger.moving import refuse_if_moved
 from billing.receivables.payment_rows import Booking, book_payments, new_openings
+from billing.workflows.output.delivery import Delivery
 from billing.workflows.output.dispatch import Dispatch
 from billing.workflows.output.workers import Workers
 from billing.workflows.steps.arguments import Day, Folder, day_of, known_contracts
@@ -34,14 +35,14 @@ def ledger_of(folder: Folder, db: str | None) -> LedgerAddress:
 
 
 def state_of(folder: Folder, db: str | None) -> tuple[object, int]:
-    """Of the files and of the ledger. While it stays the same, a command does what its dry run showed."""
+    """The state of the files and the ledger. While it lasts, a command does what its dry run showed."""
     with ledger_of(folder, db).reading() as ledger:
         return fingerprint(Path(folder)), next_run(ledger)
 
 
 @dataclass
 class Session:
-    """With contracts `chosen`, `books` holds only their supply points."""
+    """The books and the ledger on one day. With contracts `chosen`, `books` holds only their supply points."""
 
     books: Books
     address: LedgerAddress
@@ -56,7 +57,7 @@ class Session:
             self.books = self.books.at_points_of(self.chosen)
 
     def narrowed(self, contract_ids: list[str]) -> Self:
-        """To contracts that the ledger names, which the files may no longer have."""
+        """The session for contracts that the ledger names, which the files may no longer have."""
         return replace(self, chosen=contract_ids)
 
     @property
@@ -77,7 +78,7 @@ class Session:
 
     @cached_property
     def contracts(self) -> pl.DataFrame:
-        """Those of them that the command is about."""
+        """The readable contracts that the command is about."""
         return self.among_chosen(self.readable)
 
     @cached_property
@@ -86,7 +87,7 @@ class Session:
 
     @cached_property
     def history(self) -> History:
-        """With the opening balances, but without the payments, that this session is about to book."""
+        """What the ledger holds on the accounts, with the new opening balances but without the new payments."""
         booked = queries.history(self.ledger, self.scope)
         if self.books.opening_balances.is_empty():
             return booked
@@ -94,7 +95,7 @@ class Session:
 
     @cached_property
     def facts(self) -> History:
-        """With those payments too."""
+        """The `history` with the new payments that this session is about to book."""
         return self.history.plus(payments=self.booking.rows)
 
     @property
@@ -106,7 +107,7 @@ class Session:
         return self.ledger.highest(table_of(model).c.id) + 1
 
     def stamped(self, model: type[LedgerRow], rows: pl.DataFrame, after: pl.DataFrame | None = None) -> pl.DataFrame:
-        """As rows of this run, with ids that follow the ledger's and those of rows that are not in it yet."""
+        """The rows as this run books them, with ids that follow the ledger's and those in `after`."""
         first = max([self.next_id(model), *(() if after is None else after["id"].tail(1) + 1)])
         dated = rows if "date" in rows else rows.with_columns(date=self.day)
         return shaped(dated.with_columns(id=pl.int_range(pl.len()) + first, run=self.run), model)
@@ -131,6 +132,10 @@ class Session:
         """How this day's letters reach the customers."""
         terms = self.books.with_terms(self.readable, pl.lit(self.day), "delivery")
         return Dispatch(self.books.supplier, terms.filter(delivery="post")["contract_id"])
+
+    def delivery(self, command: str, out: Path, dry_run: bool) -> Delivery:
+        """The files that this run will owe. `command` is the name under which the run is recorded."""
+        return Delivery.prepare(self.address, self.ledger, self.run, command, out, dry_run)
 
     def book_payments(self) -> None:
         self.ledger.add(Payment, self.booking.rows)

@@ -1,0 +1,83 @@
+"""Direct debits that are ordered, and whose money has not been booked yet."""
+
+from collections import defaultdict
+from datetime import date
+
+import polars as pl
+
+from billing.receivables.account import Account
+from billing.receivables.matching.duplicates import squeezed
+from billing.receivables.payment_rows import one_to_one
+from schemas.billed import History
+from schemas.frames import Row, days_between, in_force
+from schemas.tables import INSTALMENT
+
+# So long after its day, a debit that no statement shows is taken to have failed.
+AWAITED_DAYS = 14
+
+
+def purpose_of(claim: str) -> str:
+    """The purpose of a payment for the claim with this key.
+
+    A replacement also asks back, as the claim "credit of" its number, what was paid out of the cancelled invoice."""
+    return INSTALMENT.name if claim.startswith(INSTALMENT.name) else claim.removeprefix("credit of ")
+
+
+def pending(orders: pl.DataFrame, facts: History, assigned: pl.DataFrame) -> pl.DataFrame:
+    """The debits whose money is not booked yet, from a statement or from a row in the files."""
+    debits = orders.filter(pl.col.kind == "debit", ~pl.col.id.is_in(assigned["sepa_order"].drop_nulls().implode()))
+    spoken_for = assigned.drop_nulls("sepa_order")["payment"].drop_nulls()
+    payments = in_force(facts.payments, "reverses").filter(~pl.col.id.is_in(spoken_for.implode()))
+    pairs = (
+        debits.join(
+            payments.select("contract_id", "amount", "bank_entry", payment="id", paid_on="date"),
+            on=["contract_id", "amount"],
+        )
+        # What a statement shows before the debit's day is the customer's own transfer.
+        .filter(pl.col.paid_on >= pl.when(pl.col.bank_entry.is_null()).then("date").otherwise("due"))
+        .sort(days_between("due", "paid_on").abs(), "id", "payment")
+    )
+    return debits.join(
+        pairs.filter(one_to_one(pairs["id"], pairs["payment"])), on="id", how="anti", maintain_order="left"
+    )
+
+
+def awaited(debits: pl.DataFrame, unmatched: pl.DataFrame, day: date) -> pl.DataFrame:
+    """The pending debits that may still arrive. A return counts even while it cannot be booked."""
+    returned = {squeezed(each) for each in unmatched.filter(pl.col.amount < 0)["end_to_end_id"]}
+    young = debits.filter(pl.col.date <= day, days_between("due", pl.lit(day)) < AWAITED_DAYS)
+    return young.filter(
+        pl.Series([squeezed(each) not in returned for each in young["end_to_end_id"]], dtype=pl.Boolean)
+    )
+
+
+def being_collected(account: Account, debits: list[Row]) -> set[str]:
+    """The keys of these debits' claims, and of the invoices that have since taken their place."""
+    keys = {debit["claim"] for debit in debits}
+    for debit in debits:
+        if (ordered := account.claims.get(debit["claim"])) is None or ordered.closed:
+            keys |= {c.key for c in account.claims.values() if c.kind == "invoice" and c.arose_on >= debit["date"]}
+    return keys
+
+
+def as_if_paid(facts: History, debits: pl.DataFrame) -> History:
+    """The facts with the debits as payments, so that no invoice asks again for an instalment that is on its way."""
+    purposes = {claim: purpose_of(claim) for claim in debits["claim"].unique()}
+    return facts.plus(
+        payments=debits.with_columns(
+            id=-pl.col.id,
+            date="due",
+            purpose=pl.col.claim.replace_strict(purposes, return_dtype=pl.String),
+            source="message_id",
+            reverses=None,
+            bank_entry=None,
+        )
+    )
+
+
+def claims_ordered(orders: pl.DataFrame) -> defaultdict[str, set[str]]:
+    """The keys of the claims for which a debit was ever ordered, by contract id."""
+    keys = defaultdict(set)
+    for contract_id, claim in orders.select("contract_id", "claim").iter_rows():
+        keys[contract_id].add(claim)
+    return keys

@@ -1,0 +1,42 @@
+"""Which credits are refunded by SEPA transfer, and why others are left out."""
+
+from collections.abc import Collection
+from datetime import date
+
+import polars as pl
+
+from billing.law.working_days import bank_day_from
+from billing.receivables.account import Account
+from billing.receivables.bank_details import iban_fault
+from billing.receivables.events import refundable
+from billing.wording.message import Message
+from schemas.frames import Row
+
+
+def credit_of(account: Account, day: date) -> int:
+    """The cents that may be paid out."""
+    return sum(share.amount for share in refundable(account, day))
+
+
+def returned_refunds(orders: pl.DataFrame, assigned: pl.DataFrame) -> set[tuple[str, str]]:
+    """The contract id and IBAN of each refund that a statement shows to have come back."""
+    came_in = assigned.filter(pl.col.amount > 0)["sepa_order"].drop_nulls()
+    returned = orders.filter(pl.col.kind == "refund", pl.col.id.is_in(came_in.implode()))
+    return set(returned.select("contract_id", "iban").iter_rows())
+
+
+def refund_of(holder: Row, account: Account, day: date, returned: Collection[tuple[str, str]]) -> Row | None:
+    """The `holder`'s row with its refund, if it has a credit. One with a `message` is left out, for that reason."""
+    refund = holder | {
+        "due": bank_day_from(day),
+        "reference": f"Guthaben Vertrag {holder['contract_id']}",
+        "mandate_id": None,
+        "mandate_date": None,
+    }
+    if account.purse.having("waiting"):
+        return refund | {"amount": None, "message": Message("orders.waits_for_replacement")}
+    if not (credit := credit_of(account, day)):
+        return None
+    came_back = (holder["contract_id"], holder["iban"]) in returned
+    fault = Message("orders.refund_came_back") if came_back else iban_fault(holder["iban"])
+    return refund | {"amount": credit, "message": fault}
