@@ -36,7 +36,7 @@ def transfer_facts(supplier: Supplier, reference: str) -> Facts:
 
 
 def debit_facts(supplier: Supplier, customer: Customer) -> Facts:
-    """Empty unless the customer pays by direct debit."""
+    """Account, mandate and creditor id of a direct debit; empty if the customer pays otherwise."""
     if not (customer.mandate_id and customer.iban):
         return []
     creditor = [("Gläubiger-ID", supplier.creditor_id)] if supplier.creditor_id else []

@@ -35,7 +35,7 @@ def comparison_section(comparison: Comparison, first_day: date, last_day: date, 
 
 
 def _adjusting_weather(comparison: Comparison) -> Weather | None:
-    """None unless every bar of the customer can be adjusted: an adjusted bar beside a plain one would mislead."""
+    """The degree days to adjust by, if all the customer's bars can be: an adjusted beside a plain one would mislead."""
     half = comparison.before_kwh is not None and comparison.adjusted_before_kwh is None
     return None if half or comparison.adjusted_kwh is None else comparison.weather
 

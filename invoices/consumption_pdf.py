@@ -27,7 +27,7 @@ _MONTHS = (
 
 
 def render_consumption(use: MonthlyUse) -> bytes:
-    """The same record always gives the same bytes."""
+    """The consumption information as a PDF. The same record always gives the same bytes."""
     title = f"Verbrauchsinformation {_MONTHS[use.first_day.month - 1]} {use.first_day.year}"
     return render_letter(
         Letter(

@@ -17,7 +17,7 @@ def supply_title(facts: Disclosure) -> str:
 
 
 def network_entries(facts: Disclosure, greenhouse_kg: Decimal | None = None) -> list[Entry]:
-    """§ 5 (1) no. 2 a and b, and (3) FFVAV."""
+    """The disclosures about the network's heat (§ 5 (1) no. 2 a and b, and (3) FFVAV)."""
     renewable, gases, factor = facts.renewable_percent, facts.co2_g_per_kwh, facts.primary_energy_factor
     own = "" if greenhouse_kg is None else f"; auf Ihren Verbrauch entfallen {quantity(greenhouse_kg, 'kg')}"
     return _entries(

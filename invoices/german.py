@@ -10,14 +10,14 @@ NBSP = "\u00a0"
 
 
 def number(value: Decimal, at_least_places: int = 0) -> str:
-    """1.234,5: every significant decimal, so nothing is rounded away."""
+    """A number with every significant decimal, so that nothing is rounded away: 1.234,5."""
     whole, _, decimals = in_german(value if value else abs(value)).replace("-", "−").partition(",")
     decimals = decimals.rstrip("0").ljust(at_least_places, "0")
     return f"{whole},{decimals}" if decimals else whole
 
 
 def as_given(value: Decimal) -> str:
-    """1,2040: with its trailing zeros."""
+    """A number with its trailing zeros: 1,2040."""
     return number(value, places_of(value))
 
 
@@ -30,7 +30,7 @@ def euros(amount: Decimal) -> str:
 
 
 def plus(value: Decimal) -> str:
-    """What a change starts with. A negative number brings its own sign."""
+    """The plus sign before an increase. A negative number brings its own sign."""
     return "+" if value > 0 else ""
 
 
@@ -43,7 +43,7 @@ def vat_rate(rate: Decimal) -> str:
 
 
 def price(value: Decimal, unit: str) -> str:
-    """7,500 ct/kWh: with the decimals that the price sheet has, and at least two."""
+    """A price with the decimals that the price sheet has, and at least two: 7,500 ct/kWh."""
     unit = unit.replace("EUR", "€").replace("month", "Monat").replace("year", "Jahr").replace("m3", "m³")
     return f"{number(value, max(2, places_of(value)))}{NBSP}{unit}"
 
@@ -57,14 +57,14 @@ def period(first: date, last: date) -> str:
 
 
 def short_period(first: date, last: date) -> str:
-    """01.01.–30.09.2022, for a table."""
+    """A period as a table shows it: 01.01.–30.09.2022."""
     if first == last:
         return day(first)
     return f"{day(first)[:6] if first.year == last.year else day(first)}–{day(last)}"
 
 
 def address(text: str) -> str:
-    """With the postcode tied to its town, so that a line breaks before both."""
+    """An address with the postcode tied to its town, so that a line breaks before both."""
     return re.sub(r"\b(\d{5}) ", rf"\1{NBSP}", text)
 
 
@@ -74,6 +74,6 @@ def iban(code: str) -> str:
 
 
 def masked_iban(code: str) -> str:
-    """Enough for the owner to recognise the account, and too little for anyone else to use it."""
+    """Enough of an IBAN for its owner to recognise the account, and too little for anyone else to use it."""
     compact = "".join(code.split())
     return iban(compact[:4] + "•" * (len(compact) - 8) + compact[4:][-4:])

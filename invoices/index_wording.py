@@ -9,13 +9,13 @@ _SIGNS = str.maketrans({"*": " × ", "/": " ÷ ", "+": " + ", "-": "−", ",": "
 
 
 def formula(text: str) -> str:
-    """With German decimals, so that the arguments of min and max are parted by semicolons."""
+    """A formula with German decimals, and so with semicolons between the arguments of min and max."""
     spaced = re.sub(r"(?<=[\w)])\s*-", " - ", text)
     return " ".join(spaced.translate(_SIGNS).split()).replace(" ÷ ", f"{NBSP}÷{NBSP}")
 
 
 def window(use: IndexUse) -> str:
-    """07/2021, 07–09/2021 or 10/2020–09/2021."""
+    """An index's reference months: 07/2021, 07–09/2021 or 10/2020–09/2021."""
     (first_year, first), (last_year, last) = use.first_month.split("-"), use.last_month.split("-")
     if use.first_month == use.last_month:
         return f"{last}/{last_year}"

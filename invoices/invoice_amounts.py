@@ -102,7 +102,7 @@ def _vat_rows(invoice: Invoice) -> list[Row]:
 
 
 def _balance_rows(invoice: Invoice) -> list[Row]:
-    """From gross down to what is payable. What is taken off has its sign turned, so that the column adds up."""
+    """The rows from gross down to what is payable. Deductions have their sign turned, so that the column adds up."""
     cancelled = invoice.kind == "cancellation"
     rows = []
     if invoice.deductions or invoice.paid:

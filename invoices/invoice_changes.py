@@ -19,7 +19,7 @@ _APPORTIONING = "Die Zählerstände sind unverändert; Verbrauch oder Preise wer
 
 
 def change_sentence(changes: Changes) -> str:
-    """For page 1."""
+    """The sentence on page 1 that says by how much the amount has changed."""
     if not changes.difference:
         return "Der Rechnungsbetrag bleibt gleich; was sich geändert hat, steht unter „Änderungen“."
     direction = "höher" if changes.difference > 0 else "niedriger"
@@ -80,7 +80,7 @@ def _subject(cause: Cause) -> str:
 
 
 def _index_period(period: str) -> str:
-    """2022, 07/2022, das 3. Quartal 2022 or das 1. Halbjahr 2022."""
+    """An index period in words: 2022, 07/2022, das 3. Quartal 2022 or das 1. Halbjahr 2022."""
     period = re.sub(r"(\d{4})-H(\d)", r"das \2. Halbjahr \1", period)
     return re.sub(r"(\d{4})-(\d\d)", r"\2/\1", re.sub(r"(\d{4})-Q(\d)", r"das \2. Quartal \1", period))
 

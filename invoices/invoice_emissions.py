@@ -36,7 +36,7 @@ def emission_section(statements: Statements, last_day: date) -> list[Block]:
         cost = "–" if statements.co2_cost is None else euros(statements.co2_cost)
         fuel, emitted = quantity(statements.fuel_kwh, "kWh"), quantity(statements.emitted_kg, "kg")
         rows.append(Row(("Insgesamt", fuel, "", emitted, "", "", "", cost), "total"))
-    rows[-1] = rows[-1]._replace(note=_reckoning(emissions))
+    rows[-1] = rows[-1]._replace(note=_calculation_note(emissions))
     return [KeepTogether([_TITLE, Table(_COLUMNS, rows), _REFUND])]
 
 
@@ -55,7 +55,7 @@ def _row(emission: Emission) -> Row:
     )
 
 
-def _reckoning(emissions: tuple[Emission, ...]) -> str:
+def _calculation_note(emissions: tuple[Emission, ...]) -> str:
     heat = " + ".join(quantity(each.kwh, "kWh") for each in emissions)
     text = (
         f"Der Energiegehalt ist der des Brennstoffs für Ihre {heat} Wärme. "

@@ -6,6 +6,6 @@ from schemas.invoice import Invoice
 
 
 def invoice_files(invoice: Invoice) -> dict[str, bytes]:
-    """By suffix. The PDF comes last, so that where it has been written, all has."""
+    """An invoice's files by suffix. The PDF comes last, so that where it has been written, all has."""
     xrechnung = {".xml": invoice_xml(invoice, xrechnung=True)} if wants_xrechnung(invoice) else {}
     return xrechnung | {".pdf": render_invoice(invoice)}

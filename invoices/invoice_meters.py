@@ -58,8 +58,8 @@ def _row(use: MeterUse) -> Row:
     used = Cell(used_words(use.used, use), "" if use.method == "measured" else "geschätzt")
     meter = Cell("ohne Zähler" if use.method == "no_meter" else use.meter_id, "Warmwasser" if use.water else "")
     if use.method == "no_meter":
-        return Row((meter, days, "–", "–", used), note=_reckoning(use))
-    return Row((meter, days, _state(use.opening, use), _state(use.closing, use), used), note=_reckoning(use))
+        return Row((meter, days, "–", "–", used), note=_calculation_note(use))
+    return Row((meter, days, _state(use.opening, use), _state(use.closing, use), used), note=_calculation_note(use))
 
 
 def _state(state: MeterState, use: MeterUse) -> Cell:
@@ -79,7 +79,7 @@ def _is_part(use: MeterUse) -> bool:
     return (use.first_day, use.last_day) != (use.interval_first_day, use.interval_last_day)
 
 
-def _reckoning(use: MeterUse) -> str:
+def _calculation_note(use: MeterUse) -> str:
     days, whole = period(use.interval_first_day, use.interval_last_day), used_words(use.interval_used, use)
     sentences = []
     if use.rolled_over:

@@ -6,9 +6,9 @@ from invoices.e_invoice import invoice_xml
 from invoices.invoice_amounts import instalment_section, line_section, summary_table
 from invoices.invoice_changes import change_section
 from invoices.invoice_cover import introduction, notices, payment_box
+from invoices.invoice_disclosures import disclosure_sections
 from invoices.invoice_meters import meter_section
 from invoices.invoice_plan import plan_section, plan_summary
-from invoices.invoice_statements import statement_sections
 from invoices.layout.blocks import Block, Facts, PageBreak
 from invoices.layout.letter import Letter, render_letter
 from invoices.price_derivation import derivation_section
@@ -18,7 +18,7 @@ _NAMES = {"periodic": "Rechnung", "final": "Schlussrechnung", "charges": "Rechnu
 
 
 def render_invoice(invoice: Invoice) -> bytes:
-    """PDF/A-3b, with the e-invoice inside unless it is a draft. The same invoice always gives the same bytes."""
+    """The invoice as PDF/A-3b, with its XML inside unless it is a draft. One invoice always gives the same bytes."""
     return render_letter(invoice_letter(invoice))
 
 
@@ -58,7 +58,7 @@ def _body(invoice: Invoice) -> list[Block]:
         *derivation_section(() if invoice.kind == "cancellation" else invoice.lines),
         *instalment_section(invoice),
         *plan_section(invoice),
-        *statement_sections(invoice),
+        *disclosure_sections(invoice),
     ]
 
 

@@ -4,7 +4,7 @@ from invoices.addressing import debit_facts
 from invoices.german import day, euros, period
 from invoices.layout.blocks import Block, Paragraph
 from invoices.letter_plan import instalment_reference, later_amounts_sentence, set_off_sentence
-from invoices.plan_tables import dates_section, reckoning_section
+from invoices.plan_tables import calculation_section, dates_section
 from schemas.invoice import Invoice
 from schemas.plan import Plan
 
@@ -31,4 +31,4 @@ def plan_section(invoice: Invoice) -> list[Block]:
     if not (plan := next_plan(invoice)):
         return []
     title = f"Ihre neuen Abschläge für {period(plan.first_day, plan.last_day)}"
-    return [*dates_section(plan, title, brief=True), *reckoning_section(plan)]
+    return [*dates_section(plan, title, merge_equal=True), *calculation_section(plan)]

@@ -11,7 +11,7 @@ from schemas.plan import Plan
 
 
 def render_letter(letter: Letter) -> bytes:
-    """The same letter always gives the same bytes."""
+    """A plan, reminder or account statement as a PDF. The same letter always gives the same bytes."""
     content, dated = letter.content, german.day(letter.dated)
     if isinstance(content, Plan):
         (title, subtitle), blocks = plan_subject(content), plan_body(letter, content)

@@ -5,7 +5,7 @@ from decimal import Decimal
 from invoices.addressing import SALUTATION, contract_reference, debit_facts, transfer_facts
 from invoices.german import NBSP, day, euros, percent, period
 from invoices.layout.blocks import Block, Paragraph, PaymentBox
-from invoices.plan_tables import dates_section, reckoning_section
+from invoices.plan_tables import calculation_section, dates_section
 from schemas.invoice import Customer
 from schemas.letters import Letter
 from schemas.plan import Due, Plan
@@ -22,7 +22,7 @@ def plan_body(letter: Letter, plan: Plan) -> list[Block]:
         Paragraph(_occasion(plan)),
         *([_payment_box(letter, plan)] if plan.dues else []),
         *dates_section(plan, "Ihre Termine"),
-        *reckoning_section(plan),
+        *calculation_section(plan),
     ]
 
 
@@ -55,7 +55,7 @@ def set_off_sentence(plan: Plan) -> str:
 
 
 def later_amounts_sentence(plan: Plan) -> str:
-    """Empty if all instalments are equal."""
+    """The sentences that announce each later change of the amount; empty if all instalments are equal."""
     steps = [due for before, due in zip(plan.dues, plan.dues[1:], strict=False) if due.amount != before.amount]
     return " ".join(f"Ab dem {day(due.due)} beträgt der Abschlag {euros(due.amount)}." for due in steps)
 

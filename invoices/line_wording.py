@@ -10,7 +10,7 @@ from schemas.period import months_touched
 
 
 def line_sum(line: Line) -> str:
-    """Such as "100 kW × 54,00 €/kW/Jahr × 273/365 Tage"."""
+    """The product that gives a line's amount, such as "100 kW × 54,00 €/kW/Jahr × 273/365 Tage"."""
     if line.kind == "surcharge":
         text = f"{quantity(line.unit_price, '%')} von {euros(line.quantity)}"
     elif line.kind == "charge":
@@ -40,7 +40,7 @@ def _time(line: Line) -> str:
 
 
 def _months(first: date, last: date) -> str:
-    """In the calendar's order: "(15/30 + 2 + 12/31) Monate"."""
+    """A line's months in the calendar's order: "(15/30 + 2 + 12/31) Monate"."""
     months = list(months_touched(first, last))
     terms = []
     for whole, run in groupby(months, lambda month: month.days == month.length):

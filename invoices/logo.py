@@ -52,7 +52,7 @@ def prepared_logo(data: bytes) -> Logo:
 
 
 def _on_white(image: Image.Image) -> Image.Image:
-    """Without transparency, which archives and print shops dislike."""
+    """The image on white paper, without the transparency that archives and print shops dislike."""
     if image.mode.startswith("I"):
         # Pillow clips 16-bit grey to white instead of scaling it.
         image = image.point(lambda grey: grey / 257)

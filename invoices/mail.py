@@ -40,7 +40,7 @@ def _one_line(text: str) -> str:
 
 
 def render_mail(mail: Mail, attachments: Mapping[str, bytes]) -> bytes:
-    """The same mail always gives the same bytes. Amounts stand in the document alone."""
+    """The e-mail as a file. The same mail always gives the same bytes. Amounts stand in the document alone."""
     supplier, number = mail.supplier, f" {mail.number}" if mail.number else ""
     digest = hashlib.sha256(b"".join(attachments.values())).hexdigest()[:32]
     message = EmailMessage(SMTP.clone(cte_type="7bit"))

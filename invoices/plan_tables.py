@@ -1,4 +1,4 @@
-"""An instalment plan's dates and reckoning, for its own letter and for the invoice that carries it."""
+"""An instalment plan's dates and calculation, for its own letter and for the invoice that carries it."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -14,7 +14,7 @@ from schemas.plan import CostLine, Due, Plan, Reckoning
 _COSTS = (Column("Position", 150), Column("Berechnung", 225), Column("USt.", 35, True), Column("Betrag", 65, True))
 
 
-def dates_section(plan: Plan, title: str, *, brief: bool = False) -> list[Block]:
+def dates_section(plan: Plan, title: str, *, merge_equal: bool = False) -> list[Block]:
     changed = any(due.before is not None for due in plan.dues)
     covered = any(due.covered for due in plan.dues)
     titles = [
@@ -22,15 +22,15 @@ def dates_section(plan: Plan, title: str, *, brief: bool = False) -> list[Block]
         *("Steuersatz", "Umsatzsteuer", "Neu brutto" if changed else "Abschlag"),
         *(["Verrechnet", "Zu zahlen"] if covered else []),
     ]
-    columns = [Column("Fällig am", 2.8 if brief else 1.6), *(Column(each, 1, right=True) for each in titles)]
-    runs = _monthly_runs(plan.dues) if brief else [[due] for due in plan.dues]
+    columns = [Column("Fällig am", 2.8 if merge_equal else 1.6), *(Column(each, 1, right=True) for each in titles)]
+    runs = _monthly_runs(plan.dues) if merge_equal else [[due] for due in plan.dues]
     blocks: list[Block] = [Heading(title), Table(columns, [_due_row(run, changed, covered) for run in runs])]
     if covered:
         blocks.append(Paragraph("Verrechnet sind Ihr Guthaben und Beträge, die Sie schon gezahlt haben.", "note"))
     return [KeepTogether(blocks)]
 
 
-def reckoning_section(plan: Plan) -> list[Block]:
+def calculation_section(plan: Plan) -> list[Block]:
     if not (reckoning := plan.reckoning):
         return []
     cent = Decimal("0.01")
@@ -53,11 +53,11 @@ def reckoning_section(plan: Plan) -> list[Block]:
 def _monthly_runs(dues: Sequence[Due]) -> list[list[Due]]:
     """Instalments that are alike and fall on the same day of consecutive months."""
 
-    def likeness(numbered: tuple[int, Due]) -> object:
+    def run_key(numbered: tuple[int, Due]) -> object:
         index, due = numbered
         return due.due.year * 12 + due.due.month - index, due.due.day, replace(due, due=date.min)
 
-    return [[due for _, due in run] for _, run in groupby(enumerate(dues), likeness)]
+    return [[due for _, due in run] for _, run in groupby(enumerate(dues), run_key)]
 
 
 def _due_row(run: Sequence[Due], changed: bool, covered: bool) -> Row:

@@ -25,20 +25,23 @@ class _Adjusted(NamedTuple):
 
 
 def derivation_section(items: Iterable[Line | SheetPrice], *, with_indices: bool = True) -> list[Block]:
-    """Empty if no price comes from a clause. `with_indices` is off where the values already stand in a table."""
+    """The section on how clauses gave the prices; empty if none did.
+
+    `with_indices` is off where the values already stand in a table.
+    """
     clauses = _by_clause(items)
     if not clauses:
         return []
     parts = [_clause(prices, with_indices) for prices in clauses]
     derivations = [each.derivation for prices in clauses for each in prices]
-    aid = Paragraph(_reading_aid(derivations, with_indices), "note")
+    aid = Paragraph(_introduction(derivations, with_indices), "note")
     parts[0].insert(0, Heading("So ergeben sich die Preise"))
     parts[-1].append(aid)
     return [KeepTogether(part) for part in parts]
 
 
 def _by_clause(items: Iterable[Line | SheetPrice]) -> list[list[_Adjusted]]:
-    """A price that is on several lines, as across a change of VAT, counts once."""
+    """The adjusted prices of each clause. A price on several lines, as across a change of VAT, counts once."""
     clauses: dict[object, dict[object, _Adjusted]] = {}
     for item in items:
         if derivation := item.derivation:
@@ -50,7 +53,7 @@ def _by_clause(items: Iterable[Line | SheetPrice]) -> list[list[_Adjusted]]:
     return [sorted(prices.values(), key=lambda each: each.derivation.adjusted_on) for prices in clauses.values()]
 
 
-def _reading_aid(derivations: Sequence[Derivation], with_indices: bool) -> str:
+def _introduction(derivations: Sequence[Derivation], with_indices: bool) -> str:
     uses = [use for derivation in derivations for use in derivation.indices]
     sentences = ["Die Nettopreise folgen aus der Preisänderungsklausel des Vertrags."]
     if any(f"{use.name}0" in derivation.formula for derivation in derivations for use in derivation.indices):

@@ -9,7 +9,7 @@ from schemas.price_sheet import PriceSheet
 
 
 def render_price_sheet(sheet: PriceSheet) -> bytes:
-    """The same sheet always gives the same bytes."""
+    """The price sheet as a PDF. The same sheet always gives the same bytes."""
     changed = any(each.previous_net not in (None, each.net) for each in sheet.prices)
     # An index that two clauses take from different months needs its value beside each formula.
     ambiguous = len({use.name for use in sheet.indices}) < len(sheet.indices)

@@ -96,7 +96,7 @@ def _per(each: SheetPrice) -> str:
 
 
 def _months(months: Sequence[int]) -> str:
-    """Such as "nur Okt. bis April", also across the turn of the year."""
+    """The months in which a price is charged, such as "nur Okt. bis April"."""
     runs = []
     for first in sorted(month for month in set(months) if (month - 2) % 12 + 1 not in months):
         last = first

@@ -29,7 +29,7 @@ def fee_section(sheet: PriceSheet) -> list[Block]:
 
 
 def disclosure_section(sheet: PriceSheet) -> list[Block]:
-    """§ 5 FFVAV, and the network loss of § 1a (2) AVBFernwärmeV."""
+    """The disclosures of § 5 FFVAV, and the network loss of § 1a (2) AVBFernwärmeV."""
     facts = sheet.disclosure
     entries = [
         *network_entries(facts),

@@ -15,7 +15,7 @@ _LIMITS = {"flow_m3h": "m³/h", "yearly_kwh": "kWh/Jahr"}
 
 
 def in_unit(value: Decimal, item: Priced) -> str:
-    """A flat zone of a price per kW is not itself a price per kW."""
+    """A price with its unit. A flat zone of a price per kW is not itself a price per kW."""
     return price(value, item.unit.replace("/kW/", "/") if item.flat else item.unit)
 
 
@@ -29,7 +29,7 @@ def shows_quantity(line: Line | CostLine) -> bool:
 
 
 def product_words(line: Line | CostLine, time: str) -> str:
-    """Such as "12 kW × 2,50 €/kW/Monat × 12 Monate". `time` is empty for a price by consumption."""
+    """Quantity × price × time, such as "12 kW × 2,50 €/kW/Monat × 12 Monate". A price by consumption has no `time`."""
     each = in_unit(line.unit_price, line)
     factors = (
         "" if line.multiplier is None else quantity(line.multiplier, counted_unit(line)).rstrip(NBSP),

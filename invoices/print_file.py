@@ -10,7 +10,7 @@ from invoices.layout.theme import PAGE_HEIGHT, PAGE_WIDTH
 
 
 def merged(letters: Iterable[bytes]) -> bytes:
-    """Each letter starts on a front page. Only the pages are taken, not the XML."""
+    """One PDF in which each letter starts on a front page. Only the pages are taken, not the XML."""
     with ExitStack() as opened, pikepdf.new() as whole:
         for letter in letters:
             # The pages are read from their source when the whole is saved.

@@ -83,7 +83,10 @@ class Disclosed:
 
 @dataclass(frozen=True)
 class Comparison:
-    """In whole kWh. With `weather`, an adjusted figure is the plain one × normal ÷ actual degree days."""
+    """A period's consumption beside the year before and the average customer, in whole kWh.
+
+    With `weather`, an adjusted figure is the plain one × normal ÷ actual degree days.
+    """
 
     kwh: Decimal
     before_kwh: Decimal | None
@@ -121,7 +124,7 @@ class Emission:
 
 @dataclass(frozen=True)
 class Statements:
-    """A figure that the books lack is None or empty, and is not printed."""
+    """The statutory disclosures of one invoice. A figure that the books lack is None or empty, and is not printed."""
 
     facts: Disclosure
     comparison: Comparison

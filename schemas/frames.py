@@ -21,7 +21,7 @@ def _expr(operand: Operand) -> pl.Expr:
 
 
 def wide(operand: Operand) -> pl.Expr:
-    """For products: Int64 would wrap silently."""
+    """A number as Int128, for products in which Int64 would wrap silently."""
     return _expr(operand).cast(pl.Int128)
 
 
@@ -71,7 +71,7 @@ def figure(micro: Operand) -> pl.Expr:
 
 
 def figures(micro: pl.Series) -> pl.Series:
-    """As decimals with no more places than the column needs: 19, not 19.000000."""
+    """Millionths as decimals with no more places than the column needs: 19, not 19.000000."""
     places, rest = 0, micro
     while (rest := rest.filter(rest % 10 ** (MICRO_PLACES - places) != 0)).len():
         places, rest = places + 1, rest.unique()
@@ -79,7 +79,7 @@ def figures(micro: pl.Series) -> pl.Series:
 
 
 def figure_text(micro: Operand) -> pl.Expr:
-    """For messages: 41200.5, without trailing zeros."""
+    """Millionths as text without trailing zeros: 41200.5."""
     return figure(micro).cast(pl.String).str.strip_chars_end("0").str.strip_chars_end(".")
 
 
@@ -108,7 +108,7 @@ def run_sums(amounts: pl.Expr, *columns: str) -> pl.Expr:
 
 
 def in_force(rows: pl.DataFrame, undoes: str = "undoes") -> pl.DataFrame:
-    """Of an append-only table: without the rows that undo another by its `id`, and without those others."""
+    """The rows of an append-only table that neither undo another by its `id` nor are undone."""
     return rows.filter(pl.col(undoes).is_null(), ~pl.col.id.is_in(pl.col(undoes).drop_nulls().implode()))
 
 
@@ -118,7 +118,7 @@ def is_among(column: str, numbers: pl.Series, limit: int) -> pl.Expr:
 
 
 def empty(schema: Mapping[str, pl.DataType]) -> pl.DataFrame:
-    """Polars takes a millisecond to make one, and a small run asks for hundreds."""
+    """A frame without rows, from a cache: Polars takes a millisecond to make one, and a run asks for hundreds."""
     return _empty(tuple(schema.items())).clone()
 
 

@@ -10,7 +10,7 @@ _VAT_ID = re.compile(r"[A-Z]{2}[0-9A-Z+*]{2,}")
 
 
 def as_iban(text: str) -> str:
-    """Empty if it has not the form of one. Check digits are the bank's business."""
+    """An IBAN without spaces; empty if the text has not its form. Check digits are the bank's business."""
     text = "".join(text.split()).upper()
     return text if _IBAN.fullmatch(text) else ""
 
@@ -21,6 +21,6 @@ def is_sepa_id(text: str) -> bool:
 
 
 def as_vat_id(given: str | None) -> str | None:
-    """None unless it starts with a country, without which a whole e-invoice would be refused (BR-CO-09)."""
+    """A compact VAT id. None without a country, for which a whole e-invoice would be refused (BR-CO-09)."""
     compact = re.sub(r"[\s.-]", "", given or "").upper()
     return compact if _VAT_ID.fullmatch(compact) else None

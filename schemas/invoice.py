@@ -53,7 +53,7 @@ CUSTOMER_TERMS = tuple(field.name for field in fields(Customer) if field.name no
 
 @dataclass(frozen=True)
 class Line:
-    """`net` is quantity × unit price × time, rounded to the cent.
+    """A line of an invoice. `net` is quantity × unit price × time, rounded to the cent.
 
     What `quantity` is depends on `kind`:
       energy: kWh, whatever the price's `unit` (EUR/kWh, ct/kWh, EUR/MWh)

@@ -17,7 +17,7 @@ from schemas.problems import WrongCallError
 
 @dataclass(frozen=True)
 class Period:
-    """For a year, the days are the calendar year's; `days` moves them to the billing year."""
+    """A year, quarter, month or range of days. A year is the calendar's; `days` moves it to the billing year."""
 
     label: str
     kind: Literal["year", "quarter", "month", "range"]
@@ -60,7 +60,7 @@ def months_from(year: int, month: int, count: int) -> tuple[date, date]:
 
 
 class MonthPart(NamedTuple):
-    """So many `days` of a month that has `length`."""
+    """A part of a calendar month: so many `days` of its `length`."""
 
     year: int
     month: int

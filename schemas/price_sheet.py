@@ -25,7 +25,7 @@ class SheetPrice:
     gross: Decimal
     vat_rate: Decimal
     previous_net: Decimal | None = None
-    """On the day before, where that is known."""
+    """The net price on the day before, where that is known."""
     base: Decimal | None = None
     quotient: Decimal | None = None
     """`net` ÷ `base`."""
@@ -43,7 +43,7 @@ class SheetPrice:
 
 @dataclass(frozen=True)
 class SheetFee:
-    """With no amounts, it is charged at cost. Without VAT, `gross` is `net`."""
+    """A fee on a price sheet. With no amounts, it is charged at cost. Without VAT, `gross` is `net`."""
 
     label: str
     taxed: bool
@@ -76,7 +76,7 @@ class PriceSheet:
     effective: date
     prices: tuple[SheetPrice, ...]
     indices: tuple[IndexUse, ...]
-    """Those behind the prices, and those that the tariff lists without a formula."""
+    """The indices behind the prices, and those that the tariff lists without a formula."""
     surcharges: tuple[Surcharge, ...]
     fees: tuple[SheetFee, ...]
     average: AveragePrice | None

@@ -51,7 +51,7 @@ class BankSettings(Model):
 class FileSettings(Model):
     decimal: Literal[",", "."] | None = None
     slash_dates: Literal["day_first", "month_first"] | None = None
-    """Both only for a file that does not show it."""
+    """`decimal` and `slash_dates` apply only to a file that does not show its own."""
     columns: dict[str, dict[str, str]] = Field(default_factory=dict)
     """For each table, the user's headers with the columns that they mean."""
     values: dict[str, str] = Field(default_factory=dict)
@@ -68,9 +68,9 @@ class DatevSettings(Model):
     client: Annotated[int, Field(ge=1, le=99_999)] | None = None
     fiscal_year_starts: Month = 1
     account_length: Annotated[int, Field(ge=4, le=8)] = 4
-    """Of ledger accounts. A debtor's number is one digit longer."""
+    """The digits of a ledger account. A debtor's number is one digit longer."""
     accounts: dict[str, Annotated[int, Field(gt=0)]] = Field(default_factory=dict)
-    """In place of the chart's defaults, or beside them for another VAT rate."""
+    """Accounts in place of the chart's defaults, or beside them for another VAT rate."""
 
     @model_validator(mode="after")
     def _ledger_accounts(self) -> Self:

@@ -6,7 +6,7 @@ from typing import Literal
 
 @dataclass(frozen=True)
 class Column:
-    """In a frame, a `number` is held in millionths and `money` in cents."""
+    """A column of a user's table. In a frame, a `number` is held in millionths and `money` in cents."""
 
     name: str
     kind: Literal["id", "text", "date", "number", "money", "integer", "choice", "period"]
@@ -26,7 +26,7 @@ class Table:
     number_prefixes: tuple[str, ...] = ()
     """Any column whose name starts with one of these is a number too."""
     prefixed: tuple[Column, ...] = ()
-    """Those of them that the tariffs know, with their units."""
+    """The columns with such a prefix that the tariffs know, with their units."""
     parts: tuple[Column, ...] = ()
     """Columns that are joined to another, as a house number is to its street."""
 

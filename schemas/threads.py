@@ -12,7 +12,7 @@ R = TypeVar("R")
 
 
 def in_threads(work: Callable[[T], R], items: Iterable[T]) -> list[R]:
-    """Polars releases the interpreter's lock, and much of its work on one column uses one core."""
+    """`map` in threads. Polars releases the interpreter's lock, and much of its work on one column uses one core."""
     if len(items := list(items)) < 2 or pl.thread_pool_size() == 1:
         return list(map(work, items))
     with ThreadPoolExecutor(pl.thread_pool_size()) as pool:

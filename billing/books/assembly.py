@@ -7,7 +7,7 @@ import polars as pl
 
 from billing.books import contracts as contract_rows
 from billing.books.degree_days import degree_days
-from billing.books.postings import edited_in_copies, of_contracts, once_across_files, priced_charges
+from billing.books.payments_and_charges import edited_in_copies, of_contracts, once_across_files, priced_charges
 from billing.books.readings import meter_readings
 from billing.books.tables import Rows
 from schemas.books import Books

@@ -54,7 +54,7 @@ def dtype_of(column: Column) -> pl.DataType:
 
 
 class Cells:
-    """One column of one file. `header_unit` is the unit that its header states."""
+    """The cells of one column of one file. `header_unit` is the unit that its header states."""
 
     def __init__(self, cells: pl.Series, column: Column, header_unit: str | None = None) -> None:
         self.column, self.header_unit = column, header_unit
@@ -75,14 +75,16 @@ class Cells:
         self.text = text
 
     def spread(self, by_spelling: pl.Series) -> pl.Series:
-        """From one value for each spelling to one for each cell."""
+        """One value for each cell, from one for each spelling."""
         if by_spelling is self._spellings:
             return self._cells
         return by_spelling if self._places is None else by_spelling.gather(self._places)
 
     @cached_property
     def number_parts(self) -> pl.DataFrame:
-        return numbers.undressed(self.text).with_columns(pl.col.unit.fill_null(pl.lit(self.header_unit, pl.String)))
+        return numbers.digits_and_unit(self.text).with_columns(
+            pl.col.unit.fill_null(pl.lit(self.header_unit, pl.String))
+        )
 
     @cached_property
     def day_texts(self) -> pl.Series:
@@ -181,13 +183,13 @@ def _each(text: pl.Series, read: Callable[[str], object], dtype: pl.DataType) ->
 
 
 def _postcode(text: str) -> str:
-    """As it was before a spreadsheet took it for a number."""
+    """A postcode as it was before a spreadsheet took it for a number."""
     number = re.fullmatch(r"([0-9]{1,2})[., ]?([0-9]{3})(?:[.,]00?)?", text)
     return (number[1] + number[2]).zfill(5) if number else text
 
 
 def _purposes(text: pl.Series, own_words: Mapping[str, str]) -> pl.Series:
-    """The invoice number in it; else `instalment` for one of its names; else as it is."""
+    """Each payment's purpose: the invoice number in it, else `instalment` for one of its names, else the text."""
     if own_words:
         text = _each(text, lambda each: own_words.get(folded(each), each), pl.String())
     spellings = text.drop_nulls().unique()
@@ -223,7 +225,7 @@ def _distinct(cells: pl.Series) -> tuple[pl.Series, pl.Series | None]:
 
 
 def _runs(cells: pl.Series) -> tuple[pl.Series, pl.Series | None]:
-    """The same for cells that equal their neighbours, as the ids of a sorted export do."""
+    """The first cell of each run of equal ones, as the ids of a sorted export form, and each cell's run."""
     head = cells.head(1000)
     if head.ne_missing(head.shift()).sum() * 3 > head.len() or cells.first() is None:
         return cells, None

@@ -22,7 +22,7 @@ _NOT_TERMS = (*UNCHANGEABLE, "end", "file", "row", "bad", "point")
 
 
 def contracts_table(tariffs: dict[str, Tariff]) -> Table:
-    """The table with the further number columns that the tariffs name."""
+    """The table of contracts, with the further number columns that the tariffs name."""
     components = [(name, each) for tariff in tariffs.values() for name, each in tariff.components.items()]
     labels = {each.per: each.per_label for _, each in components if each.per_label}
     named = sorted({name for tariff in tariffs.values() for name in tariff.contract_columns})
@@ -50,11 +50,12 @@ def as_in_tariffs(names: pl.Expr, known: Iterable[str]) -> pl.Expr:
 
 
 def changeable(contracts: Table) -> Table:
+    """The table of contracts with the instalment, whose columns a change may name."""
     return replace(contracts, columns=(*contracts.columns, INSTALMENT), parts=())
 
 
 def identify(rows: Rows, year_starts: int) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """A row a contract, in the order of the ids and numbered; and the findings."""
+    """One row for each contract, numbered in the order of the ids; and the findings."""
     frame = rows.frame.filter(pl.col.contract_id.is_not_null()).sort("contract_id", maintain_order=True)
     repeated = ~starts_run("contract_id")
     differing = frame.clear()
@@ -134,7 +135,10 @@ def with_entered_ends(contracts: pl.DataFrame, ends: pl.DataFrame | None) -> pl.
 
 
 def terms_of(contracts: pl.DataFrame, changes: dict[str, pl.DataFrame], tariffs: dict[str, Tariff]) -> pl.DataFrame:
-    """See `Books.terms`. An agreed price or base also has `since.<column>`, the day from which it stands."""
+    """One row for each run of days on which no column of a contract changes.
+
+    An agreed price or base also has `since.<column>`, the day from which it stands.
+    """
     changes = {field: rows for field, rows in changes.items() if field != "end"}
     terms = contracts.with_columns(
         pl.lit(None, pl.Int64).alias(name)

@@ -22,7 +22,7 @@ _STRIDE = 997
 
 
 def csv_sheet(name: str, data: bytes, headers: Headers) -> Sheet:
-    """`data` is UTF-8."""
+    """The sheet in separated text, which must be UTF-8."""
     if b"\0" in data[:_HEAD_BYTES]:
         raise limits.broken(name, Message("folder.not_text"), Message("folder.save_as_csv"))
     separators = _SEPARATORS
@@ -66,7 +66,7 @@ def _head_rows(head: str, separator: str) -> Iterator[tuple[list[str], int]]:
 
 
 def _by_polars(data: bytes, start: int, separator: str, width: int, plain_header: bool) -> pl.DataFrame | None:
-    """None where quotes do not follow the standard, since Polars might then join rows without a word."""
+    """The cells, read fast. None where quotes are irregular, since Polars might then join rows without a word."""
     if data.find(b'"', start) >= 0 and not _quotes_are_regular(data[start:], separator):
         return None
     if plain_header and width > _SPARE + 1:

@@ -78,7 +78,7 @@ def _read_date(text: str, order: Order) -> date | None:
 
 
 def read_period(text: str) -> str | None:
-    """As 2022, 2022-H1, 2022-Q3 or 2022-07."""
+    """An index period, written as 2022, 2022-H1, 2022-Q3 or 2022-07. None if the text is none."""
     text = re.sub(r"^([1-4])\. ?([QH])(?:UARTAL|ALBJAHR|J)\b", r"\2\1", text.upper())
     if re.fullmatch(r"(19|20|21)\d\d", text, re.ASCII):
         return text

@@ -17,7 +17,7 @@ from schemas.supplier import Weighting
 
 
 def degree_days(rows: Rows, weighting: Weighting) -> tuple[DegreeDays, pl.DataFrame]:
-    """The table to a tenth, and its findings. As the seasonal weights it decides amounts, so any fault is fatal."""
+    """The degree days to a tenth, and the findings. As seasonal weights they decide amounts, so a fault is fatal."""
     monthly = pl.col.period.str.contains(r"^\d{4}-\d\d$")
     twice = pl.col.value.n_unique().over("period") > 1
     found = joined(

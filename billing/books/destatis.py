@@ -101,14 +101,14 @@ def _is_value(cell: str) -> bool:
 
 
 def _carried(cells: Iterable[str]) -> Iterator[str]:
-    """A heading stands only over the first of its columns."""
+    """The heading of each column. An export writes one only over the first of its columns."""
     last = ""
     for cell in cells:
         yield (last := cell or last)
 
 
 def _table(grid: list[list[str]]) -> Iterator[_Value]:
-    """Time, product and unit may each stand in the titles, over the columns or before the rows."""
+    """The values of the table layout, where time, product and unit may stand in titles, over columns or before rows."""
     statistic = match[1] if (match := _TABLE.match(grid[0][0])) else ""
     grid = grid[: next((at for at, row in enumerate(grid) if row and row[0].startswith("___")), len(grid))]
     starts = [next((at for at, cell in enumerate(row) if at and _is_value(cell)), None) for row in grid]

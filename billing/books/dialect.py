@@ -20,11 +20,11 @@ def _refusal(
 
 
 def decimal_mark(file: str, rows: pl.Series, columns: Mapping[str, Cells], plain: bool, settings: FileSettings) -> Mark:
-    """From the number columns by their headers. Cells that contradict the mark become bad rows."""
+    """A file's decimal mark, from its number columns by header. Cells that contradict it become bad rows."""
     evidence = {header: evidence_in(cells.number_parts["digits"]) for header, cells in columns.items()}
     commas, points = (sum(getattr(each, mark).len() for each in evidence.values()) for mark in ("comma", "point"))
     if points and not commas and not plain and settings.decimal != ".":
-        _refuse_thin_evidence(file, rows, columns, evidence, points, settings)
+        _refuse_isolated_points(file, rows, columns, evidence, points, settings)
     if bool(commas) != bool(points):
         return "," if commas else "."
     for header, found in evidence.items():
@@ -49,7 +49,7 @@ def decimal_mark(file: str, rows: pl.Series, columns: Mapping[str, Cells], plain
     return "."
 
 
-def _refuse_thin_evidence(
+def _refuse_isolated_points(
     file: str,
     rows: pl.Series,
     columns: Mapping[str, Cells],
@@ -57,7 +57,7 @@ def _refuse_thin_evidence(
     points: int,
     settings: FileSettings,
 ) -> None:
-    """One slip such as 43.20 must not turn every 41.200 of a German file into 41.2."""
+    """Refuse a file in which one slip such as 43.20 would turn every German 41.200 into 41.2."""
     unclear = [found.either for found in evidence.values() if found.either.len()]
     count = sum(map(len, unclear))
     if count and (settings.decimal == "," or count >= (5 if points == 1 else 20 * points)):

@@ -21,7 +21,7 @@ codecs.register_error("heatbill-windows", _as_windows)
 
 
 def as_utf8(data: bytes) -> bytes:
-    """Without a byte-order mark, and with a line feed in every line end."""
+    """Text as UTF-8, without a byte-order mark, and with a line feed in every line end."""
     data = _recoded(data).removeprefix(codecs.BOM_UTF8).rstrip(b"\x1a")
     head = data[:_SAMPLE].rstrip(b"\r")
     if head.count(b"\r") != head.count(b"\r\n"):
@@ -46,7 +46,7 @@ def _recoded(data: bytes) -> bytes:
 
 
 def _legacy(data: bytes) -> str:
-    """Windows-1252, unless it gives no German letter where Excel's MS-DOS or Macintosh format does."""
+    """Text read as Windows-1252, unless that gives no German letter where Excel's MS-DOS or Macintosh format does."""
     sample = data[:_SAMPLE]
     if any(letter.encode() in sample for letter in _GERMAN):
         # A UTF-8 file to which another program has added rows.

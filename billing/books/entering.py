@@ -33,7 +33,7 @@ def unfinished(folder: Path) -> dict[str, bytes]:
 
 
 def finish(folder: Path) -> None:
-    """Call it with the ledger locked."""
+    """Complete an entry that was cut short. Call it with the ledger locked."""
     # What the caller is about to read can no longer be taken back.
     for leftover in [*folder.glob(f"{_UNDO}*"), *folder.glob(f".{_JOURNAL}.part"), *folder.glob(".*.entered.csv.part")]:
         leftover.unlink(missing_ok=True)

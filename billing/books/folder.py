@@ -12,7 +12,7 @@ from billing.books.assembly import assembled
 from billing.books.entering import unfinished
 from billing.books.foreign_invoices import INVOICES
 from billing.books.headers import Headers
-from billing.books.sources import is_copy, passed_over, read_file, table_files, table_named
+from billing.books.sources import is_copy, misnamed_files, read_file, table_files, table_named
 from billing.books.tables import read_table
 from billing.books.toml_files import read_model
 from billing.wording.message import Message
@@ -33,7 +33,7 @@ _NOT_TABLES = (".toml", ".json", ".png", ".jpg", ".jpeg", ".csv", ".tsv")
 
 
 def read_books(folder: Path, pending: Mapping[str, bytes] | None = None) -> Books:
-    """`pending` holds tables and tariffs by name that stand in for those on disk."""
+    """The books in a folder. `pending` holds tables and tariffs by name that stand in for those on disk."""
     if not folder.is_dir():
         raise BrokenBooksError(
             [Problem("fatal", Message("folder.no_folder", folder=folder), Message("folder.init_starts_one"))]
@@ -70,7 +70,7 @@ def read_books(folder: Path, pending: Mapping[str, bytes] | None = None) -> Book
     names = {path.name for path in table_files(folder)} | {name for name in pending if not name.endswith(".toml")}
     in_turn = sorted(names, key=lambda name: (is_copy(name), name))
     files = in_threads(lambda name: read_file(name, pending.get(name, folder / name), headers), in_turn)
-    noticed = [problem for file in files for problem in file.problems] + list(passed_over(folder, headers))
+    noticed = [problem for file in files for problem in file.problems] + list(misnamed_files(folder, headers))
     fatal += [problem for problem in noticed if problem.severity == "fatal"]
     sheets = {name: [sheet for file in files for table, sheet in file.sheets if table == name] for name in layouts}
     for name, table in layouts.items():
@@ -116,7 +116,7 @@ def _mapping_problems(settings: FileSettings, layouts: dict[str, Table]) -> Iter
 
 
 def fingerprint(folder: Path) -> frozenset[tuple[str, int, int]]:
-    """Changes whenever a file does that the books are read from."""
+    """Name, time and size of each file that the books are read from, to tell whether one has changed."""
     if not folder.is_dir():
         return frozenset()
     others = (path for path in folder.iterdir() if path.suffix.lower() in _NOT_TABLES)

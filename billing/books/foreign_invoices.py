@@ -88,9 +88,9 @@ class _InvoiceHeaders(Headers):
 
 
 def read_foreign_invoices(path: Path, settings: FileSettings) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The usable rows, and the findings. A figure that the file neither gives nor implies is null."""
+    """Another system's usable invoices, and the findings. A figure that is neither given nor implied is null."""
     headers = _InvoiceHeaders(settings.columns.get(INVOICES.name, {}))
-    sheets, passed_over = _sheets(path, headers)
+    sheets, unread_sheets = _sheets(path, headers)
     read = read_table(sheets, headers, settings, headers)
     # With so few required columns, a row of sums reads without a fault.
     is_sum = pl.col.contract_id.str.contains(SUM_ROW) & pl.all_horizontal(pl.col("number", "from", "to").is_null())
@@ -111,7 +111,7 @@ def read_foreign_invoices(path: Path, settings: FileSettings) -> tuple[pl.DataFr
         ),
     )
     # The books' reader takes an invoice's date for a mistyped `from`.
-    found = [passed_over, rate_found, read.findings.filter(~_is_date_hint())]
+    found = [unread_sheets, rate_found, read.findings.filter(~_is_date_hint())]
     for wrong, message, remedy in faults:
         found.append(findings(rows.filter(wrong), "error", message=message, remedy=remedy))
         rows = rows.remove(wrong)
@@ -124,7 +124,7 @@ def _is_date_hint() -> pl.Expr:
 
 
 def _sheets(path: Path, headers: Headers) -> tuple[list[Sheet], pl.DataFrame]:
-    """Told apart by content, since the file may have any name."""
+    """The sheets with invoices, and warnings for the others. The content tells the format, whatever the name."""
     name = path.name
     if not path.is_file():
         raise limits.broken(str(path), Message("folder.no_such_file"), Message("foreign_invoices.name_file"))
@@ -155,7 +155,7 @@ def _sheets(path: Path, headers: Headers) -> tuple[list[Sheet], pl.DataFrame]:
 
 
 def _without_rates(rows: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """Under "MwSt" some systems list 19, and not an amount."""
+    """The invoices without a VAT column that lists rates such as 19 for amounts; and a warning for each such file."""
     too_little = pl.col.vat.is_between(1, pl.coalesce("net", "gross").abs() // 25)
     rates = rows.filter((pl.col.vat.is_in(_RATES_AS_CENTS).all() & too_little.any()).over("file"))
     message, remedy = Message("foreign_invoices.vat_rates"), Message("foreign_invoices.give_vat")

@@ -9,17 +9,21 @@ from billing.wording.message import Message, Text
 from schemas.findings import findings, joined
 
 
-def loosely(name: str) -> pl.Expr:
+def normalised_id(name: str) -> pl.Expr:
     """An id without its case, and without the zeros that a spreadsheet drops from the front of a number."""
     return pl.col(name).str.to_lowercase().str.replace_all(r"(^|[^0-9])0+([0-9])", "${1}${2}")
 
 
-def strays(rows: pl.DataFrame, column: str, known: pl.DataFrame, unknown: pl.Expr, remedy: Text) -> pl.DataFrame:
+def unknown_id_findings(
+    rows: pl.DataFrame, column: str, known: pl.DataFrame, unknown: pl.Expr, remedy: Text
+) -> pl.DataFrame:
     """The findings for rows whose `column` is not among the known ones."""
     if rows.is_empty():
         return joined([])
-    meant = known.select(loose=loosely(column), meant=column).unique()
-    rows = rows.with_columns(loose=loosely(column)).join(meant, on="loose", how="left", maintain_order="left")
+    meant = known.select(normalised=normalised_id(column), meant=column).unique()
+    rows = rows.with_columns(normalised=normalised_id(column)).join(
+        meant, on="normalised", how="left", maintain_order="left"
+    )
     place: dict[str, Any] = {"column": column, "value": pl.col(column)}
     near = findings(
         rows.drop_nulls("meant"),

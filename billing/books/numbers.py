@@ -13,20 +13,20 @@ WHOLE_DIGITS = 12
 READ_PLACES = 12
 _GAPS = " \u00a0\u202f\u2009'’"
 _BARE = rf"^-?[0-9][0-9.,{STORED_MARK}]*$"
-_DRESSED = (
+_WITH_SIGN_OR_UNIT = (
     rf"^(?<open>\()?(?<sign>[-+−–])?\s*(?<currency>€|EUR|CHF|USD|\$|£)?\s*(?<late_sign>[-−–])?\s*"
     rf"(?<digits>[.,]?[0-9](?:[0-9.,{STORED_MARK}{_GAPS}]*[0-9])?)(?:[.,](?:-{{1,2}}|–))?\s*(?<trailing>[-−])?\s*"
     rf"(?<unit>[^0-9\s.,+\-−)][^\-−)]{{0,30}}?)?\s*(?<last>[-−])?(?<close>\))?$"
 )
 
 
-def undressed(text: pl.Series) -> pl.DataFrame:
+def digits_and_unit(text: pl.Series) -> pl.DataFrame:
     """Each spelling's signed `digits` with their marks, and the `unit` beside them. Empty where it is no number."""
     frame = pl.DataFrame({"digits": text}).with_columns(unit=pl.lit(None, pl.String))
-    dressed = (~text.str.contains(_BARE)).arg_true()
-    if dressed.is_empty():
+    not_bare = (~text.str.contains(_BARE)).arg_true()
+    if not_bare.is_empty():
         return frame
-    parts = text.gather(dressed).str.extract_groups(_DRESSED).struct.unnest()
+    parts = text.gather(not_bare).str.extract_groups(_WITH_SIGN_OR_UNIT).struct.unnest()
     minuses = pl.sum_horizontal(
         pl.col("late_sign", "trailing", "last", "open").is_not_null(), (pl.col.sign != "+").fill_null(False)
     )
@@ -40,7 +40,7 @@ def undressed(text: pl.Series) -> pl.DataFrame:
         digits=pl.when(sound).then(pl.when(minuses == 1).then("-" + digits).otherwise(digits)),
         unit=pl.coalesce("unit", "currency"),
     )
-    return frame.with_columns(frame[name].clone().scatter(dressed, parts[name]) for name in frame.columns)
+    return frame.with_columns(frame[name].clone().scatter(not_bare, parts[name]) for name in frame.columns)
 
 
 def _fits(digits: pl.Series, mark: Mark) -> pl.Series:
@@ -65,7 +65,7 @@ def evidence_in(digits: pl.Series) -> Evidence:
 
 
 def scaled(digits: pl.Series, mark: Mark) -> pl.Series:
-    """In units of the twelfth decimal; empty for what is no number under this mark, or has too many digits."""
+    """Numbers in units of the twelfth decimal; null for what is no number under this mark, or has too many digits."""
     if digits.str.contains(rf"^[0-9]{{1,{WHOLE_DIGITS}}}$").all():
         return digits.cast(pl.Int64).cast(pl.Int128) * pl.Series([10**READ_PLACES], dtype=pl.Int128)
     fits = _fits(digits, mark)

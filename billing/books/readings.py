@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from billing.books.ids import loosely, strays
+from billing.books.ids import normalised_id, unknown_id_findings
 from billing.books.tables import Rows
 from billing.wording.frames import message_of
 from billing.wording.message import Message
@@ -12,19 +12,21 @@ from schemas.tables import METER_FACTS
 
 
 def meter_readings(rows: Rows, meters: Rows, contracts: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """See `Books.readings`; and the findings."""
+    """The readings by meter and date, each with its meter's unit, factor, digits and medium; and the findings."""
     readings, meter_findings = _from_meters_table(rows.frame, meters)
     found = [_at_points(rows.findings, readings), meter_findings]
     readings = Rows(readings, rows.findings).good
     points = contracts.select("supply_point", "point").unique("point")
     readings = readings.join(points, on="supply_point", how="left", maintain_order="left")
-    stray = readings.filter(pl.col.point.is_null())
+    unmatched = readings.filter(pl.col.point.is_null())
     unknown = (
         pl.when(pl.col.supply_point.is_null())
         .then(message_of("books.no_supply_point"))
         .otherwise(message_of("books.unknown_supply_point", supply_point="supply_point"))
     )
-    found.append(strays(stray, "supply_point", contracts, unknown, Message("books.correct_supply_point")))
+    found.append(
+        unknown_id_findings(unmatched, "supply_point", contracts, unknown, Message("books.correct_supply_point"))
+    )
     readings = (
         readings.filter(pl.col.point.is_not_null())
         .sort("point", "meter_id", "date", "value", "kind")
@@ -66,9 +68,11 @@ def meter_readings(rows: Rows, meters: Rows, contracts: pl.DataFrame) -> tuple[p
 
 def _one_meter_in_two_spellings(readings: pl.DataFrame) -> pl.DataFrame:
     firsts = readings.select("point", "supply_point", "meter_id", "file", "row").filter(starts_run("point", "meter_id"))
-    in_company = firsts.filter(~(starts_run("point") & ends_run("point"))).with_columns(loose=loosely("meter_id"))
+    among_several = firsts.filter(~(starts_run("point") & ends_run("point"))).with_columns(
+        normalised=normalised_id("meter_id")
+    )
     return findings(
-        in_company.with_columns(other=pl.col.meter_id.first().over("point", "loose")).filter(
+        among_several.with_columns(other=pl.col.meter_id.first().over("point", "normalised")).filter(
             pl.col.other != pl.col.meter_id
         ),
         "error",
@@ -107,7 +111,7 @@ def _from_meters_table(readings: pl.DataFrame, meters: Rows) -> tuple[pl.DataFra
     unlisted = readings.join(known, on="meter_id", how="anti").unique(
         ["meter_id", "supply_point"], keep="first", maintain_order=True
     )
-    misspelt = strays(unlisted, "meter_id", known, pl.lit(""), "").filter(severity="error")
+    misspelt = unknown_id_findings(unlisted, "meter_id", known, pl.lit(""), "").filter(severity="error")
     readings = (
         readings.join(known, on="meter_id", how="left", maintain_order="left")
         .with_columns(pl.coalesce(fact, f"{fact}_right") for fact in facts)

@@ -35,7 +35,7 @@ _STARTS = sorted(
 
 
 @dataclass
-class Found:
+class FileContent:
     """What one file holds."""
 
     sheets: list[tuple[str, Sheet]] = field(default_factory=list)
@@ -52,7 +52,7 @@ def is_copy(name: str) -> bool:
 
 
 def table_files(folder: Path) -> list[Path]:
-    """Any workbook may hold tables. Names that start with ~ or a dot are lock files and the like."""
+    """The files that may hold tables, as any workbook may. Names that start with ~ or a dot are lock files."""
     return sorted(
         path
         for path in folder.iterdir()
@@ -78,8 +78,8 @@ def readable(name: str) -> Iterator[None]:
         raise broken(name, Message("folder.unreadable", why=reason), Message("folder.save_again")) from None
 
 
-def read_file(name: str, content: bytes | Path, headers: Mapping[str, Headers]) -> Found:
-    table, suffix, found = table_named(name), PurePath(name).suffix.lower(), Found()
+def read_file(name: str, content: bytes | Path, headers: Mapping[str, Headers]) -> FileContent:
+    table, suffix, found = table_named(name), PurePath(name).suffix.lower(), FileContent()
     try:
         with readable(name):
             if suffix in _UNSUPPORTED:
@@ -115,8 +115,8 @@ def read_file(name: str, content: bytes | Path, headers: Mapping[str, Headers]) 
     return found
 
 
-def passed_over(folder: Path, headers: Mapping[str, Headers]) -> Iterator[Problem]:
-    """CSV files that have a table's columns, but not its name."""
+def misnamed_files(folder: Path, headers: Mapping[str, Headers]) -> Iterator[Problem]:
+    """Warnings for CSV files that have a table's columns, but not its name."""
     for path in sorted(folder.iterdir()):
         if (
             path.suffix.lower() in (".csv", ".tsv")
@@ -157,8 +157,10 @@ def _text_sheet(name: str, data: bytes, headers: Headers) -> Sheet:
     return Sheet(name, rows.drop("row").columns, rows.drop("row"), rows["row"], plain=True)
 
 
-def _read_workbook(name: str, data: bytes, table: str | None, headers: Mapping[str, Headers], found: Found) -> None:
-    """A sheet belongs to the table that its title names, else to the file's if it has that table's columns."""
+def _read_workbook(
+    name: str, data: bytes, table: str | None, headers: Mapping[str, Headers], found: FileContent
+) -> None:
+    """Add each sheet to the table that its title names, else to the file's if it has that table's columns."""
     unclear: list[Sheet] = []
     for title, visible, rows in worksheets(name, data):
         place, titled = f"{name}, sheet {title}", table_named(title)

@@ -8,18 +8,18 @@ from dataclasses import dataclass, replace
 import polars as pl
 
 from billing.books.cells import PLACES, Cells, Dialect, dtype_of
-from billing.books.context import (
+from billing.books.dialect import date_order, decimal_mark
+from billing.books.headers import Headers, Meaning, quoted_header
+from billing.books.non_data_rows import non_data_rows, without_empty_rows
+from billing.books.sheet import Sheet
+from billing.books.units import conversion, unit_named
+from billing.books.units_and_signs import (
     doubtful_amounts,
     split_amounts,
     units_in_extra_columns,
     units_in_titles,
     with_unit_row,
 )
-from billing.books.dialect import date_order, decimal_mark
-from billing.books.headers import Headers, Meaning, quoted_header
-from billing.books.other_rows import other_rows, without_empty_rows
-from billing.books.sheet import Sheet
-from billing.books.units import conversion, unit_named
 from billing.books.vocabulary import COLUMNS, folded
 from billing.wording.frames import literal, message_of
 from billing.wording.message import Message
@@ -31,12 +31,15 @@ from schemas.tables import CHANGES, METER_UNIT, METER_UNITS, PRICE, Column
 from schemas.threads import in_threads
 
 _MANY_ROWS = 50_000
-Placed = dict[Column, tuple[int, Meaning]]
+LocatedColumns = dict[Column, tuple[int, Meaning]]
 
 
 @dataclass(frozen=True)
 class Rows:
-    """`frame` has the table's columns, `file`, `row`, and `bad` for a row with a cell that cannot be used."""
+    """A table's typed rows, and their findings.
+
+    `frame` has the table's columns, `file`, `row`, and `bad` for a row with a cell that cannot be used.
+    """
 
     frame: pl.DataFrame
     findings: pl.DataFrame
@@ -47,7 +50,7 @@ class Rows:
 
 
 def read_table(sheets: Sequence[Sheet], headers: Headers, settings: FileSettings, fields: Headers) -> Rows:
-    """`fields` are the columns that a change may name."""
+    """The typed rows of all sheets of one table. `fields` are the columns that a change may name."""
     parts, fatal = [], list[Problem]()
     for sheet in sheets:
         try:
@@ -64,17 +67,17 @@ def read_table(sheets: Sequence[Sheet], headers: Headers, settings: FileSettings
 
 def _typed(sheet: Sheet, headers: Headers, settings: FileSettings, fields: Headers) -> Rows:
     sheet = with_unit_row(sheet, headers)
-    table, placed = headers.table, _placed(sheet, headers)
-    positions = {column: at for column, (at, _) in placed.items()}
+    table, located = headers.table, _located_columns(sheet, headers)
+    positions = {column: at for column, (at, _) in located.items()}
     sheet = without_empty_rows(sheet, positions)
-    title = {column: sheet.header[at] for column, (at, _) in placed.items()}
+    title = {column: sheet.header[at] for column, (at, _) in located.items()}
     each_column = in_threads if sheet.cells.height > _MANY_ROWS else map
-    read = each_column(lambda c: Cells(sheet.cells.to_series(positions[c]), c, placed[c][1].unit), placed)
-    cells = dict(zip(placed, read, strict=True))
+    read = each_column(lambda c: Cells(sheet.cells.to_series(positions[c]), c, located[c][1].unit), located)
+    cells = dict(zip(located, read, strict=True))
     numeric = {title[column]: each for column, each in cells.items() if column.kind in PLACES}
     changed: dict[str, pl.Series] = {}
     if table is CHANGES:
-        changed, numeric = _changed_fields(sheet, placed, fields)
+        changed, numeric = _changed_fields(sheet, located, fields)
     dialect = Dialect(decimal_mark(sheet.name, sheet.rows, numeric, sheet.plain, settings), words=settings.values)
     parsed = {
         column: each.parse(
@@ -85,7 +88,7 @@ def _typed(sheet: Sheet, headers: Headers, settings: FileSettings, fields: Heade
         for column, each in cells.items()
     }
     frame = pl.DataFrame([each.values for each in parsed.values()]).with_columns(
-        *(pl.lit(c.default, dtype_of(c)).alias(c.name) for c in table.columns if c not in placed),
+        *(pl.lit(c.default, dtype_of(c)).alias(c.name) for c in table.columns if c not in located),
         file=pl.lit(sheet.name),
         row=sheet.rows,
     )
@@ -111,27 +114,27 @@ def _typed(sheet: Sheet, headers: Headers, settings: FileSettings, fields: Heade
         ]
     ).sort("row", maintain_order=True)
     if found.height:
-        kept = ~pl.col.row.is_in(other_rows(sheet, positions, headers, frame, found["row"]).implode())
+        kept = ~pl.col.row.is_in(non_data_rows(sheet, positions, headers, frame, found["row"]).implode())
         frame, found = frame.filter(kept), found.filter(kept)
     frame = _with_parts_joined(frame).with_columns(
         bad=pl.col.row.is_in(found["row"].implode()) if found.height else pl.lit(False)
     )
-    return Rows(frame, joined([as_findings(_near_misses(sheet, headers, placed)), found]))
+    return Rows(frame, joined([as_findings(_mistyped_headers(sheet, headers, located)), found]))
 
 
-def _placed(sheet: Sheet, headers: Headers) -> Placed:
-    placed: Placed = {}
+def _located_columns(sheet: Sheet, headers: Headers) -> LocatedColumns:
+    located: LocatedColumns = {}
     problems = []
     meanings = [(at, meaning) for at, header in enumerate(sheet.header) if (meaning := headers.meaning(header))]
     for at, meaning in sorted(meanings, key=lambda each: each[1].rank):
         column, unit, header = meaning.column, meaning.unit, sheet.header[at]
-        if column in placed:
-            if placed[column][1].rank == meaning.rank:
-                message = Message("headers.column_twice", column=column.name, other=sheet.header[placed[column][0]])
+        if column in located:
+            if located[column][1].rank == meaning.rank:
+                message = Message("headers.column_twice", column=column.name, other=sheet.header[located[column][0]])
                 remedy = Message("headers.rename_or_map", table=headers.table.name)
                 problems.append(Problem("fatal", message, remedy, sheet.name, column=header))
             continue
-        placed[column] = at, meaning
+        located[column] = at, meaning
         if unit and not (
             unit_named(unit) in METER_UNITS if column.unit == METER_UNIT else conversion(unit, column.unit)
         ):
@@ -143,26 +146,28 @@ def _placed(sheet: Sheet, headers: Headers) -> Placed:
             problems.append(
                 Problem("fatal", Message("headers.unit_not_convertible", unit=unit), remedy, sheet.name, column=header)
             )
-    unitless = {c: sheet.header[at] for c, (at, meaning) in placed.items() if c.unit and not meaning.unit}
-    has_units = any(column.name == "unit" for column in placed)
+    unitless = {c: sheet.header[at] for c, (at, meaning) in located.items() if c.unit and not meaning.unit}
+    has_units = any(column.name == "unit" for column in located)
     problems += [] if has_units else units_in_titles(sheet, unitless)
-    if not has_units and headers.table.column("unit") and not any(m.unit for _, m in placed.values()):
-        problems += units_in_extra_columns(sheet, [at for at, _ in placed.values()])
+    if not has_units and headers.table.column("unit") and not any(m.unit for _, m in located.values()):
+        problems += units_in_extra_columns(sheet, [at for at, _ in located.values()])
     remedy = Message("headers.add_column", headers=quoted_header(sheet.header), table=headers.table.name)
     problems += [
         Problem("fatal", Message("headers.column_missing"), remedy, sheet.name, column=column.name)
         for column in headers.table.columns
         # Without its values, each change would clear its field.
-        if (column.required or (headers.table is CHANGES and sheet.cells.height)) and column not in placed
+        if (column.required or (headers.table is CHANGES and sheet.cells.height)) and column not in located
     ]
     if problems:
         raise BrokenBooksError(problems)
-    return placed
+    return located
 
 
-def _changed_fields(sheet: Sheet, placed: Placed, fields: Headers) -> tuple[dict[str, pl.Series], dict[str, Cells]]:
+def _changed_fields(
+    sheet: Sheet, located: LocatedColumns, fields: Headers
+) -> tuple[dict[str, pl.Series], dict[str, Cells]]:
     """Each row's `field` by our name with the `unit` that it states; and the values that are numbers."""
-    at = {column.name: at for column, (at, _) in placed.items()}
+    at = {column.name: at for column, (at, _) in located.items()}
     written = sheet.cells.to_series(at["field"]).str.strip_chars()
     meanings = {name: meaning for name in written.drop_nulls().unique() if (meaning := fields.meaning(name))}
     columns = {
@@ -179,7 +184,7 @@ def _changed_fields(sheet: Sheet, placed: Placed, fields: Headers) -> tuple[dict
 
 
 def _with_stated_units(frame: pl.DataFrame, cells: Cells) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """A unit beside a reading, or in its header, is the meter's."""
+    """The readings with the unit beside a value, or in its header, as the meter's; and the faults of such units."""
     units = cells.number_parts["unit"]
     if units.null_count() == units.len():
         return frame, pl.DataFrame()
@@ -224,21 +229,21 @@ def _with_parts_joined(frame: pl.DataFrame) -> pl.DataFrame:
     return frame
 
 
-def _near_misses(sheet: Sheet, headers: Headers, placed: Placed) -> Iterator[Problem]:
-    """An extra column is no fault, but a mistyped optional one would silently change a bill."""
+def _mistyped_headers(sheet: Sheet, headers: Headers, located: LocatedColumns) -> Iterator[Problem]:
+    """Warnings for unused headers that resemble an optional column, whose absence would silently change a bill."""
     absent = {
         folded(word): c.name
         for c in headers.table.columns
-        if c not in placed
+        if c not in located
         for word in (*COLUMNS.get(c.name, ()), c.name)
     }
     # "Arbeitspreis" may be meant as price.arbeitspreis.
     absent |= {
         folded(c.name.removeprefix(PRICE)): c.name
         for c in headers.table.prefixed
-        if c not in placed and c.name.startswith(PRICE)
+        if c not in located and c.name.startswith(PRICE)
     }
-    used = {at for at, _ in placed.values()}
+    used = {at for at, _ in located.values()}
     for at, header in enumerate(sheet.header):
         name = folded(re.split(r"[(\[]| in ", header)[0])
         if at not in used and (near := difflib.get_close_matches(name, absent, 1, 0.8)):

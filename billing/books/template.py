@@ -31,7 +31,7 @@ def _extra(name: str, rows: Sequence[Mapping[str, str]]) -> Column:
 
 
 def workbook(examples: Mapping[str, Sequence[Mapping[str, str]]], tariffs: Sequence[str], fees: Sequence[str]) -> bytes:
-    """`examples` are the rows of clean CSV files, by table."""
+    """The template workbook. `examples` are the rows of clean CSV files, by table."""
     from xlsxwriter import Workbook
 
     fields = [_word(c.name, COLUMNS) for c in (INSTALMENT, *CONTRACTS.columns) if c.name not in UNCHANGEABLE]

@@ -29,7 +29,7 @@ Written = dict[tuple[str | int, ...], Any]
 
 
 def read_model(path: Path, name: str, model: type[ModelT], stand_in: bytes | None = None) -> ModelT:
-    """`name` is what messages call the file."""
+    """A TOML file as its model. `name` is what messages call the file; `stand_in` replaces its content."""
     text, content = _loaded(path, name, stand_in)
     for key, value in unclear_numbers(content, decimal_commas=bool(re.search(r'=\s*"[\d.]+,\d+"', text))):
         remedy = Message("toml.write_plain_number")

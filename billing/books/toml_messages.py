@@ -23,7 +23,7 @@ _SYNTAX = {
     "Unterminated string": "toml.syntax_open_text",
     r"Unescaped '\\' in a string": "toml.syntax_backslash",
     "Illegal character (?P<name>.*)": "toml.syntax_character",
-    "Found invalid character (?P<name>.*)": "toml.syntax_found_character",
+    "FileContent invalid character (?P<name>.*)": "toml.syntax_found_character",
     "Cannot declare (?P<name>.*) twice": "toml.syntax_table_twice",
     "Duplicate inline table key (?P<name>.*)": "toml.syntax_inline_key_twice",
     "Cannot mutate immutable namespace (?P<name>.*)": "toml.syntax_closed_table",

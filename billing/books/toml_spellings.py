@@ -35,7 +35,7 @@ def respelled(value: Any, error_type: str, key: str) -> Any:
 
 
 def _number(text: str, key: str) -> Decimal | None:
-    digits, unit = numbers.undressed(pl.Series([text])).row(0)
+    digits, unit = numbers.digits_and_unit(pl.Series([text])).row(0)
     # Beside a price, € would have to be checked against the component's unit.
     fitting = "%" if "percent" in key else "EUR" if key in ("amount", "minimum", "round_to") else None
     if digits is None or (unit and unit_named(unit) != fitting):

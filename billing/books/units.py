@@ -47,7 +47,7 @@ _NET = re.compile(r"(?i)\b(?:netto|net|(?:zzgl\.?|exkl\.?|ohne)\s*(?:mwst|ust))\
 
 
 def unit_named(text: str) -> str:
-    """In our spelling, as far as it is known: "€/kW und Jahr" is "EUR/kW/year"."""
+    """A unit in our spelling, as far as it is known: "€/kW und Jahr" is "EUR/kW/year"."""
     plain = unicodedata.normalize("NFKC", text).replace(".", "")
     parts = re.split(r"\s*[/*·()]\s*|\s+(?:pro|je|und|per)\s+|\s+", plain.strip())
     return "/".join(_PARTS.get(part.lower(), part) for part in parts if part)
@@ -66,7 +66,7 @@ def without_remarks(text: str, gross: bool | None) -> str | None:
 
 
 def unit_within(text: str) -> str | None:
-    """From the first word that is a unit or a scale to the last, as in "Energie_MWh" or "Wert (Tsd. kWh) alt"."""
+    """A text from its first unit or scale to its last, as in "Energie_MWh" or "Wert (Tsd. kWh) alt"."""
     words = [
         word
         for word in re.finditer(r"[^\s_,;()\[\]]+", text)

@@ -11,7 +11,7 @@ def _listed(**words: str) -> dict[str, tuple[str, ...]]:
 
 @lru_cache(maxsize=4096)
 def folded(text: str) -> str:
-    """Without case, spaces, punctuation and the difference between ä and ae."""
+    """A word without case, spaces, punctuation and the difference between ä and ae."""
     text = unicodedata.normalize("NFKC", text).casefold()
     return re.sub(r"[\W_]+", "", text.replace("ä", "ae").replace("ö", "oe").replace("ü", "ue"))
 

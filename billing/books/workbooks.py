@@ -74,7 +74,7 @@ def _text(cell: Any) -> str:
 
 @lru_cache(maxsize=256)
 def _unit_shown(number_format: str) -> str | None:
-    """A format shows text in quotes, letter by letter after backslashes, or as a currency in [$…]."""
+    """The unit that a number format shows: in quotes, letter by letter after backslashes, or as a currency in [$…]."""
     pieces = re.findall(r'"([^"]*)"|\\(.)|\[\$([^-\]]*)[^\]]*\]|[_*].|( )', number_format.partition(";")[0])
     shown = "".join(map("".join, pieces)).strip()
     unit = shown if is_unit(shown) else unit_within(shown)

@@ -24,11 +24,14 @@ DAY = timedelta(days=1)
 
 @dataclass(frozen=True)
 class DatedTable:
+    """A statutory figure over time, such as the VAT rate on heat."""
+
     key: str
     steps: tuple[tuple[date, Decimal | None], ...]
     """Each value with its first day. None stands for the days that the table does not reach."""
 
     def runs(self, first_day: date, last_day: date) -> Iterator[tuple[date, date, Decimal | None]]:
+        """First day, last day and value of each stretch of these days in which the figure stays the same."""
         ends = [start - DAY for start, _ in self.steps[1:]] + [date.max]
         for (start, value), end in zip(self.steps, ends, strict=True):
             if max(start, first_day) <= min(end, last_day):
@@ -56,6 +59,7 @@ def _shipped() -> dict[str, Any]:
 
 @cache
 def table(key: str, additions: LawAdditions) -> DatedTable:
+    """The shipped table of that key, with the entries of the user's `law.toml`."""
     shipped = _shipped()[key]
     values: dict[date, Decimal | None] = {entry["from"]: Decimal(entry["value"]) for entry in shipped["values"]}
     added = {entry.from_: entry.value for entry in getattr(additions, key)}

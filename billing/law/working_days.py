@@ -13,6 +13,7 @@ def _nationwide_holidays(year: int) -> frozenset[date]:
 
 @cache
 def working_day_from(day: date) -> date:
+    """The first day from this one that is neither a weekend nor a nationwide holiday."""
     while day.isoweekday() > 5 or day in _nationwide_holidays(day.year):
         day += timedelta(days=1)
     return day
@@ -23,6 +24,6 @@ def due_date(issued_on: date, payment_days: int) -> date:
 
 
 def bank_day_from(day: date) -> date:
-    """German banks are also closed on 24 and 31 December."""
+    """The first day from this one on which German banks are open. They also close on 24 and 31 December."""
     day = working_day_from(day)
     return bank_day_from(day + timedelta(days=1)) if (day.month, day.day) in ((12, 24), (12, 31)) else day

@@ -17,14 +17,14 @@ _INVOICE, _CORRECTION = "380", "384"
 
 
 def wants_xrechnung(invoice: Invoice) -> bool:
-    """Whether it is issued to a public customer, with all that an XRechnung must have."""
+    """Whether an invoice is issued to a public customer, with all that an XRechnung must have."""
     customer, supplier = invoice.customer, invoice.sender.supplier
     required = invoice.number, customer.buyer_reference, supplier.email, supplier.phone
     return customer.customer_type == "public" and all(required)
 
 
 def invoice_xml(invoice: Invoice, xrechnung: bool = False) -> bytes:
-    """In ZUGFeRD's profile EN 16931, or as XRechnung 3.0. The same invoice always gives the same bytes."""
+    """The XML in ZUGFeRD's profile EN 16931, or as XRechnung 3.0. The same invoice always gives the same bytes."""
     if invoice.number is None:
         raise ValueError("A draft has no number, and so no e-invoice.")
     whole = root()

@@ -29,7 +29,7 @@ def group(parent: Element, path: str) -> Element:
 
 
 def text(parent: Element, path: str, value: str | None, **attributes: str) -> None:
-    """Nothing is written without a value, since XRechnung forbids empty elements."""
+    """Append an element with text, unless there is none, since XRechnung forbids empty elements."""
     if value:
         _leaf(parent, path, xml_text(value) or "?", attributes)
 

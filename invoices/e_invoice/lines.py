@@ -28,7 +28,7 @@ def add_vat_breakdown(settlement: Element, invoice: Invoice) -> None:
 
 
 def _lines(invoice: Invoice) -> Sequence[Line]:
-    """BR-16 wants a line even for days on which no price applies."""
+    """The invoice's lines, or one of zero: BR-16 wants a line even for days on which no price applies."""
     days = invoice.first_day, invoice.last_day
     return invoice.lines or [Line("charge", "", "Keine berechnete Leistung", *days, _ZERO, _ZERO, "EUR", _ZERO, _ZERO)]
 

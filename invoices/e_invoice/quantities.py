@@ -17,7 +17,7 @@ _PLACES = range(4, 15)
 
 
 class Billed(NamedTuple):
-    """`quantity` × `price` ÷ `basis`, rounded to the cent, is the line's net."""
+    """A line in the terms of EN 16931: `quantity` × `price` ÷ `basis`, rounded to the cent, is its net."""
 
     quantity: Decimal
     unit: str
@@ -61,7 +61,7 @@ def _by_time(line: Line) -> Billed:
 
 
 def _written(exact: Fraction, line: Line, basis: int) -> Decimal:
-    """17/31 of a month has no end: four decimals, or as many more as it takes to give the line's net."""
+    """A quantity such as 17/31 to four decimals, or as many more as it takes to give the line's net."""
     if exact.denominator == 1:
         return Decimal(exact.numerator)
     price = abs(Fraction(line.unit_price)) / basis

@@ -38,7 +38,7 @@ _XMP = """\
 <?xpacket end="w"?>"""
 
 
-def archived(file: PdfFile, pages: str, *, title: str, author: str, dated: date, factur_x: bytes | None) -> bytes:
+def as_pdf_a(file: PdfFile, pages: str, *, title: str, author: str, dated: date, factur_x: bytes | None) -> bytes:
     """Finish the file, whose page tree is `pages`."""
     title, author, stamp = xml_text(title), xml_text(author), f"(D:{dated:%Y%m%d}000000Z)"
     xmp = _XMP.format(title=escape(title), author=escape(author), dated=dated, more=_factur_x_xmp() if factur_x else "")
@@ -56,7 +56,7 @@ def archived(file: PdfFile, pages: str, *, title: str, author: str, dated: date,
 
 
 def _attach(file: PdfFile, xml: bytes, stamp: str) -> str:
-    """Returns the catalog's entries."""
+    """Embed the invoice's XML, and return the entries for the PDF's catalog."""
     entries = f"/Type /EmbeddedFile /Subtype /text#2Fxml /Params << /ModDate {stamp} /Size {len(xml)} >>"
     content = file.add(deflated(xml, entries))
     named = file.add(
@@ -73,7 +73,7 @@ def _profile() -> bytes:
 
 @cache
 def _factur_x_xmp() -> str:
-    """PDF/A allows properties of another schema only together with their description."""
+    """The Factur-X metadata with their description, without which PDF/A allows no properties of another schema."""
     values = "".join(f"<fx:{name}>{value}</fx:{name}>\n" for name, value, _ in _FACTUR_X_PROPERTIES)
     described = "".join(
         f'<rdf:li rdf:parseType="Resource"><pdfaProperty:name>{name}</pdfaProperty:name>'

@@ -45,7 +45,7 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Table:
-    """Its header is repeated on each page, and left out if no column has a title."""
+    """A table whose header is repeated on each page, and left out if no column has a title."""
 
     columns: Sequence[Column]
     rows: Sequence[Row]
@@ -101,7 +101,7 @@ class ColumnChart:
 
 @dataclass(frozen=True)
 class KeepTogether:
-    """On one page, unless it is longer than a page."""
+    """Blocks that stay on one page, unless they are longer than a page."""
 
     blocks: Sequence["Block"]
 

@@ -20,7 +20,7 @@ def printable(text: str) -> str:
     """The text on one line, in letters that the fonts have."""
     if letters().issuperset(text):
         return text
-    return "".join(map(_stand_in, unicodedata.normalize("NFC", text)))
+    return "".join(map(_substitute, unicodedata.normalize("NFC", text)))
 
 
 def width(text: str, name: str, size: float) -> float:
@@ -89,7 +89,7 @@ def letters() -> frozenset[str]:
     return frozenset(letter for letter in shared if letter.isprintable() or letter == "\u00a0")
 
 
-def _stand_in(letter: str) -> str:
+def _substitute(letter: str) -> str:
     if letter in letters():
         return letter
     if letter.isspace():

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from functools import lru_cache
 
-from invoices.layout.archive import archived
+from invoices.layout.archive import as_pdf_a
 from invoices.layout.marks import Box, Page, QrCode
 from invoices.layout.objects import PdfFile, deflated, stream
 from invoices.layout.subsets import Subsets
@@ -32,7 +32,7 @@ def pdf_of(pages: Sequence[Page], *, title: str, author: str, dated: date, factu
         kids.append(file.add(f"<< /Type /Page {entries} >>"))
     file.fill(tree, f"<< /Type /Pages /Count {len(kids)} /Kids [{' '.join(kids)}] >>")
     file.fill(fonts, subsets.embed(file))
-    return archived(file, tree, title=title, author=author, dated=dated, factur_x=factur_x)
+    return as_pdf_a(file, tree, title=title, author=author, dated=dated, factur_x=factur_x)
 
 
 def _text_object(page: Page, subsets: Subsets) -> str:
@@ -54,7 +54,7 @@ def _text_object(page: Page, subsets: Subsets) -> str:
 
 
 def _shapes(page: Page, logos: list[Logo]) -> Iterator[str]:
-    """Adds the pictures that it draws to `logos`."""
+    """The operators that draw a page's shapes. The pictures among them are added to `logos`."""
     for top, strip in page:
         for shape in strip.shapes:
             y = PAGE_HEIGHT - top - shape.y
@@ -70,7 +70,7 @@ def _shapes(page: Page, logos: list[Logo]) -> Iterator[str]:
 
 
 def _qr_path(code: QrCode, y: float) -> str:
-    """One path, so that no seams show between the modules."""
+    """A QR code as one path, so that no seams show between the modules."""
     module = code.size / len(code.modules)
     runs = "\n".join(
         f"{run.start()} {row} {run.end() - run.start()} 1 re"

@@ -167,7 +167,7 @@ def _write_cells(
         x, right = edges[column], table.columns[column].right
         room = edges[index + spanned + 1] - x - GUTTER
         text = cell if isinstance(cell, str) else cell.text
-        fitted = _unbroken(text, style, room) if right else style
+        fitted = _style_to_fit(text, style, room) if right else style
         end = strip.write(text, fitted, x, top, room, right=right)
         if isinstance(cell, Cell):
             end = strip.write(cell.below, FINE, x, end, room, right=right)
@@ -175,8 +175,8 @@ def _write_cells(
     return bottom
 
 
-def _unbroken(figure: str, style: Style, room: float) -> Style:
-    """A figure that is too wide is set smaller, since it would be misread on two lines."""
+def _style_to_fit(figure: str, style: Style, room: float) -> Style:
+    """The style in which a figure fits on one line, since it would be misread on two."""
     needed = width(figure, style.font, style.size)
     if needed <= room or " " in figure:
         return style

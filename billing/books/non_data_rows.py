@@ -29,10 +29,10 @@ def without_empty_rows(sheet: Sheet, positions: Mapping[Column, int]) -> Sheet:
     return replace(sheet, cells=sheet.cells.filter(filled), rows=sheet.rows.filter(filled))
 
 
-def other_rows(
+def non_data_rows(
     sheet: Sheet, positions: Mapping[Column, int], headers: Headers, typed: pl.DataFrame, faulty: pl.Series
 ) -> pl.Series:
-    """The numbers of those `faulty` rows that are no data. `typed` holds the values of all rows."""
+    """The numbers of the `faulty` rows that are sums, notes or headers. `typed` holds the values of all rows."""
     unread = sheet.rows.is_in(faulty.implode())
     numbers = sheet.rows.filter(unread)
     rows = sheet.cells.filter(unread).with_columns(pl.all().str.strip_chars().replace("", None))
@@ -63,8 +63,10 @@ def other_rows(
         pl.nth(at).str.to_lowercase() == sheet.header[at].lower() for c, at in positions.items() if c.required
     ).fill_null(False)
 
-    wordy = pl.all_horizontal(~key.str.contains(r"\d").fill_null(False) for key in keys) & (filled > 1) & ~repeated
-    for *header, number in rows.with_columns(numbers.alias("row")).filter(wordy).head(100).iter_rows():
+    header_like = (
+        pl.all_horizontal(~key.str.contains(r"\d").fill_null(False) for key in keys) & (filled > 1) & ~repeated
+    )
+    for *header, number in rows.with_columns(numbers.alias("row")).filter(header_like).head(100).iter_rows():
         if headers.fit([cell or "" for cell in header])[0]:
             message = Message("headers.second_header")
             raise broken(sheet.name, message, Message("headers.split_file"), row=number)

@@ -22,7 +22,7 @@ _SIDE = ("sh", "sollhaben", "shkennzeichen", "sollhabenkennzeichen", "debitcredi
 
 
 def with_unit_row(sheet: Sheet, headers: Headers) -> Sheet:
-    """A row of units under the header becomes a part of it."""
+    """The sheet with a row of units under the header made a part of that header."""
     if sheet.cells.is_empty():
         return sheet
     below = [(cell or "").strip(" ()[]").removeprefix("in ") for cell in sheet.cells.row(0)]
@@ -45,7 +45,7 @@ def with_unit_row(sheet: Sheet, headers: Headers) -> Sheet:
 
 
 def units_in_titles(sheet: Sheet, unitless: Mapping[Column, str]) -> Iterator[Problem]:
-    """A title does not say which column it means, so its unit is neither applied nor ignored."""
+    """Refusals for a unit in a sheet's title, which does not say which column it means."""
     for written in _TITLE_UNIT.findall(sheet.title):
         unit = re.sub(r"(?i)^(tsd\.?|tausend|1\.?000)\s*|^T(?=€|EUR)", "", written)
         for column, header in unitless.items():
@@ -59,7 +59,7 @@ def units_in_titles(sheet: Sheet, unitless: Mapping[Column, str]) -> Iterator[Pr
 
 
 def units_in_extra_columns(sheet: Sheet, used: Collection[int]) -> Iterator[Problem]:
-    """Under a header that is not known, a meter's MWh would be billed as kWh."""
+    """Refusals for meter units under an unknown header, since a meter's MWh would be billed as kWh."""
     for at, header in enumerate(sheet.header):
         cells = sheet.cells.to_series(at).drop_nulls()
         if at not in used and cells.len() and is_unit(cells[0]):
@@ -89,7 +89,7 @@ def doubtful_amounts(sheet: Sheet, table: Table, typed: pl.DataFrame) -> Iterato
 
 
 def split_amounts(sheet: Sheet, positions: Mapping[Column, int], typed: pl.DataFrame) -> Iterator[pl.DataFrame]:
-    """Between commas, 150,50 is an amount of 150 and a purpose of 50."""
+    """Findings for an amount that a comma may have split: 150,50 reads as 150 with the purpose 50."""
     at = {column.name: at for column, at in positions.items()}
     if sheet.plain and "amount" in at and at.get("purpose") == at["amount"] + 1:
         euros, cents = (sheet.cells.to_series(at[name]) for name in ("amount", "purpose"))

@@ -3,7 +3,7 @@
 import polars as pl
 
 from billing.books.contracts import as_in_tariffs
-from billing.books.ids import strays
+from billing.books.ids import unknown_id_findings
 from billing.books.sources import is_copy
 from billing.books.tables import Rows
 from billing.wording.frames import message_of
@@ -14,7 +14,7 @@ from schemas.tariff import Tariff
 
 
 def of_contracts(rows: Rows, contracts: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The good rows with their `contract`; and the findings."""
+    """A table's usable rows, each with the number of its `contract`; and the findings."""
     good = rows.good
     # An export lists a contract's rows together, so each run of one id is looked up once.
     runs = good.select(starts_run("contract_id")).to_series()
@@ -26,20 +26,24 @@ def of_contracts(rows: Rows, contracts: pl.DataFrame) -> tuple[pl.DataFrame, pl.
     good = good.with_columns(known["contract"].gather(runs.cum_sum() - 1))
     unknown = message_of("books.unknown_contract", contract_id="contract_id")
     lost = good.filter(pl.col.contract.is_null()) if known["contract"].has_nulls() else good.clear()
-    stray = strays(lost, "contract_id", contracts, unknown, Message("books.correct_contract_id"))
-    return good.drop_nulls("contract") if stray.height else good, joined([rows.findings, stray])
+    unmatched = unknown_id_findings(lost, "contract_id", contracts, unknown, Message("books.correct_contract_id"))
+    return good.drop_nulls("contract") if unmatched.height else good, joined([rows.findings, unmatched])
 
 
 def once_across_files(rows: pl.DataFrame, identity: tuple[str, ...]) -> pl.DataFrame:
-    """Two equal rows in one file are two; the same row in two files is one."""
+    """The rows without those that another file repeats. Two equal rows in one file stay two."""
     if rows.is_empty() or rows["file"][0] == rows["file"][-1]:
         return rows
-    twin = pl.int_range(pl.len()).over(*identity, "file")
-    return rows.with_columns(twin=twin).unique([*identity, "twin"], keep="first", maintain_order=True).drop("twin")
+    occurrence = pl.int_range(pl.len()).over(*identity, "file")
+    return (
+        rows.with_columns(occurrence=occurrence)
+        .unique([*identity, "occurrence"], keep="first", maintain_order=True)
+        .drop("occurrence")
+    )
 
 
 def edited_in_copies(rows: pl.DataFrame) -> pl.DataFrame:
-    """After `once_across_files`: a contract's day that a copy and another file both have, but differently."""
+    """Findings where a copy and another file differ for a contract's day. Call `once_across_files` first."""
     if rows.is_empty() or rows["file"][0] == rows["file"][-1]:
         return joined([])
     in_copy = pl.col.file.is_in([name for name in rows["file"].unique() if is_copy(name)])

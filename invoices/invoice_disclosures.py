@@ -12,7 +12,7 @@ from schemas.invoice import Invoice
 from schemas.supplier import Supplier
 
 
-def statement_sections(invoice: Invoice) -> list[Block]:
+def disclosure_sections(invoice: Invoice) -> list[Block]:
     statements = invoice.statements
     if statements is None:
         return []
