@@ -124,11 +124,11 @@ def _wording(
             raised = error["ctx"]["error"]
             return next((each for each in raised.args if isinstance(each, Message)), str(raised)), ""
         case "date_type":
-            return Message("toml.no_date", value=found), Message("toml.write_date")
+            return Message("toml.no_date", value=str(found)), Message("toml.write_date")
         case "string_type":
-            return Message("toml.no_text", value=found), Message("toml.put_in_quotes", value=found)
+            return Message("toml.no_text", value=str(found)), Message("toml.put_in_quotes", value=str(found))
         case "string_pattern_mismatch":
-            return Message("toml.no_name", value=found), Message("toml.write_name")
+            return Message("toml.no_name", value=str(found)), Message("toml.write_name")
     message = Message("toml.does_not_fit") if found is None else Message("toml.value_does_not_fit", value=found)
     return message, requirement(error)
 
