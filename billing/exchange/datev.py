@@ -10,6 +10,7 @@ import polars as pl
 
 from billing.exchange.datev_accounts import debtor_range, with_accounts
 from billing.exchange.spelling import romanised
+from billing.wording.message import Message
 from schemas.frames import euros
 from schemas.problems import HeatbillError
 from schemas.supplier import DatevSettings, Supplier
@@ -17,6 +18,7 @@ from schemas.supplier import DatevSettings, Supplier
 __all__ = ["datev_files", "debtor_range"]
 
 MOST_BOOKINGS = 99_999
+_CONTRACTS_NAMED = 5
 _ENCODING = "cp1252"
 _LOWEST_CONSULTANT, _LOWEST_CLIENT = 1001, 1
 _TEXT_LENGTH, _DOCUMENT_LENGTH = 60, 36
@@ -68,10 +70,14 @@ def _check_debtors(journal: pl.DataFrame, debtors: pl.DataFrame, settings: Datev
     unlisted = journal.join(debtors, on="contract_id", how="anti")
     wrong = pl.concat([debtors.filter(~usable)["contract_id"], unlisted["contract_id"]]).unique().sort()
     if wrong.len():
-        named = ", ".join(wrong.head(5)) + (f" and {wrong.len() - 5} more" if wrong.len() > 5 else "")
+        named, more = wrong.head(_CONTRACTS_NAMED).to_list(), wrong.len() - _CONTRACTS_NAMED
+        contracts = (
+            Message("datev.contracts_and_more", named=named, more=more)
+            if more > 0
+            else Message("datev.contracts", named=named)
+        )
         raise HeatbillError(
-            f"There is no debtor number from {allowed[0]} to {allowed[-1]} for {named}. "
-            "Give one in the column debtor of contracts, or set account_length under [datev] in supplier.toml."
+            Message("datev.debtor_out_of_range", lowest=allowed[0], highest=allowed[-1], contracts=contracts)
         )
 
 
@@ -155,7 +161,7 @@ def _debtor_list(debtors: pl.DataFrame) -> bytes:
 
 
 def _writable(texts: pl.Series) -> pl.Series:
-    """On one line, and in the letters that the encoding has: Łukasz becomes Lukasz, and Müller stays."""
+    """The texts on one line, in the letters that the encoding has: Łukasz becomes Lukasz, and Müller stays."""
     texts = texts.fill_null("").str.normalize("NFC").str.replace_all(r"[\s\p{C}]+", " ").str.strip_chars()
     letters = set(re.findall(r"[^ -~]", texts.str.join().item()))
     foreign = sorted(letter for letter in letters if not letter.encode(_ENCODING, "ignore"))

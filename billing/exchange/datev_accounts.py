@@ -5,6 +5,7 @@ from importlib.resources import files
 
 import polars as pl
 
+from billing.wording.message import Message
 from schemas.numbers import from_micro
 from schemas.problems import HeatbillError
 from schemas.supplier import DatevSettings
@@ -16,7 +17,7 @@ _MONEY = {"payment": "bank", "refund": "bank", "opening": "opening_balances"}
 
 
 def debtor_range(settings: DatevSettings) -> range:
-    """10000 to 69999 beside ledger accounts of four digits; creditors follow."""
+    """The debtor numbers: 10000 to 69999 beside ledger accounts of four digits; creditors follow."""
     first = 10**settings.account_length
     return range(first, 7 * first)
 
@@ -27,10 +28,7 @@ def with_accounts(journal: pl.DataFrame, settings: DatevSettings) -> pl.DataFram
     cases = journal.select("kind", "vat_rate").unique()
     keys = [_key(kind, rate) for kind, rate in cases.iter_rows()]
     if missing := sorted(set(keys) - set(accounts)):
-        raise HeatbillError(
-            f"{settings.chart} has no default account for a VAT rate in this period. Add {', '.join(missing)} "
-            "under [datev.accounts] in supplier.toml, each with an automatic account for its rate."
-        )
+        raise HeatbillError(Message("datev.no_account_for_rate", chart=settings.chart, keys=missing))
     cases = cases.with_columns(account=pl.Series([accounts[key] for key in keys], dtype=pl.Int64))
     return journal.join(cases, on=["kind", "vat_rate"], maintain_order="left")
 

@@ -2,8 +2,8 @@
 
 import io
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time
 from functools import cache
 from textwrap import wrap
@@ -15,6 +15,7 @@ from xlsxwriter.exceptions import FileCreateError
 from xlsxwriter.utility import quote_sheetname, xl_range, xl_rowcol_to_cell
 
 from billing.exchange.workbook_columns import Column, column_of
+from billing.wording.message import Message
 from schemas.problems import OutputError
 
 _HEADER_ROW = 4
@@ -38,6 +39,8 @@ class Sheet:
     table: pl.DataFrame
     totals: tuple[str, ...] = ()
     """The columns that are summed under the table."""
+    titles: Mapping[str, str] = field(default_factory=dict)
+    """Each column's title, where that is not its name."""
 
 
 def workbook(title: str, subtitle: str, sheets: Sequence[Sheet], created: date) -> bytes:
@@ -50,17 +53,22 @@ def workbook(title: str, subtitle: str, sheets: Sequence[Sheet], created: date) 
             _add(book, style, title, subtitle, sheet)
         book.close()
     except (OSError, FileCreateError) as error:
-        raise OutputError(f"The workbook cannot be written: {error}. Make room in the temporary folder.") from None
+        raise OutputError(Message("workbook.not_written", reason=error)) from None
     return file.getvalue()
 
 
 def _add(book: Any, style: Style, title: str, subtitle: str, sheet: Sheet) -> None:
-    columns = [column_of(values, values.name in sheet.totals) for values in sheet.table.iter_columns()]
+    columns = [
+        column_of(values, sheet.titles.get(values.name, values.name), values.name in sheet.totals)
+        for values in sheet.table.iter_columns()
+    ]
     parts = list(sheet.table.iter_slices(MOST_ROWS)) or [sheet.table]
+    total, subtotal = str(Message("workbook.total")), str(Message("workbook.total_of_sheet"))
     total_rows: dict[str, int] = {}
     for number, part in enumerate(parts, 1):
         page = book.add_worksheet(_free_name(sheet.name, {each.name.lower() for each in book.worksheets()}))
-        heading = f"{sheet.name}, part {number} of {len(parts)}" if len(parts) > 1 else sheet.name
+        of_part = Message("workbook.heading_of_part", name=sheet.name, part=number, parts=len(parts))
+        heading = str(of_part) if len(parts) > 1 else sheet.name
         _set_up(page, columns, title)
         _write_head(page, style, columns, " · ".join(filter(None, (title, subtitle))), replace(sheet, name=heading))
         last = _write_rows(page, style, columns, part)
@@ -69,13 +77,13 @@ def _add(book: Any, style: Style, title: str, subtitle: str, sheet: Sheet) -> No
         total_rows[page.name] = last + 1
         # Unlike SUM, this follows the filter, and is not sorted in among the rows.
         sums = [f"=SUBTOTAL(109,{xl_range(_HEADER_ROW + 1, at, last, at)})" for at in range(len(columns))]
-        _write_totals(page, style, columns, last + 1, "Total" if len(parts) == 1 else "This sheet", sums, part)
+        _write_totals(page, style, columns, last + 1, total if len(parts) == 1 else subtotal, sums, part)
         if number == len(parts) > 1:
             sums = [
                 "=" + "+".join(f"{quote_sheetname(on)}!{xl_rowcol_to_cell(row, at)}" for on, row in total_rows.items())
                 for at in range(len(columns))
             ]
-            _write_totals(page, style, columns, last + 2, "Total", sums, sheet.table)
+            _write_totals(page, style, columns, last + 2, total, sums, sheet.table)
 
 
 def _free_name(wanted: str, taken: set[str]) -> str:
@@ -98,7 +106,8 @@ def _set_up(page: Any, columns: Sequence[Column], title: str) -> None:
     page.set_margins(left=0.5, right=0.5, top=0.6, bottom=0.7)
     page.fit_to_pages(1, 0)
     page.repeat_rows(_HEADER_ROW)
-    page.set_footer(f"&L{title[:100].replace('&', '&&')}&C&A&RPage &P of &N")
+    page_number = Message("workbook.page", page="&P", pages="&N")
+    page.set_footer(f"&L{title[:100].replace('&', '&&')}&C&A&R{page_number}")
 
 
 def _write_head(page: Any, style: Style, columns: Sequence[Column], above: str, sheet: Sheet) -> None:
@@ -124,14 +133,15 @@ def _write_head(page: Any, style: Style, columns: Sequence[Column], above: str, 
 
 
 def _write_rows(page: Any, style: Style, columns: Sequence[Column], table: pl.DataFrame) -> int:
-    """Returns the last row."""
+    """Write the table under its titles, and return the number of its last row."""
     first = _HEADER_ROW + 1
     if table.is_empty():
-        _write_text(page, first, 0, "None.", style(font_color=_GREY, italic=True, indent=1))
+        _write_text(page, first, 0, str(Message("workbook.no_rows")), style(font_color=_GREY, italic=True, indent=1))
         return first
     plain = [style(**_ROW, **column.look) for column in columns]
     unless_zero = [style(**_ROW, **column.look, **(_RED if column.is_difference else {})) for column in columns]
     wrapped = [(at, column) for at, column in enumerate(columns) if column.wraps]
+    yes, no = str(Message("workbook.yes")), str(Message("workbook.no"))
     # Never `write`, which takes text for formulas and links.
     for row, values in enumerate(table.iter_rows(), first):
         # Not every program fits a row to its text.
@@ -143,7 +153,7 @@ def _write_rows(page: Any, style: Style, columns: Sequence[Column], table: pl.Da
             elif isinstance(value, str):
                 _write_text(page, row, at, value, plain[at])
             elif isinstance(value, bool):
-                page.write_string(row, at, "yes" if value else "no", plain[at])
+                page.write_string(row, at, yes if value else no, plain[at])
             elif isinstance(value, date):
                 page.write_datetime(row, at, value, plain[at])
             else:

@@ -5,10 +5,9 @@ from textwrap import wrap
 
 import polars as pl
 
-_SPELLINGS = {word.lower(): word for word in ("kWh", "MWh", "kW", "VAT", "ID", "IBAN", "BIC", "SEPA", "EUR")} | {
-    "co2": "CO₂",
-    "m3": "m³",
-}
+from billing.wording.language import language
+
+_DATE_FORMATS = {"en": "yyyy-mm-dd", "de": "dd.mm.yyyy"}
 # Whole numbers that name something, and take no thousands mark.
 _LABELS = ("year", "row", "id", "number", "debtor", "account")
 _NARROWEST, _WIDEST, _LONGEST_TITLE = 12, 60, 18
@@ -40,9 +39,8 @@ class Column:
         return len(wrap(self.title, self.width - _FILTER_BUTTON)) or 1
 
 
-def column_of(values: pl.Series, is_summed: bool) -> Column:
+def column_of(values: pl.Series, title: str, is_summed: bool) -> Column:
     words = values.name.split("_")
-    title = " ".join(_SPELLINGS.get(word, word if at else word[:1].upper() + word[1:]) for at, word in enumerate(words))
     if values.dtype.is_numeric():
         places = values.dtype.scale if isinstance(values.dtype, pl.Decimal) else 0
         is_label = values.dtype.is_integer() and words[-1] in _LABELS
@@ -51,7 +49,7 @@ def column_of(values: pl.Series, is_summed: bool) -> Column:
         largest: object = values.abs().sum() if is_summed else values.abs().max()
         length = len(format(largest or 0, f",.{places}f")) + len("-")
     elif values.dtype == pl.Date:
-        number_format, length = "yyyy-mm-dd", 10
+        number_format, length = _DATE_FORMATS[language()], 10
     else:
         number_format, length = "General", values.cast(pl.String).str.len_chars().to_frame().max().item() or 0
     longest_line = max(map(len, wrap(title, _LONGEST_TITLE, break_long_words=False)), default=0)

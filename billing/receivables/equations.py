@@ -4,6 +4,7 @@ import polars as pl
 
 from billing.receivables.journal import Invoiced
 from billing.receivables.positions import Positions
+from billing.wording.frames import message_of
 from schemas.frames import euros
 
 DIFFERENCES = pl.Schema(
@@ -28,7 +29,7 @@ MOVEMENTS = {
 
 
 def differences(rows: pl.DataFrame, equation: str, message: pl.Expr) -> pl.DataFrame:
-    """From rows with a `contract_id` and a `difference` in cents."""
+    """An equation's differences, from rows with a `contract_id` and a `difference` in cents."""
     return (
         rows.filter(pl.col.difference != 0)
         .with_columns(equation=pl.lit(equation), difference=euros("difference"), unit=pl.lit("EUR"), message=message)
@@ -39,7 +40,9 @@ def differences(rows: pl.DataFrame, equation: str, message: pl.Expr) -> pl.DataF
 
 
 def receivables(journal: pl.DataFrame, opening: Positions, closing: Positions) -> pl.DataFrame:
-    """A row a contract. The movements are the documents'; `opening` and `closing` are open claims less money held."""
+    """The receivables equation, one row for each contract.
+
+    The movements are the documents'; `opening` and `closing` are open claims less money held."""
     standing = pl.col.claims - pl.col.advances - pl.col.credit
     moved = journal.group_by("contract_id").agg(
         pl.col.amount.filter(pl.col.kind.is_in(kinds)).sum().alias(term) for term, kinds in MOVEMENTS.items()
@@ -56,27 +59,28 @@ def receivables(journal: pl.DataFrame, opening: Positions, closing: Positions) -
 def invoice_differences(invoiced: Invoiced) -> pl.DataFrame:
     """Each invoice's totals against its lines, its VAT rows and the instalments that it lists."""
     found = []
-    for total, rows, column, what in (
-        ("net", invoiced.lines, "net", "lines"),
-        ("vat", invoiced.vat, "vat", "VAT rows"),
-        ("paid", invoiced.deductions, "amount", "instalments"),
+    for total, rows, column, code in (
+        ("net", invoiced.lines, "net", "reconcile.lines_differ"),
+        ("vat", invoiced.vat, "vat", "reconcile.vat_rows_differ"),
+        ("paid", invoiced.deductions, "amount", "reconcile.instalments_differ"),
     ):
         sums = invoiced.heads.join(rows.group_by("invoice").agg(sum=pl.col(column).sum()), on="invoice", how="left")
         sums = sums.fill_null(0).with_columns(difference=pl.col(total) - pl.col.sum)
-        message = pl.format(
-            f"Invoice {{}} states {{}}, but its {what} add up to {{}}.", "number", euros(total), euros("sum")
-        )
+        message = message_of(code, number="number", stated=total, sum="sum")
         found.append(differences(sums, "revenue", message))
     return pl.concat(found)
 
 
 def payments_without_row(booked: pl.DataFrame) -> pl.DataFrame:
-    message = pl.format("The payment of {} ({}) is booked, but its row is gone.", "date", "source")
+    """A difference for each booked payment whose row has left the files."""
+    message = message_of("reconcile.payment_row_gone", day="date", source="source")
     return differences(booked.with_columns(difference="amount"), "payments", message)
 
 
 def payments_lacking(named: pl.DataFrame, booked: pl.DataFrame) -> pl.DataFrame:
-    """`named` has `contract_id`, `payment`, `amount` and the record that it is named `by`, the best witness first."""
+    """A difference for each payment that a record names but the ledger lacks.
+
+    `named` has `contract_id`, `payment`, `amount` and the record that it is named `by`, the most telling first."""
     lacking = (
         named.join(
             booked,
@@ -89,11 +93,11 @@ def payments_lacking(named: pl.DataFrame, booked: pl.DataFrame) -> pl.DataFrame:
         .agg(difference=-pl.col.amount.sum())
         .unique(["contract_id", "payment"], keep="first")
     )
-    return differences(lacking, "payments", pl.format("The ledger lacks payment {}, which {} names.", "payment", "by"))
+    return differences(lacking, "payments", message_of("reconcile.payment_lacking", payment="payment", by="by"))
 
 
 def payments_unlike_bank(booked: pl.DataFrame, assigned: pl.DataFrame) -> pl.DataFrame:
-    """Each payment that came from a statement, against the part of the bank entry that was assigned to it."""
+    """Each payment that came from a bank statement, against the part of the bank entry that was assigned to it."""
     parts = assigned.group_by("contract_id", "bank_entry", id="payment").agg(at_bank=pl.col.amount.sum())
     rows = (
         booked.drop_nulls("bank_entry")
@@ -101,11 +105,7 @@ def payments_unlike_bank(booked: pl.DataFrame, assigned: pl.DataFrame) -> pl.Dat
         .with_columns(pl.col.at_bank.fill_null(0))
         .with_columns(difference=pl.col.amount - pl.col.at_bank)
     )
-    message = pl.format(
-        "Payment {} is booked with {}, but bank entry {} gives {}.",
-        "id",
-        euros("amount"),
-        "bank_entry",
-        euros("at_bank"),
+    message = message_of(
+        "reconcile.payment_unlike_bank", payment="id", booked="amount", entry="bank_entry", at_bank="at_bank"
     )
     return differences(rows, "payments", message)

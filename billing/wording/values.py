@@ -36,7 +36,7 @@ def _source(place: str, language: str) -> str:
     """The ledger stores where a row came from in one fixed form: `books.xlsx, sheet Zahlungen, row 7`."""
     if language == "en":
         return place
-    return re.sub(r", (sheet|row|entry|line)(?= )", lambda found: f", {_word(found[1], language)}", place)
+    return re.sub(r", (sheet|row|entry|part|line)(?= )", lambda found: f", {_word(found[1], language)}", place)
 
 
 # The type `message` is a message within a message, and so is worded in `message.py`.

@@ -12,19 +12,20 @@ from billing.settlement.reports.accrual import accrued
 from billing.settlement.reports.energy import energy_balance
 from billing.settlement.settle import pieces_due
 from billing.wording.frames import message_of
+from billing.wording.message import Message
 from billing.workflows.output.files import ensure_writable
 from billing.workflows.output.finance_summary import network_rows, summary_of
+from billing.workflows.output.finance_workbook import write_workbook
 from billing.workflows.output.tables import Codes, out_folder, publish
 from billing.workflows.steps.arguments import Day, Folder, Number, number_of
 from billing.workflows.steps.billing_run import standing_in
 from billing.workflows.steps.booking import held_accounts
 from billing.workflows.steps.cross_checks import cross_checked
 from billing.workflows.steps.drafts import Drafted, drafted, named_holds
-from billing.workflows.steps.finance_tables import accrual_table, energy_table, money_tables, write_workbook
-from billing.workflows.steps.period_books import Accounted, accounted
+from billing.workflows.steps.finance_tables import accrual_table, energy_table, money_tables
+from billing.workflows.steps.period_books import PeriodBooks, period_books
 from billing.workflows.steps.session import Session, session
 from schemas.findings import findings, joined
-from schemas.frames import figure_text
 from schemas.period import Period
 from schemas.problems import WrongCallError
 
@@ -33,7 +34,7 @@ _COMPARED = ("contract_id", "number", "first_day", "last_day", "kwh", "net", "va
 
 @dataclass(frozen=True)
 class Reconciliation:
-    """Each frame is in `out` as a CSV file of its name, and all but `warnings` are sheets of the `workbook`."""
+    """What `reconcile` found. Each frame is a CSV file in `out`, and all but `warnings` are sheets of `workbook`."""
 
     summary: pl.DataFrame
     differences: pl.DataFrame
@@ -70,11 +71,11 @@ def reconcile(
     `against` is another system's invoice list, and `feed_in` the MWh that went into the network in the period."""
     asked, fed = Period.parse(period), None if feed_in is None else number_of(feed_in, "amount of MWh", "194.8")
     if fed is not None and fed <= 0:
-        raise WrongCallError("The feed-in must be above 0. Give it in MWh, like 194.8.")
+        raise WrongCallError(Message("reconcile.feed_in_not_positive"))
     folder = out_folder(books, out, f"reconcile-{asked.label}")
     with session(books, db, date, writes=False) as current:
         ensure_writable(folder)
-        done = accounted(current, asked)
+        in_period = period_books(current, asked)
         pieces = pieces_due(current.books, current.contracts, current.billed, asked, estimate=False)
         unbilled = drafted(current, pieces.filter(pl.col.last_day <= current.day))
         standing = standing_invoices(current.ledger, None, "supply_point", "kind", *_COMPARED)
@@ -82,54 +83,63 @@ def reconcile(
             _against(current, asked, standing, unbilled, Path(against)) if against else (None, joined([]))
         )
         held = _held(current, unbilled)
-        energy, left_out = _energy(current, done, standing, held)
-        receivables = equations.receivables(done.journal, done.opening, done.closing)
-        accrual, not_accrued = _accrual(current, done)
-        tables = money_tables(current, done, receivables) | {
-            "differences": cross_checked(current, Path(books), done, energy, receivables, compared, unread),
+        energy, left_out = _energy(current, in_period, standing, held)
+        receivables = equations.receivables(in_period.journal, in_period.opening, in_period.closing)
+        accrual, not_accrued = _accrual(current, in_period)
+        tables = money_tables(current, in_period, receivables) | {
+            "differences": cross_checked(current, Path(books), in_period, energy, receivables, compared, unread),
             "energy": energy_table(energy),
             "held": held,
             "accrual": accrual,
         }
-    network, doubts = network_rows(current.books, done.last_day, tables["energy"], fed, whole_year=asked.kind == "year")
+    network, of_network = network_rows(
+        current.books, in_period.last_day, tables["energy"], fed, whole_year=asked.kind == "year"
+    )
     tables["summary"] = summary_of(tables, network, compared)
     result = Reconciliation(
         **tables,
         against=compared,
-        warnings=joined([unread, doubts, left_out, not_accrued, current.findings]),
+        warnings=joined([unread, of_network, left_out, not_accrued, current.findings]),
         workbook=folder / f"reconciliation-{asked.label}.xlsx",
         out=folder,
         codes={},
     )
-    write_workbook(result.workbook, tables | ({} if compared is None else {"against": compared}), current, done)
+    sheets = tables | ({} if compared is None else {"against": compared})
+    write_workbook(
+        result.workbook, sheets, current.books.supplier.name, (in_period.first_day, in_period.last_day), current.day
+    )
     return publish(result)
 
 
 def _held(current: Session, unbilled: Drafted) -> pl.DataFrame:
-    """Those that `bill` would hold, and those whose new payments cannot be booked."""
+    """The contracts that `bill` would hold, and those whose new payments cannot be booked."""
     others = held_accounts(current).join(unbilled.notes.held, on="contract_id", how="anti", nulls_equal=True)
     return pl.concat([unbilled.notes.held, others]).sort("contract_id", maintain_order=True)
 
 
 def _energy(
-    current: Session, done: Accounted, standing: pl.DataFrame, held: pl.DataFrame
+    current: Session, in_period: PeriodBooks, standing: pl.DataFrame, held: pl.DataFrame
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The energy balance, and a warning for each invoice that it leaves out."""
     contracts = current.books.contracts.join(held, on="contract_id", how="semi")["contract"]
     balance, unplaced = energy_balance(
-        current.books, current.billed, standing, contracts, done.first_day, done.last_day
+        current.books, current.billed, standing, contracts, in_period.first_day, in_period.last_day
     )
-    message = pl.format(
-        "{}: the {} kWh of invoice {} are not in the energy balance, since no contract has {} any more.",
-        "contract_id",
-        figure_text("kwh"),
-        "number",
-        "supply_point",
+    message = message_of(
+        "reconcile.supply_point_gone",
+        contract_id="contract_id",
+        kwh="kwh",
+        number="number",
+        supply_point="supply_point",
     )
-    return balance, findings(unplaced, "warning", message=message, remedy="Restore its contract and readings.")
+    return balance, findings(unplaced, "warning", message=message, remedy=Message("reconcile.restore_contract"))
 
 
-def _accrual(current: Session, done: Accounted) -> tuple[pl.DataFrame, pl.DataFrame]:
-    settlement = accrued(current.books, current.billed, current.history.invoices, ADVANCES.to_frame(), done.last_day)
+def _accrual(current: Session, in_period: PeriodBooks) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The heat not billed by the period's end, and a warning for each contract that cannot be worked out."""
+    settlement = accrued(
+        current.books, current.billed, current.history.invoices, ADVANCES.to_frame(), in_period.last_day
+    )
     message = (
         pl.when(pl.col.contract_id.is_null())
         .then(message_of("reconcile.nameless_not_accrued", why="message"))
@@ -142,7 +152,9 @@ def _accrual(current: Session, done: Accounted) -> tuple[pl.DataFrame, pl.DataFr
 def _against(
     current: Session, period: Period, standing: pl.DataFrame, unbilled: Drafted, file: Path
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """Ours are the standing invoices of the period and the drafts for the rest, so nothing has to be issued first."""
+    """The comparison with another system's invoice list, and the findings in that list.
+
+    Ours are the standing invoices of the period and the drafts for the rest, so nothing has to be issued first."""
     from billing.books.foreign_invoices import read_foreign_invoices
     from billing.settlement.reports.other_system import compared
 

@@ -22,7 +22,7 @@ TABLE = pl.DataFrame(
         "difference": [Decimal("0.00"), Decimal("-0.01"), None],
     }
 )
-SHEET = Sheet("Revenue", "By contract.", TABLE, ("billed_kwh", "vat", "difference"))
+SHEET = Sheet("Revenue", "By contract.", TABLE, ("billed_kwh", "vat", "difference"), {"due": "Due", "vat": "VAT"})
 
 
 def opened(*sheets, title="Reconciliation", **options):
@@ -32,7 +32,7 @@ def opened(*sheets, title="Reconciliation", **options):
 def test_cells_have_types_and_formats():
     page = opened(SHEET).active
     assert [page[f"A{row}"].value for row in (1, 2, 3)] == ["Reconciliation · 2023", "Revenue", "By contract."]
-    assert [c.value for c in page[5]] == ["Contract ID", "Due", "Estimated", "Year", "Billed kWh", "VAT", "Difference"]
+    assert [c.value for c in page[5]] == ["contract_id", "Due", "estimated", "year", "billed_kwh", "VAT", "difference"]
     assert [c.value for c in page[6]] == ["0071", datetime(2023, 12, 31), "yes", 2023, 41200, 1234567.1, 0]
     assert [c.number_format.partition("_")[0] for c in page[6][3:6]] == ["0", "#,##0", "#,##0.00"]
     assert [page[f"G{row}"].font.color.rgb == "FFC00000" for row in (6, 7, 9)] == [False, True, True]

@@ -1,62 +1,34 @@
-"""The first page of a reconciliation: the totals of its tables, in words."""
+"""The first page of a reconciliation: the totals of its tables."""
 
 import datetime
 from decimal import Decimal
 
 import polars as pl
 
+from billing.receivables.equations import MOVEMENTS
+from billing.receivables.positions import AGES
+from billing.wording.message import Message
 from schemas.books import Books
 from schemas.findings import as_findings, joined
 from schemas.numbers import rounded
 from schemas.problems import Problem
 
 # Section, term, value and unit.
-Total = tuple[str, str, Decimal, str]
+Total = tuple[Message, Message, Decimal, str]
 _SCHEMA = {"section": pl.String(), "term": pl.String(), "value": pl.Decimal(38, 2), "unit": pl.String()}
 _KWH_PER_MWH = 1000
 
-# A table's columns, and what the summary calls their totals.
-_ENERGY = {
-    "metered": "Metered",
-    "estimated": "Of that, estimated",
-    "billed": "Billed",
-    "billed_by_earlier_system": "Billed by an earlier system",
-    "vacant": "Vacant",
-    "held": "Held",
-    "not_yet_billed": "Not yet billed",
-    "difference": "Difference",
-}
-_REVENUE = {
-    "net_ending_in_period": "Net, invoices that end in the period",
-    "net_dated_in_period": "Net, invoices dated in the period",
-}
-_RECEIVABLES = {
-    "opening": "At the start",
-    "brought_in": "Balances from an earlier system",
-    "invoices": "Invoices less cancellations",
-    "fees": "Dunning and bank fees",
-    "interest": "Interest",
-    "payments": "Payments less returned debits",
-    "refunds": "Refunds",
-    "write_offs": "Write-offs",
-    "closing": "At the end",
-    "difference": "Difference",
-}
-_AGES = {
-    "not_due": "Not overdue",
-    "days_1_30": "1 to 30 days overdue",
-    "days_31_60": "31 to 60 days overdue",
-    "days_61_90": "61 to 90 days overdue",
-    "days_over_90": "Over 90 days overdue",
-}
-_CREDITS = {"credit": "Credits", "advances": "Instalments not yet deducted"}
-_CAUSES = {
-    "consumption": "consumption",
-    "price": "price",
-    "vat": "VAT",
-    "rounding": "rounding",
-    "missing": "missing invoices",
-}
+_ENERGY = (
+    "metered",
+    "estimated",
+    "billed",
+    "billed_by_earlier_system",
+    "vacant",
+    "held",
+    "not_yet_billed",
+    "difference",
+)
+_CAUSES = ("consumption", "price", "vat", "rounding", "missing")
 
 
 def _total(values: pl.Series) -> Decimal:
@@ -64,49 +36,57 @@ def _total(values: pl.Series) -> Decimal:
 
 
 def summary_of(tables: dict[str, pl.DataFrame], network: list[Total], compared: pl.DataFrame | None) -> pl.DataFrame:
-    def totals(section: str, table: str, terms: dict[str, str], unit: str = "EUR") -> list[Total]:
-        return [(section, term, _total(tables[table][column]), unit) for column, term in terms.items()]
+    """One row for each total: its `section`, `term`, `value` and `unit`."""
 
-    def off(equation: str) -> Decimal:
-        return _total(tables["differences"].filter(equation=equation)["difference"])
+    def totals(table: str, *columns: str, unit: str = "EUR") -> list[Total]:
+        return [_row(table, column, tables[table][column], unit) for column in columns]
+
+    def difference(equation: str) -> Total:
+        return _row(equation, "difference", tables["differences"].filter(equation=equation)["difference"])
 
     rows = [
-        *totals("Energy", "energy", _ENERGY, "kWh"),
+        *totals("energy", *_ENERGY, unit="kWh"),
         *network,
-        *totals("Revenue", "revenue", _REVENUE),
-        ("Revenue", "VAT on those", _total(tables["bookings"].filter(kind="invoice")["vat"]), "EUR"),
-        ("Revenue", "Difference, totals to lines", off("revenue"), "EUR"),
-        *totals("Receivables", "receivables", _RECEIVABLES),
-        ("Payments", "Unmatched bank entries", _total(tables["unmatched"].filter(currency="EUR")["amount"]), "EUR"),
-        ("Payments", "Difference, ledger to files and bank", off("payments"), "EUR"),
-        *totals("Open items", "ages", _AGES),
-        *totals("Customers' money", "credits", _CREDITS),
-        *totals("Accrual", "accrual", {"kwh": "Delivered, not billed by the end"}, "kWh"),
-        *totals("Accrual", "accrual", {"net": "Net", "vat": "VAT"}),
+        *totals("revenue", "net_ending_in_period", "net_dated_in_period"),
+        _row("revenue", "vat", tables["bookings"].filter(kind="invoice")["vat"]),
+        difference("revenue"),
+        *totals("receivables", "opening", *MOVEMENTS, "closing", "difference"),
+        _row("payments", "unmatched", tables["unmatched"].filter(currency="EUR")["amount"]),
+        difference("payments"),
+        *totals("ages", *AGES),
+        *totals("credits", "credit", "advances"),
+        *totals("accrual", "kwh", unit="kWh"),
+        *totals("accrual", "net", "vat"),
     ]
     if compared is not None:
-        rows += [
-            ("Other system", f"Ours less theirs, by {term}", _total(compared.filter(cause=cause)["difference"]), "EUR")
-            for cause, term in _CAUSES.items()
-        ]
-    return pl.DataFrame([(s, t, rounded(v, 2), u) for s, t, v, u in rows], schema=_SCHEMA, orient="row")
+        rows += [_row("against", cause, compared.filter(cause=cause)["difference"]) for cause in _CAUSES]
+    cells = [(section.stored, term.stored, rounded(value, 2), unit) for section, term, value, unit in rows]
+    return pl.DataFrame(cells, schema=_SCHEMA, orient="row")
+
+
+def _row(section: str, term: str, values: pl.Series, unit: str = "EUR") -> Total:
+    return Message(f"finance_summary.{section}"), Message(f"finance_summary.{section}_{term}"), _total(values), unit
 
 
 def network_rows(
     books: Books, day: datetime.date, energy: pl.DataFrame, feed_mwh: Decimal | None, *, whole_year: bool
 ) -> tuple[list[Total], pl.DataFrame]:
-    """The loss, and a warning if it cannot be right."""
+    """The totals of the network's heat loss, and a warning if more was metered than fed in."""
     if feed_mwh is None:
         return _published(books, day) if whole_year else [], joined([])
     fed, metered = feed_mwh * _KWH_PER_MWH, _total(energy["metered"])
-    terms = ("Fed in, as given with --feed-in", "Metered in these books", "Lost, or delivered outside these books")
-    message = f"The meters counted {metered:,} kWh, which is more than the {feed_mwh} MWh fed in."
-    doubt = Problem("warning", message, "Give --feed-in in MWh, for the same days and all networks in these books.")
-    return _loss("Network", terms, fed, metered), as_findings([doubt] * (metered > fed))
+    terms = (
+        Message("finance_summary.network_fed"),
+        Message("finance_summary.network_metered"),
+        Message("finance_summary.network_lost"),
+    )
+    message = Message("reconcile.metered_above_feed_in", metered=metered, fed=feed_mwh)
+    warnings = [Problem("warning", message, Message("reconcile.check_feed_in"))] if metered > fed else []
+    return _loss(Message("finance_summary.network"), terms, fed, metered), as_findings(warnings)
 
 
 def _published(books: Books, day: datetime.date) -> list[Total]:
-    """A price sheet speaks of a whole network in some year, so its feed-in is never set against our meters."""
+    """The loss that the price sheets publish. It is a whole network's in some year, so our meters play no part."""
     networks: dict[tuple[Decimal, Decimal], str] = {}
     for key, tariff in sorted(books.tariffs.items()):
         stated = tariff.disclosure_on(day)
@@ -116,11 +96,11 @@ def _published(books: Books, day: datetime.date) -> list[Total]:
         row
         for (fed, delivered), key in networks.items()
         for row in _loss(
-            "Whole network",
+            Message("finance_summary.published"),
             (
-                f"Fed in, as published in tariff {key}",
-                "Delivered, as published",
-                "Published loss, not from these books",
+                Message("finance_summary.published_fed", tariff=key),
+                Message("finance_summary.published_delivered"),
+                Message("finance_summary.published_lost"),
             ),
             fed * _KWH_PER_MWH,
             delivered * _KWH_PER_MWH,
@@ -128,7 +108,7 @@ def _published(books: Books, day: datetime.date) -> list[Total]:
     ]
 
 
-def _loss(section: str, terms: tuple[str, str, str], fed: Decimal, delivered: Decimal) -> list[Total]:
+def _loss(section: Message, terms: tuple[Message, Message, Message], fed: Decimal, delivered: Decimal) -> list[Total]:
     values = (fed, delivered, fed - delivered)
     rows = [(section, term, value, "kWh") for term, value in zip(terms, values, strict=True)]
-    return [*rows, (section, "As a share of what was fed in", (fed - delivered) * 100 / fed, "%")]
+    return [*rows, (section, Message("finance_summary.network_loss_share"), (fed - delivered) * 100 / fed, "%")]

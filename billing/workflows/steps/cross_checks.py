@@ -8,29 +8,31 @@ from billing.ledger import bank_queries
 from billing.ledger.queries import allocation_sums
 from billing.receivables import equations
 from billing.wording.frames import message_of
-from billing.workflows.steps.period_books import Accounted
+from billing.workflows.steps.period_books import PeriodBooks
 from billing.workflows.steps.session import Session
-from schemas.frames import euros, figure, figure_text, in_force
+from schemas.frames import figure, in_force
 
 
 def cross_checked(
     current: Session,
     folder: Path,
-    done: Accounted,
+    in_period: PeriodBooks,
     energy: pl.DataFrame,
     receivables: pl.DataFrame,
     compared: pl.DataFrame | None,
     unread: pl.DataFrame,
 ) -> pl.DataFrame:
-    """`compared` is the comparison with another system's list, and `unread` the findings in that list."""
-    off = pl.format(
-        "The documents lead to {}, the open items to {}.", euros(pl.col.closing + pl.col.difference), euros("closing")
+    """One row for each difference that any equation shows.
+
+    `compared` is the comparison with another system's list, and `unread` the findings in that list."""
+    unequal = message_of(
+        "reconcile.receivables_differ", documents=pl.col.closing + pl.col.difference, open_items="closing"
     )
     parts = [
         _energy(energy),
-        equations.invoice_differences(done.invoiced),
-        equations.differences(receivables, "receivables", off),
-        *_payments(current, folder, done),
+        equations.invoice_differences(in_period.invoiced),
+        equations.differences(receivables, "receivables", unequal),
+        *_payments(current, folder, in_period),
         *(() if compared is None else _against(compared, unread)),
     ]
     rows = pl.concat(part.cast(equations.DIFFERENCES) for part in parts)
@@ -38,11 +40,11 @@ def cross_checked(
 
 
 def _energy(energy: pl.DataFrame) -> pl.DataFrame:
-    message = pl.format(
-        "{}: the meters counted {} kWh, but {} are accounted for. `heatbill correct DIR --dry-run` may show why.",
-        "supply_point",
-        figure_text("metered"),
-        figure_text(pl.col.metered - pl.col.difference),
+    message = message_of(
+        "reconcile.energy_differs",
+        supply_point="supply_point",
+        metered="metered",
+        accounted=pl.col.metered - pl.col.difference,
     )
     return energy.filter(pl.col.difference != 0).select(
         equation=pl.lit("energy"),
@@ -53,32 +55,33 @@ def _energy(energy: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _payments(current: Session, folder: Path, done: Accounted) -> list[pl.DataFrame]:
-    booking, invoiced, booked = current.booking, done.invoiced, current.history.payments
-    within = pl.col.date.is_between(done.first_day, done.last_day)
+def _payments(current: Session, folder: Path, in_period: PeriodBooks) -> list[pl.DataFrame]:
+    """The ledger's payments against the files, the bank entries, and whatever else names a payment."""
+    booking, invoiced, booked = current.booking, in_period.invoiced, current.history.payments
+    within = pl.col.date.is_between(in_period.first_day, in_period.last_day)
     gone = booking.gone.filter(within).with_columns(file=pl.col.source.str.replace(r"(, sheet .*)?, row \d+$", ""))
     # A whole file may be put away once invoices have settled its payments.
     kept = [name for name in gone["file"].unique() if (folder / name).is_file()]
-    rowless = gone.filter(pl.col.file.is_in(kept) | pl.col.id.is_in(booking.vanished["id"].implode()))
+    without_row = gone.filter(pl.col.file.is_in(kept) | pl.col.id.is_in(booking.vanished["id"].implode()))
 
     assigned = bank_queries.assignments(current.ledger).drop_nulls("payment")
     deducted = invoiced.deductions.join(invoiced.heads.filter(pl.col.kind != "cancellation"), on="invoice")
     allocated = allocation_sums(current.ledger, None).with_columns(payment=pl.col.source.cast(pl.Int64, strict=False))
     naming = (
-        (assigned, pl.format("bank entry {}", "bank_entry")),
-        (deducted, pl.format("invoice {}", "number")),
-        (allocated, pl.lit("an allocation")),
+        (assigned, message_of("reconcile.by_bank_entry", entry="bank_entry")),
+        (deducted, message_of("reconcile.by_invoice", number="number")),
+        (allocated, message_of("reconcile.by_allocation")),
     )
     named = pl.concat(rows.select("contract_id", "payment", "amount", by=by) for rows, by in naming)
     return [
-        equations.payments_without_row(rowless),
+        equations.payments_without_row(without_row),
         equations.payments_lacking(named.drop_nulls("payment"), booked),
         equations.payments_unlike_bank(in_force(booked, "reverses").filter(within), assigned),
     ]
 
 
 def _against(compared: pl.DataFrame, unread: pl.DataFrame) -> list[pl.DataFrame]:
-    """A row that cannot be read counts too, since it may be an invoice that we lack."""
+    """The differences to another system. An unreadable row is one too, since it may be an invoice that we lack."""
     differing = compared.drop_nulls("cause").with_columns(
         message=message_of("reconcile.likely_cause", cause="cause", note="note")
     )
