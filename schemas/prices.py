@@ -5,6 +5,8 @@ from datetime import date
 from decimal import Decimal
 from typing import Literal
 
+from billing.wording.message import Text
+
 
 @dataclass(frozen=True)
 class IndexValue:
@@ -67,7 +69,7 @@ class Price:
     tier: Literal["band", "zone"] | None = None
     provisional: bool = False
     agreed: bool = False
-    faults: tuple[str, ...] = ()
+    faults: tuple[Text, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -10,13 +10,14 @@ from billing.law.figures import vat_table
 from billing.pricing.clause import base_on, index_named, step_rounding, window_on
 from billing.pricing.formula import FormulaError, parse
 from billing.pricing.periods import PriceBook, adjustment_days, gross_price
+from billing.wording.message import Message
 from schemas.model import LATEST_DAY
 from schemas.numbers import places_of, rounded
 from schemas.problems import Problem, Severity
 from schemas.tariff import Clause, Component, Tariff
 
 
-def _problem(severity: Severity, tariff_id: str, key: str, message: str, remedy: str) -> Problem:
+def _problem(severity: Severity, tariff_id: str, key: str, message: Message, remedy: Message) -> Problem:
     return Problem(severity, message, remedy, f"tariffs/{tariff_id}.toml", column=key)
 
 
@@ -24,21 +25,21 @@ def formula_problems(key: str, tariff: Tariff) -> Iterator[Problem]:
     """What makes a clause unusable, whatever the index values."""
     known = ["P0", "P_last", *tariff.constants, *(name + end for name in tariff.indices for end in ("", "0", "_last"))]
     for twice in sorted({name for name in known if known.count(name) > 1} | ({"min", "max"} & set(known))):
-        message = f"The name '{twice}' would have two meanings in a formula."
-        yield _problem("fatal", key, "indices", message, "Rename the index or the constant.")
+        message = Message("formula.ambiguous_name", name=twice)
+        yield _problem("fatal", key, "indices", message, Message("formula.rename"))
     for name, component in tariff.components.items():
         for clause in component.clauses:
             place = f"components.{name}.clause.formula"
             try:
                 names = parse(clause.formula).names
             except FormulaError as error:
-                remedy = "Use numbers with a decimal point, names, + - * /, brackets, min and max."
-                yield _problem("fatal", key, place, str(error), remedy)
+                remedy = Message("formula.use_allowed_signs")
+                yield _problem("fatal", key, place, error.message, remedy)
                 continue
             for unknown in (each for each in names if each not in known):
                 near = difflib.get_close_matches(unknown, known, 1)
-                remedy = f"Did you mean '{near[0]}'?" if near else "Add it to indices or constants."
-                yield _problem("fatal", key, place, f"The name '{unknown}' is unknown.", remedy)
+                remedy = Message("formula.did_you_mean", name=near[0]) if near else Message("formula.add_name")
+                yield _problem("fatal", key, place, Message("formula.unknown_name", name=unknown), remedy)
 
 
 def audit(prices: PriceBook, key: str) -> Iterator[Problem]:
@@ -58,11 +59,16 @@ def _printed_gross(prices: PriceBook, key: str, name: str, component: Component)
         rate = vat_table(component.vat, prices.law).on(entry.from_)
         for tier in entry.tiers:
             if rate is not None and tier.gross is not None and tier.gross != (gross := gross_price(tier.net, rate)):
-                message = (
-                    f"From {entry.from_} the sheet prints {tier.gross} gross, but {tier.net} plus {rate} % is {gross}."
+                message = Message(
+                    "tariff_audit.gross_differs",
+                    day=entry.from_,
+                    printed=tier.gross,
+                    net=tier.net,
+                    rate=rate,
+                    gross=gross,
                 )
                 yield _problem(
-                    "warning", key, f"components.{name}.prices", message, "Check both; invoices use the net price."
+                    "warning", key, f"components.{name}.prices", message, Message("tariff_audit.net_price_counts")
                 )
 
 
@@ -71,15 +77,20 @@ def _against_clause(prices: PriceBook, key: str, name: str, component: Component
         adjusted = dict(adjustment_days(component, entry.from_))
         if entry.from_ not in adjusted:
             if entry.provisional and adjusted:
-                message = f"The provisional price from {entry.from_} gives way to the adjustment of {max(adjusted)}."
-                yield _problem("warning", key, f"components.{name}.prices", message, "Date it on an adjustment day.")
+                message = Message(
+                    "tariff_audit.provisional_price_overruled", day=entry.from_, adjusted_on=max(adjusted)
+                )
+                yield _problem(
+                    "warning", key, f"components.{name}.prices", message, Message("tariff_audit.date_on_adjustment_day")
+                )
             continue
         by_clause = prices.by_clause_alone(key, name, entry.from_)
         printed, computed = ([tier.net for tier in tiers] for tiers in (entry.tiers, by_clause.tiers))
         if computed and printed != computed:
-            wins = "the clause" if entry.provisional and not by_clause.provisional else "the published price"
-            message = f"From {entry.from_} the sheet has {_listed(printed)}, but its clause gives {_listed(computed)}."
-            yield _problem("warning", key, f"components.{name}.prices", message, f"Check both; invoices use {wins}.")
+            clause_wins = entry.provisional and not by_clause.provisional
+            remedy = Message("tariff_audit.clause_counts" if clause_wins else "tariff_audit.published_price_counts")
+            message = Message("tariff_audit.clause_differs", day=entry.from_, printed=printed, computed=computed)
+            yield _problem("warning", key, f"components.{name}.prices", message, remedy)
 
 
 def _below_zero(prices: PriceBook, key: str, name: str, component: Component) -> Iterator[Problem]:
@@ -90,14 +101,10 @@ def _below_zero(prices: PriceBook, key: str, name: str, component: Component) ->
     year = max(prices.series.last_year, component.clauses[-1].from_.year) + 2
     for period in prices.periods(key, name, component.clauses[0].from_, date(min(year, LATEST_DAY.year), 12, 31)):
         if (lowest := min((tier.net for tier in period.price.tiers), default=0)) < 0:
-            message = f"From {period.first_day} the clause gives the negative price {lowest}."
-            remedy = "Check the formula and the index values; max(0, …) sets a floor."
+            message = Message("tariff_audit.negative_price", day=period.first_day, price=lowest)
+            remedy = Message("tariff_audit.set_floor")
             yield _problem("warning", key, f"components.{name}.clause.formula", message, remedy)
             return
-
-
-def _listed(prices: list[Decimal]) -> str:
-    return ", ".join(map(str, prices))
 
 
 def _at_base_values(key: str, name: str, tariff: Tariff, clause: Clause) -> Iterator[Problem]:
@@ -115,13 +122,12 @@ def _at_base_values(key: str, name: str, tariff: Tariff, clause: Clause) -> Iter
     try:
         result = rounded(formula.evaluate(values, step_rounding(clause)), clause.decimals)
     except FormulaError as error:
-        yield _problem(
-            "error", key, place, f"{error} It does so at its base values.", "Correct the formula or the bases."
-        )
+        message = Message("tariff_audit.fails_at_base_values", why=error.message)
+        yield _problem("error", key, place, message, Message("tariff_audit.correct_formula"))
         return
     if "P0" in formula.names and result != rounded(p0, min(clause.decimals, places_of(p0))):
-        message = f"With every index at its base, the clause turns P0 = {p0} into {result}."
-        yield _problem("warning", key, place, message, "Check that its weights add up to 1.")
+        message = Message("tariff_audit.moves_at_base_values", p0=p0, result=result)
+        yield _problem("warning", key, place, message, Message("tariff_audit.check_weights"))
 
 
 def _base_years(prices: PriceBook, key: str) -> Iterator[Problem]:
@@ -132,20 +138,24 @@ def _base_years(prices: PriceBook, key: str) -> Iterator[Problem]:
         named = sorted(year for year in found if year)
         wanted = {each.base_year for each in windows} | {index.base_year}
         if not found:
-            message, remedy = f"No index file has the series {window.series}.", "Add its values, or correct its name."
+            message = Message("tariff_audit.unknown_series", series=window.series)
+            remedy = Message("tariff_audit.add_series")
         elif window.base_year is None and len(named) > 1:
-            message, remedy = f"The series {window.series} mixes the base years {named}.", "Set base_year."
+            message = Message("tariff_audit.mixed_base_years", series=window.series, years=named)
+            remedy = Message("tariff_audit.set_base_year")
         elif window.base_year and named and max(named) not in wanted and max(named) > window.base_year:
-            message = f"The base is of {window.base_year}, but {window.series} has values of base year {max(named)}."
-            remedy = "They are not used; add a rebase step with the chain factor."
-        elif window.base_year and named and not wanted & found:
-            message = (
-                f"The base is of {window.base_year}, but the series {window.series} has only the base years {named}."
+            message = Message(
+                "tariff_audit.newer_base_year", base_year=window.base_year, series=window.series, newer=max(named)
             )
-            remedy = "Correct base_year, or add its values."
+            remedy = Message("tariff_audit.add_rebase_step")
+        elif window.base_year and named and not wanted & found:
+            message = Message(
+                "tariff_audit.other_base_years", base_year=window.base_year, series=window.series, years=named
+            )
+            remedy = Message("tariff_audit.correct_base_year")
         elif window.needs_base_year and None in found:
-            message = f"The index is rebased, and some values of the series {window.series} name no base year."
-            remedy = "They are not used; fill in their base_year."
+            message = Message("tariff_audit.values_without_base_year", series=window.series)
+            remedy = Message("tariff_audit.fill_in_base_year")
         else:
             continue
         yield _problem("warning", key, f"indices.{name}", message, remedy)

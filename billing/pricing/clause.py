@@ -8,6 +8,7 @@ from fractions import Fraction
 
 from billing.pricing.formula import FormulaError, parse
 from billing.pricing.series import IndexSeries, Mean, UnknownPriceError, Window
+from billing.wording.message import Message, Text
 from schemas.numbers import Exact, rounded, truncated
 from schemas.period import month_label, month_number
 from schemas.price_sheet import FUEL
@@ -70,7 +71,7 @@ def adjusted(tariff: Tariff, series: IndexSeries, adjustment: Adjustment) -> Pri
     except UnknownPriceError as error:
         return Price(faults=error.args)
     except FormulaError as error:
-        return Price(faults=(f"{error} Check the clause and its values for {adjustment.day}.",))
+        return Price(faults=(Message("pricing.formula_fails", why=error.message, day=adjustment.day),))
 
 
 class _Calculation:
@@ -84,10 +85,10 @@ class _Calculation:
         adjustment, names = self.adjustment, self.formula.names
         earlier = {n: p or Price() for n, p in (("P0", adjustment.p0), ("P_last", adjustment.p_last)) if n in names}
         if "P_last" in earlier and not earlier["P_last"].tiers:
-            lacking = f"The clause needs the price before {adjustment.day}. Add it to the tariff's prices."
+            lacking = Message("pricing.no_previous_price", day=adjustment.day)
             faults = earlier["P_last"].faults or (lacking,)
         elif "P0" in earlier and not earlier["P0"].tiers:
-            faults = ("The clause needs P0. Add an entry to the tariff's prices, or an agreed price to the contract.",)
+            faults = (Message("pricing.no_base_price"),)
         else:
             faults = ()
         values = self._values_on(adjustment.day, faults)
@@ -97,7 +98,7 @@ class _Calculation:
         values |= {name: Fraction(value) for name, value in self.tariff.constants.items()}
         shape = next(iter(earlier.values()), Price((TierPrice(Decimal(0)),)))
         if len({tuple(tier.up_to for tier in price.tiers) for price in earlier.values()}) > 1:
-            raise UnknownPriceError("P0 and P_last have different bands. Set p0_from on the clause.")
+            raise UnknownPriceError(Message("pricing.bands_differ"))
         uses = tuple(self._use(name, values) for name in self.index_of if name in self.tariff.indices)
         before = self._values_before(values)
         tiers = tuple(
@@ -106,7 +107,7 @@ class _Calculation:
         )
         return Price(tiers, shape.tier, provisional, agreed=shape.agreed)
 
-    def _values_on(self, day: date, faults: Iterable[str] = ()) -> dict[str, Fraction]:
+    def _values_on(self, day: date, faults: Iterable[Text] = ()) -> dict[str, Fraction]:
         values, reasons = {}, list(faults)
         for name, index in self.index_of.items():
             try:
@@ -130,9 +131,7 @@ class _Calculation:
             value = self._mean(name, own.since).value if own.value is None else Fraction(own.value)
             return base_on(index, day, value, own.since)
         if index.base is None:
-            raise UnknownPriceError(
-                f"The index {name} has no base. Add it to the tariff, or base.{name} to the contract."
-            )
+            raise UnknownPriceError(Message("pricing.no_index_base", index=name))
         return base_on(index, day, Fraction(index.base))
 
     def _last(self, name: str, day: date) -> Fraction:
@@ -175,7 +174,7 @@ class _Calculation:
         clause, own = self.adjustment.clause, {name: Fraction(net) for name, net in prices.items()}
         result = self.formula.evaluate(values | own, step_rounding(clause))
         if abs(result) >= _LARGEST_PRICE:
-            raise FormulaError("The formula gives a price of a billion or more.")
+            raise FormulaError(Message("formula.price_too_large"))
         changes, fuel_share = self._causes(values | own, before | own) if before else ({}, None)
         constants = {name: value for name, value in self.tariff.constants.items() if name in self.formula.names}
         last = {name: _shown(values[name]) for name in self.index_of if name.endswith("_last")}

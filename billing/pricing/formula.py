@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
 
+from billing.wording.message import Message, Text
+
 MAX_LENGTH = 1000
 MAX_DEPTH = 20
 _TOKEN = re.compile(r"\s*(?:(?P<number>[0-9]{1,15}(?:\.[0-9]{1,15})?)|(?P<name>[^\W\d]\w*)|(?P<sign>[-+*/(),]))")
@@ -23,7 +25,11 @@ _OPERATIONS: dict[str, Callable[..., Fraction]] = {
 
 
 class FormulaError(ValueError):
-    pass
+    """A formula cannot be read or worked out."""
+
+    def __init__(self, message: Message) -> None:
+        super().__init__(message)
+        self.message = message
 
 
 @dataclass(frozen=True)
@@ -44,7 +50,7 @@ class Formula:
             try:
                 result = _OPERATIONS[operation](*stack[-count:])
             except ZeroDivisionError:
-                raise FormulaError("The formula divides by zero.") from None
+                raise FormulaError(Message("formula.divides_by_zero")) from None
             # A sign is part of its number, not a step of the calculation.
             stack[-count:] = [round_step(result) if round_step and operation != "negate" else result]
         return stack[0]
@@ -53,10 +59,10 @@ class Formula:
 @lru_cache(maxsize=1024)
 def parse(text: str) -> Formula:
     if len(text) > MAX_LENGTH:
-        raise FormulaError(f"The formula is too long: {len(text)} characters, where {MAX_LENGTH} are allowed.")
+        raise FormulaError(Message("formula.too_long", length=len(text), limit=MAX_LENGTH))
     parser = _Parser(text)
     parser.sum(depth=0)
-    parser.expect("", "an operator")
+    parser.expect("", Message("formula.an_operator"))
     names = dict.fromkeys(step for step in parser.steps if isinstance(step, str))
     return Formula(tuple(parser.steps), tuple(names))
 
@@ -81,13 +87,16 @@ class _Parser:
         self._advance()
         return token
 
-    def expect(self, sign: str, wanted: str) -> None:
+    def expect(self, sign: str, wanted: Text) -> None:
         if self._take(sign) is None:
             raise self._unexpected(wanted)
 
-    def _unexpected(self, wanted: str) -> FormulaError:
-        found = f"has '{self._token}' at character {self._position}" if self._token else "ends"
-        return FormulaError(f"The formula {found} where {wanted} should be.")
+    def _unexpected(self, wanted: Text) -> FormulaError:
+        if not self._token:
+            return FormulaError(Message("formula.ends_early", wanted=wanted))
+        return FormulaError(
+            Message("formula.unexpected_sign", found=self._token, position=self._position, wanted=wanted)
+        )
 
     def sum(self, depth: int) -> None:
         self._product(depth)
@@ -103,7 +112,7 @@ class _Parser:
 
     def _operand(self, depth: int) -> None:
         if depth > MAX_DEPTH:
-            raise FormulaError(f"The formula is too deep: at most {MAX_DEPTH} brackets may be open at once.")
+            raise FormulaError(Message("formula.too_deep", limit=MAX_DEPTH))
         if sign := self._take("+", "-"):
             self._operand(depth + 1)
             if sign == "-":
@@ -117,7 +126,7 @@ class _Parser:
             self.steps.append(Fraction(self._token) if self._kind == "number" else self._token)
             self._advance()
         else:
-            raise self._unexpected("a number, a name or '('")
+            raise self._unexpected(Message("formula.an_operand"))
 
     def _arguments(self, depth: int) -> int:
         self.expect("(", "'('")
@@ -125,12 +134,12 @@ class _Parser:
         while count == 0 or self._token == ",":
             # min(1,5, X) would otherwise be read as three values.
             if count and re.fullmatch(r"\d,\d", self._text[self._position - 2 : self._position + 1]):
-                raise self._unexpected("a decimal point, or a comma and a space,")
+                raise self._unexpected(Message("formula.a_decimal_point"))
             if count:
                 self._advance()
             self.sum(depth)
             count += 1
         if count < 2:
-            raise self._unexpected("',' and a second value")
+            raise self._unexpected(Message("formula.a_second_value"))
         self.expect(")", "')'")
         return count

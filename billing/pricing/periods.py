@@ -11,6 +11,7 @@ from billing.law.figures import DAY, vat_table
 from billing.pricing.clause import Adjustment, OwnBase, adjusted
 from billing.pricing.formula import parse
 from billing.pricing.series import IndexSeries
+from billing.wording.message import Message
 from schemas.law import LawAdditions
 from schemas.model import EARLIEST_DAY
 from schemas.numbers import CENT_PLACES, from_micro, places_of, rounded
@@ -88,7 +89,7 @@ class PriceBook:
         if not any(clause.p0_from or "P_last" in parse(clause.formula).names for clause in component.clauses):
             needed_from = max((day for day in adjustments if day <= first_day), default=date.min)
             days = [day for day in days if day >= needed_from]
-        steps = [(date.min, Price(faults=("The tariff has no price for these days. Add one to its prices.",)))]
+        steps = [(date.min, Price(faults=(Message("pricing.no_price"),)))]
         by_clause: Price | None = None
         for day in days:
             if clause := adjustments.get(day):

@@ -6,13 +6,14 @@ from fractions import Fraction
 
 import polars as pl
 
+from billing.wording.message import Message
 from schemas.numbers import from_micro, rounded
 from schemas.period import month_label
 from schemas.prices import IndexValue
 
 
 class UnknownPriceError(Exception):
-    """A price cannot be worked out. Each argument is one reason, with its remedy."""
+    """A price cannot be worked out. Each argument is a message: one reason, with its remedy."""
 
 
 @dataclass(frozen=True)
@@ -82,9 +83,15 @@ class IndexSeries:
         if whole and any(value.provisional for value in values):
             return Mean(Fraction(whole[1].value), (whole[1],))
         if missing := [month_label(month) for month, each in zip(months, found, strict=True) if not each]:
-            base = f" (base year {window.base_year})" if window.base_year else ""
             raise UnknownPriceError(
-                f"The series {window.series}{base} has no value for {', '.join(missing)}. Add it to indices.csv."
+                Message(
+                    "pricing.no_index_value_of_base_year",
+                    series=window.series,
+                    base_year=window.base_year,
+                    months=missing,
+                )
+                if window.base_year
+                else Message("pricing.no_index_value", series=window.series, months=missing)
             )
         self._one_base_year(window, {each[0] for each in found if each})
         mean = sum(Fraction(each.value) for each in values) / Fraction(len(values))
@@ -94,7 +101,7 @@ class IndexSeries:
 
     def _published(self, window: Window, period: str) -> tuple[int | None, IndexValue] | None:
         if source := self._unreadable.get((window.series, period)) or self._unreadable.get((window.series, None)):
-            raise UnknownPriceError(f"A value of the series {window.series} cannot be read. Mend {source}.")
+            raise UnknownPriceError(Message("pricing.unreadable_index_value", series=window.series, source=source))
         found = self._values.get((window.series, period), [])
         if window.base_year:
             unnamed = [] if window.needs_base_year else [each for each in found if each[0] is None]
@@ -102,14 +109,13 @@ class IndexSeries:
         self._one_base_year(window, {year for year, _ in found})
         found = [each for each in found if not each[1].provisional] or found
         if len({value.value for _, value in found}) > 1:
-            listed = " and ".join(f"{value.value} ({value.source})" for _, value in found)
-            raise UnknownPriceError(f"The series {window.series} has two values for {period}: {listed}. Remove one.")
+            listed = [Message("pricing.index_value", value=value.value, source=value.source) for _, value in found]
+            raise UnknownPriceError(
+                Message("pricing.two_index_values", series=window.series, period=period, values=listed)
+            )
         return found[0] if found else None
 
     @staticmethod
     def _one_base_year(window: Window, years: set[int | None]) -> None:
         if len(named := sorted(year for year in years if year)) > 1:
-            raise UnknownPriceError(
-                f"The series {window.series} mixes the base years {' and '.join(map(str, named))}. "
-                "Set base_year on its index in the tariff."
-            )
+            raise UnknownPriceError(Message("pricing.mixed_base_years", series=window.series, years=named))

@@ -5,6 +5,7 @@ import polars as pl
 from billing.law.figures import vat_table
 from billing.settlement.holds import hold
 from billing.settlement.pieces import in_period
+from billing.wording.frames import message_of
 from schemas.billed import Billed
 from schemas.books import Books
 from schemas.frames import divide, wide
@@ -86,7 +87,7 @@ def charge_lines(
         )
         .sort("piece", "charge")
     )
-    message = pl.format("The standard VAT rate on {} is not known. Add vat_standard to law.toml.", "date")
+    message = message_of("settlement.no_standard_vat_rate", day="date")
     return lines.select(
         "piece",
         "item",

@@ -9,10 +9,12 @@ from billing.settlement.estimates import with_estimates
 from billing.settlement.intervals import intervals_between, issued_projections, meter_states
 from billing.settlement.meters import circuit_of, meter_lives, timed_readings
 from billing.settlement.timeline import Timeline
+from billing.wording.frames import message_of
+from billing.wording.message import Message
 from schemas.billed import Billed
 from schemas.books import Books
 from schemas.findings import findings
-from schemas.frames import figure_text, plus_days
+from schemas.frames import plus_days
 
 _SLICE_COLUMNS = ("meter", "method", "fault", "used", "open_offset", "read_at", "fresh")
 
@@ -81,15 +83,15 @@ def change_warnings(invoices: pl.DataFrame) -> pl.DataFrame:
     return findings(
         invoices.filter((pl.col.kwh - pl.col.prior_kwh).abs() * 2 > pl.col.prior_kwh),
         "warning",
-        message=pl.format(
-            "{}: {} kWh from {} to {}, against {} kWh a year before: a change of over 50 %.",
-            "contract_id",
-            figure_text("kwh"),
-            "first_day",
-            "last_day",
-            figure_text("prior_kwh"),
+        message=message_of(
+            "metering.large_change",
+            contract_id="contract_id",
+            kwh="kwh",
+            first_day="first_day",
+            last_day="last_day",
+            prior_kwh="prior_kwh",
         ),
-        remedy="Check the readings.",
+        remedy=Message("metering.check_readings"),
     )
 
 

@@ -11,6 +11,11 @@ MEASURED_DAYS_NEEDED = 90
 BASIS_DAYS = 365
 
 
+def expected_column() -> pl.Expr:
+    """The name of the contract's column that gives the expected yearly use of a row's heat or `water`."""
+    return pl.when("water").then(pl.lit("expected_m3")).otherwise(pl.lit("expected_kwh"))
+
+
 def with_yearly(wanted: pl.DataFrame, intervals: pl.DataFrame, books: Books, weights: Weights) -> pl.DataFrame:
     """Add `yearly` and `yearly_from` to rows of `contract`, `lane`, `circuit`, `water` and `after`.
 

@@ -10,7 +10,7 @@ from billing.pricing.periods import all_year
 from billing.settlement import lines as line_stages
 from billing.settlement.calendar import share_of_months
 from billing.settlement.consumption import consumption_of, spans_of
-from billing.settlement.estimates import with_yearly
+from billing.settlement.estimates import expected_column, with_yearly
 from billing.settlement.holds import bad_row_holds, first_holds, hold
 from billing.settlement.pieces import numbered
 from billing.settlement.rates import NO_LIMIT, Rates, rates_for, with_agreements
@@ -18,6 +18,7 @@ from billing.settlement.settle import price_book
 from billing.settlement.stretches import cut_at_changes, unknown_tariff_holds
 from billing.settlement.surcharges import surcharge_lines
 from billing.settlement.totals import vat_totals
+from billing.wording.frames import message_of
 from schemas.billed import Billed
 from schemas.books import Books
 from schemas.frames import divide, looked_up, plus_days, wide
@@ -52,11 +53,7 @@ def expected_cost(books: Books, billed: Billed, days: pl.DataFrame) -> ExpectedC
     lines = pl.concat([lines, surcharge_lines(lines, rates.items, books.tariffs)], how="diagonal").sort(
         "piece", maintain_order=True
     )
-    unknown = pl.format(
-        "Under 90 days were measured before {}, so the year cannot be estimated. Enter {} for the contract.",
-        "first_day",
-        pl.when("water").then(pl.lit("expected_m3")).otherwise(pl.lit("expected_kwh")),
-    )
+    unknown = message_of("metering.no_basis_for_year", day="first_day", column=expected_column())
     held = first_holds(
         [
             bad_row_holds(books),

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import polars as pl
 
+from billing.wording.frames import message_of
 from schemas.books import Books
 from schemas.frames import empty
 
@@ -56,10 +57,6 @@ def overlap_holds(books: Books, pieces: pl.DataFrame) -> pl.DataFrame:
     clashes = pieces.join(others, on="point", maintain_order="left_right").filter(
         pl.col.other != pl.col.contract, pl.col.other_start <= pl.col.last_day, pl.col.other_end >= pl.col.first_day
     )
-    message = pl.format(
-        "Contract {} also covers the supply point {} from {}. End one contract the day before the other starts.",
-        "other_id",
-        "supply_point",
-        pl.max_horizontal("other_start", "first_day"),
-    )
+    since = pl.max_horizontal("other_start", "first_day")
+    message = message_of("settlement.overlapping_contracts", other="other_id", supply_point="supply_point", day=since)
     return hold(clashes, "overlapping_contracts", message)

@@ -11,13 +11,13 @@ from billing.settlement.meters import circuit_of
 from billing.settlement.rates import NO_LIMIT, Rates
 from billing.settlement.surcharges import surcharge_bits, surcharges_on_items
 from billing.settlement.timeline import Timeline
+from billing.wording.frames import message_of
 from schemas.books import Books
 from schemas.frames import (
     Operand,
     day_key,
     days_between,
     divide,
-    figure_text,
     in_order,
     looked_up,
     plus_days,
@@ -132,25 +132,26 @@ def price_holds(priced: pl.DataFrame, stretches: pl.DataFrame, rates: Rates) -> 
     lacking = lacking.hstack(stretches.select("contract", *_SIZES).gather(lacking["stretch"])).hstack(
         rates.rates.drop("rate").gather(lacking["rate"])
     )
-    yield hold(
-        lacking.filter(pl.col.fault.is_not_null()),
-        "no_price",
-        pl.format("Tariff {}, {}, {} to {}: {}", "tariff", "component", "first_day", "last_day", "fault"),
+    no_price = message_of(
+        "settlement.no_price",
+        tariff="tariff",
+        component="component",
+        first_day="first_day",
+        last_day="last_day",
+        why="fault",
     )
-    beyond = pl.format(
-        "{} {} is above the last {} of '{}', which ends at {}.",
-        "tier_by",
-        figure_text(_size()),
-        "tier",
-        "label",
-        figure_text("above"),
+    yield hold(lacking.filter(pl.col.fault.is_not_null()), "no_price", no_price)
+    too_large = message_of(
+        "settlement.above_last_tier",
+        tier_by="tier_by",
+        size=_size(),
+        tier="tier",
+        label="label",
+        limit="above",
+        component="component",
     )
-    unsized = pl.format("'{}' goes by the flow, and flow_m3h is empty. Fill it in.", "label")
-    yield hold(
-        lacking.filter(pl.col.fault.is_null()),
-        "no_band",
-        pl.when("unsized").then(unsized).otherwise(pl.format("{} Enter an agreed price.{}.", beyond, "component")),
-    )
+    no_band = pl.when("unsized").then(message_of("settlement.no_flow", label="label")).otherwise(too_large)
+    yield hold(lacking.filter(pl.col.fault.is_null()), "no_band", no_band)
 
 
 def with_terms(priced: pl.DataFrame, stretches: pl.DataFrame, rates: Rates, books: Books) -> pl.DataFrame:

@@ -5,12 +5,14 @@ from collections.abc import Iterator
 import polars as pl
 
 from billing.settlement.consumption import Consumption
+from billing.settlement.estimates import expected_column
 from billing.settlement.holds import hold
 from billing.settlement.intervals import with_meters
 from billing.settlement.meters import circuit_of
+from billing.wording.frames import message_of
 from schemas.billed import Billed
 from schemas.books import Books
-from schemas.frames import days_between, figure_text, plus_days, wide
+from schemas.frames import days_between, plus_days, wide
 
 AUTOMATIC_ESTIMATE_DAYS = 31
 _HOURS_AT_ONE_AND_A_HALF = 36
@@ -28,10 +30,11 @@ def meter_holds(
 
 
 def _reading(books: Books, source: str | pl.Expr) -> pl.Expr:
-    """'45000 on 2021-12-31 (readings.csv, row 4)'"""
+    """The reading in row `source` of the books, as a message: 45000 on 2021-12-31 (readings.csv, row 4)."""
     at = pl.col(source) if isinstance(source, str) else source
     value, day, file, row = (pl.lit(books.readings[name]).gather(at) for name in ("value", "date", "file", "row"))
-    return pl.format("{} on {} ({}, row {})", figure_text(value), day, file, row).fill_null("its projected state")
+    reading = message_of("metering.reading", value=value, day=day, file=file, row=row)
+    return pl.when(at.is_null()).then(message_of("metering.projected_state")).otherwise(reading)
 
 
 def _meter(books: Books) -> pl.Expr:
@@ -49,27 +52,13 @@ def faulty_intervals(books: Books, consumption: Consumption) -> Iterator[pl.Data
         return
     one = pl.coalesce("rival", "open_rival", "open_source")
     other = pl.when(pl.col.rival.is_null() & pl.col.open_rival.is_not_null()).then("open_source").otherwise("source")
+    meter, opening, closing = _meter(books), _reading(books, "open_source"), _reading(books, "source")
     messages = {
-        "conflicting_readings": pl.format(
-            "Meter {} has readings that disagree in value or unit: {} and {}. Correct or remove one.",
-            _meter(books),
-            _reading(books, one),
-            _reading(books, other),
+        "conflicting_readings": message_of(
+            "metering.conflicting_readings", meter_id=meter, one=_reading(books, one), other=_reading(books, other)
         ),
-        "reading_falls": pl.format(
-            "Meter {} falls from {} to {}. Correct the reading; if the meter rolled over, enter its digits; "
-            "if it was exchanged, give the new one its own meter_id.",
-            _meter(books),
-            _reading(books, "open_source"),
-            _reading(books, "source"),
-        ),
-        "meter_gap": pl.format(
-            "Meter {} ends at {}, and the next one starts only after {}. "
-            "Add its last reading, or give that reading the kind removal to have the days between estimated.",
-            _meter(books),
-            _reading(books, "open_source"),
-            "until",
-        ),
+        "reading_falls": message_of("metering.reading_falls", meter_id=meter, opening=opening, closing=closing),
+        "meter_gap": message_of("metering.gap_between_meters", meter_id=meter, last=opening, day="until"),
     }
     for reason, message in messages.items():
         yield hold(faulty.filter(pl.col.fault == reason), reason, message)
@@ -115,54 +104,35 @@ def _uncovered_days(books: Books, stretches: pl.DataFrame, consumption: Consumpt
     if short.is_empty():
         return
     unread = pl.col.first_at.is_null() | (pl.col.first_at >= pl.col.day)
-    yield hold(
-        short.filter(unread),
-        "no_opening_reading",
-        pl.format(
-            "The supply point {} has no {}reading from which {} can be billed. Add one dated {} or earlier.",
-            "supply_point",
-            pl.when("water").then(pl.lit("hot-water ")).otherwise(pl.lit("")),
-            "day",
-            plus_days("day", -1),
-        ),
+    point, latest = pl.col.supply_point, plus_days("day", -1)
+    no_reading = (
+        pl.when("water")
+        .then(message_of("metering.no_opening_water_reading", supply_point=point, day="day", latest=latest))
+        .otherwise(message_of("metering.no_opening_reading", supply_point=point, day="day", latest=latest))
     )
-    yield hold(
-        short.filter(~unread),
-        "meter_gap",
-        pl.format(
-            "On {} the readings show {} of the contract's {} meters. Add the missing readings, or change meters.",
-            "day",
-            "serving",
-            "meters",
-        ),
-    )
+    yield hold(short.filter(unread), "no_opening_reading", no_reading)
+    too_few = message_of("metering.too_few_meters", day="day", serving="serving", meters="meters")
+    yield hold(short.filter(~unread), "meter_gap", too_few)
 
 
 def _estimates_not_allowed(books: Books, consumption: Consumption) -> Iterator[pl.DataFrame]:
     unmeasured = consumption.slices.filter(pl.col.method != "measured", pl.col.fault.is_null())
     reason = pl.when(pl.col.method == "no_meter").then(pl.lit("meter_gap")).otherwise(pl.lit("no_closing_reading"))
-    days = days_between("read_at", "until")
+    meter, days, first_day = _meter(books), days_between("read_at", "until"), plus_days("read_at", 1)
     yield hold(
         unmeasured.filter("fresh", days > AUTOMATIC_ESTIMATE_DAYS, ~pl.col.may_estimate),
         reason,
-        pl.format(
-            "Meter {} has no reading for the {} days from {} to {}. Add one, or allow an estimate with --estimate.",
-            _meter(books),
-            days,
-            plus_days("read_at", 1),
-            "until",
-        ),
+        message_of("metering.estimate_not_allowed", meter_id=meter, days=days, first_day=first_day, last_day="until"),
     )
     yield hold(
         unmeasured.filter(pl.col.used.is_null()),
         reason,
-        pl.format(
-            "Meter {} did not measure {} to {}, and there is too little to estimate from. "
-            "Add a reading, or enter {} for the contracts of those days.",
-            _meter(books),
-            plus_days("read_at", 1),
-            "until",
-            pl.when("water").then(pl.lit("expected_m3")).otherwise(pl.lit("expected_kwh")),
+        message_of(
+            "metering.no_basis_for_estimate",
+            meter_id=meter,
+            first_day=first_day,
+            last_day="until",
+            column=expected_column(),
         ),
     )
 
@@ -183,14 +153,13 @@ def implausible_intervals(books: Books, consumption: Consumption) -> pl.DataFram
         .with_columns(pl.col.capacity_kw.max().over("piece", "interval"))
         .filter(too_much)
     )
-    message = pl.format(
-        "Meter {} counted {} kWh in the {} days up to {}, more than {} kW can deliver. "
-        "Check the reading, its unit and the capacity.",
-        _meter(books),
-        figure_text(counted),
-        days,
-        _reading(books, "source"),
-        figure_text("capacity_kw"),
+    message = message_of(
+        "metering.beyond_capacity",
+        meter_id=_meter(books),
+        kwh=counted,
+        days=days,
+        reading=_reading(books, "source"),
+        capacity_kw="capacity_kw",
     )
     return hold(_with_readings(suspects, consumption), "implausible", message)
 
@@ -231,14 +200,18 @@ def _states_that_do_not_join(
         .join(now.drop("issued").unique("state"), on="state", how="left")
         .sort("number", "meter_id")
     )
-    message = pl.format(
-        "Invoice {} has {} as the {} state of meter {} at the end of {}; the files now give {}. "
-        "Run `heatbill correct`, or restore the readings.",
-        "number",
-        figure_text("issued"),
-        "side",
-        "meter_id",
-        "at",
-        figure_text("now").fill_null("none"),
+    state = (
+        pl.when(pl.col.now.is_null())
+        .then(message_of("metering.no_state"))
+        .otherwise(message_of("metering.state", value="now"))
+    )
+    message = message_of(
+        "metering.billed_state_changed",
+        number="number",
+        issued="issued",
+        side="side",
+        meter_id="meter_id",
+        day="at",
+        now=state,
     )
     return hold(differing, "needs_correction", message)

@@ -3,6 +3,8 @@
 import polars as pl
 
 from billing.settlement.calendar import first_of, month_of
+from billing.wording.frames import message_of
+from billing.wording.message import Message
 from schemas.billed import Billed
 from schemas.books import Books
 from schemas.findings import findings
@@ -114,6 +116,8 @@ def skipped_stretches(books: Books, pieces: pl.DataFrame, billed: Billed) -> pl.
     return findings(
         skipped.join(books.contracts.select("contract", "contract_id"), on="contract").sort("contract", "first_day"),
         "warning",
-        message=pl.format("{}: {} to {} was never billed.", "contract_id", "first_day", "last_day"),
-        remedy="Bill that period too, or enter billed_until if an earlier system did.",
+        message=message_of(
+            "settlement.never_billed", contract_id="contract_id", first_day="first_day", last_day="last_day"
+        ),
+        remedy=Message("settlement.bill_that_period"),
     )

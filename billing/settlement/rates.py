@@ -9,6 +9,7 @@ import polars as pl
 
 from billing.law.figures import DAY
 from billing.pricing.periods import Agreement, PriceBook, agreement_in
+from billing.wording.message import Message, Text, one_after_another
 from schemas.numbers import places_of, to_micro
 from schemas.prices import PricePeriod
 from schemas.snapshots import keep
@@ -166,28 +167,23 @@ def rates_for(agreements: pl.DataFrame, prices: PriceBook) -> Rates:
     return Rates(items, rates.rechunk(), of_agreement, snapshots)
 
 
-def _unpriced(first_day: date, last_day: date, fault: str | None) -> dict[str, Any]:
+def _unpriced(first_day: date, last_day: date, *faults: Text) -> dict[str, Any]:
+    fault = one_after_another(*faults).stored if faults else None
     return {"rate_first": first_day, "rate_last": last_day, "zone": 0, "above": -1, "up_to": NO_LIMIT, "fault": fault}
 
 
 def _outside_validity(key: str, tariff: Tariff, first_day: date, last_day: date) -> Iterator[dict[str, Any]]:
     if first_day < tariff.valid_from:
-        remedy = "Change valid_from, or enter billed_until for the contract."
-        yield _unpriced(
-            first_day, tariff.valid_from - DAY, f"The tariff is valid only from {tariff.valid_from}. {remedy}"
-        )
+        too_early = Message("settlement.tariff_not_yet_valid", day=tariff.valid_from)
+        yield _unpriced(first_day, tariff.valid_from - DAY, too_early)
     if tariff.valid_until and tariff.valid_until < last_day:
-        remedy = f"Add the later prices to tariffs/{key}.toml and change valid_until, or change the contract's tariff."
-        yield _unpriced(
-            tariff.valid_until + DAY, last_day, f"The tariff is valid only until {tariff.valid_until}. {remedy}"
-        )
+        too_late = Message("settlement.tariff_expired", day=tariff.valid_until, tariff=key)
+        yield _unpriced(tariff.valid_until + DAY, last_day, too_late)
 
 
 def _tier_rows(period: PricePeriod, snapshots: dict[str, str]) -> Iterator[dict[str, Any]]:
     price = period.price
-    row: dict[str, Any] = _unpriced(period.first_day, period.last_day, " ".join(price.faults) or None) | {
-        "tier": price.tier
-    }
+    row: dict[str, Any] = _unpriced(period.first_day, period.last_day, *price.faults) | {"tier": price.tier}
     for zone, tier in enumerate(price.tiers):
         up_to = NO_LIMIT if tier.up_to is None else to_micro(tier.up_to)
         yield row | {

@@ -4,6 +4,8 @@ import polars as pl
 
 from billing.settlement.calendar import billing_year_of, first_of
 from billing.settlement.holds import hold
+from billing.wording.frames import literal, message_of
+from billing.wording.message import Message
 from schemas.books import Books
 from schemas.frames import days_between, plus_days
 from schemas.tables import CONTRACTS
@@ -37,9 +39,6 @@ def cut_at_changes(pieces: pl.DataFrame, books: Books) -> pl.DataFrame:
 
 
 def unknown_tariff_holds(stretches: pl.DataFrame, books: Books) -> pl.DataFrame:
-    message = pl.format(
-        "There is no tariffs/{}.toml. Add it, or use one of: {}.",
-        "tariff",
-        pl.lit(", ".join(books.tariffs) or "(none)"),
-    )
+    known = literal(", ".join(books.tariffs) or Message("settlement.no_tariffs"))
+    message = message_of("settlement.unknown_tariff", tariff="tariff", known=known)
     return hold(stretches.filter(~pl.col.tariff.is_in(list(books.tariffs))), "unknown_tariff", message)

@@ -8,6 +8,7 @@ import polars as pl
 
 from billing.law.figures import DAY
 from billing.settlement.calendar import normal_shares
+from billing.wording.message import Message
 from schemas.books import Books
 from schemas.degree_days import DegreeDays
 from schemas.disclosure import Comparison, Disclosed, Weather
@@ -69,6 +70,6 @@ def missing_weights(books: Books, pieces: pl.DataFrame) -> pl.DataFrame:
         return as_findings([])
     known = {(year, month) for year, month, _ in books.degree_days.months}
     billed = months_touched(*pieces.select(pl.col.first_day.min(), pl.col.last_day.max()).row(0))
-    missing = ", ".join(f"{year}-{month:02}" for year, month, *_ in billed if (year, month) not in known)
-    message = f"The table degree_days lacks {missing}, which weigh as in a normal year."
-    return as_findings([Problem("warning", message, "Add them; that can change the invoices.")] if missing else [])
+    missing = [f"{year}-{month:02}" for year, month, *_ in billed if (year, month) not in known]
+    message, remedy = Message("settlement.no_degree_days", months=missing), Message("settlement.add_degree_days")
+    return as_findings([Problem("warning", message, remedy)] if missing else [])

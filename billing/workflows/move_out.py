@@ -174,7 +174,7 @@ def _final(current: Session, contract: str, last_day: datetime.date, estimate: b
     result = corrected(current, None, pieces, estimate)
     if result.notes.held.height:
         held, reason, message = result.notes.held.row(0)
-        raise HeatbillError(f"Nothing was entered, since {held} cannot be billed ({reason}). {message}")
+        raise HeatbillError(f"Nothing was entered, since {held} cannot be billed ({reason}). {worded(message)}")
     warnings = joined([result.notes.warnings, skipped_stretches(books, supplied, billed)])
     vacant = vacancies(books, billed, last_day + DAY, max(last_day, current.day))
     return replace(result, notes=replace(result.notes, warnings=warnings, vacant=vacant))

@@ -77,14 +77,14 @@ def test_a_rebased_index_takes_only_values_of_its_base_year(books):
 def test_the_old_base_year_never_fills_a_gap(books):
     books.index("gas", {"2023": 120}, base_year=2015)
     [fault] = price_on(book_of(books, indexed(index=REBASED)), "2023-01-01").faults
-    assert "(base year 2021) has no value for 2023-01" in fault
+    assert "(base year 2021) has no value for 2023-01" in str(fault)
 
 
 def test_a_mean_never_mixes_base_years(books):
     books.index("gas", {"2021-11": 120}, base_year=2015)
     books.index("gas", {"2021-12": 100}, base_year=2021)
     [fault] = price_on(book_of(books, indexed(window="[-2, -1]")), "2022-01-01").faults
-    assert "2015 and 2021" in fault
+    assert "2015 and 2021" in str(fault)
 
 
 def test_a_series_is_replaced(books):
@@ -177,7 +177,7 @@ def test_two_values_conflict_only_if_they_differ(books):
     book = book_of(books, indexed())
     [fault] = price_on(book, "2023-01-01").faults
     assert net_on(book, "2022-01-01") == 110
-    assert all(text in fault for text in ("two values", "row 4", "row 5"))
+    assert all(text in str(fault) for text in ("two values", "row 4", "row 5"))
 
 
 def test_the_fuel_share_is_of_the_latest_change(books):
@@ -211,7 +211,7 @@ def test_a_formula_that_cannot_be_read(formula, says):
 def test_a_division_by_zero_costs_only_its_period(books):
     books.index("gas", {"2022": 110, "2023": 112})
     book = book_of(books, indexed("P0 / (G - 110)"))
-    assert "divides by zero" in price_on(book, "2022-01-01").faults[0]
+    assert "divides by zero" in str(price_on(book, "2022-01-01").faults[0])
     assert net_on(book, "2023-01-01") == 50
 
 

@@ -114,6 +114,6 @@ def test_a_sheet_agrees_with_itself(name):
 
 
 def test_two_of_schaafheims_gross_prices_do_not_follow():
-    first, second = (problem.message for problem in audit(price_book(sample("schaafheim")), "schaafheim"))
+    first, second = (str(problem.message) for problem in audit(price_book(sample("schaafheim")), "schaafheim"))
     assert all(figure in first for figure in ("7.501", "7.502"))
     assert all(figure in second for figure in ("7.456", "7.457"))

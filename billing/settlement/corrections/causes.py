@@ -121,17 +121,3 @@ def _charges(old: Invoice, new: Invoice) -> Iterator[Cause]:
     for (label, day), (was, now) in sums.items():
         if was != now:
             yield Cause("charge", label, was, now, "EUR", day)
-
-
-def cause_text(cause: Cause) -> str:
-    """For the clerk, in English."""
-    old, new = ("none" if value is None else f"{value:f}" for value in (cause.old, cause.new))
-    what = {
-        "reading": f"meter {cause.subject} at the end of {cause.day}",
-        "factor": f"factor of meter {cause.subject}",
-        "index": f"index {cause.subject} for {cause.period}",
-        "charge": f"{cause.subject} of {cause.day}",
-    }.get(cause.kind, f"{cause.kind.replace('vat_', 'VAT ')} of {cause.subject} from {cause.day}")
-    if cause.kind == "apportioning":
-        return "the same readings are apportioned or prorated differently"
-    return f"{what}: {old} → {new} {cause.unit}".rstrip() + (f" ({cause.source})" if cause.source else "")

@@ -2,7 +2,8 @@
 
 import polars as pl
 
-from schemas.frames import divide, euros, figure_text, wide
+from billing.wording.frames import message_of
+from schemas.frames import divide, wide
 from schemas.numbers import MICRO
 
 # What rounding each line and each VAT rate another way can add up to.
@@ -32,52 +33,56 @@ def explained(rows: pl.DataFrame) -> pl.DataFrame:
         for rate in _USUAL_RATES
     )
 
-    kwh = pl.format("We bill {} kWh, they {}.", figure_text("our_kwh"), figure_text("their_kwh"))
-    days = pl.format("We bill {} days, they {}.", "our_days", "their_days")
-    vat = pl.format("Our VAT is {}, theirs {}.", _vat_on_net("our"), _vat_on_net("their"))
+    kwh = pl.when(_both_give("kwh")).then(message_of("comparison.kwh_differ", ours="our_kwh", theirs="their_kwh"))
+    days = message_of("comparison.days_differ", ours="our_days", theirs="their_days")
+    vat = pl.when(_both_give("vat", "net")).then(
+        message_of(
+            "comparison.vat_differs", our_vat="our_vat", our_net="our_net", their_vat="their_vat", their_net="their_net"
+        )
+    )
+    other_rate = message_of("comparison.other_vat_rate", rate=their_rate, vat="our_vat", net="our_net")
     cases = (
         ((difference == 0) & (more_net.abs() > slack), "vat", vat),
         (difference == 0, None, pl.when(more_kwh != 0).then(kwh)),
-        (theirs_lack, "missing", pl.lit("Their list has no invoice for this.")),
-        (ours_lack, "missing", pl.lit("We have no invoice for this.")),
-        (difference.is_null(), "missing", pl.lit("Some of their invoices lack the gross amount, and some the net.")),
-        (difference.abs() <= slack, "rounding", pl.format("The amounts are {} apart.", euros(difference.abs()))),
+        (theirs_lack, "missing", message_of("comparison.they_have_no_invoice")),
+        (ours_lack, "missing", message_of("comparison.we_have_no_invoice")),
+        (difference.is_null(), "missing", message_of("comparison.amounts_incomplete")),
+        (difference.abs() <= slack, "rounding", message_of("comparison.cents_apart", difference=difference.abs())),
         ((pl.col.our_days - pl.col.their_days).abs() >= _MISSING_DAYS, "missing", days),
         (more_net.abs() <= slack, "vat", vat),
         (kwh_rounded & by_kwh & (difference.abs() <= worth + slack), "rounding", kwh),
         (by_kwh, "consumption", kwh),
-        (
-            pl.col.their_net.is_null() & their_rate.is_not_null(),
-            "vat",
-            pl.format("Their gross is our net with {} % VAT; our VAT is {}.", their_rate, _vat_on_net("our")),
-        ),
-        (pl.lit(True), "price", _price_note(more_kwh, kwh)),
+        (pl.col.their_net.is_null() & their_rate.is_not_null(), "vat", other_rate),
+        (pl.lit(True), "price", _price_note(more_kwh)),
     )
     verdict = pl.coalesce(
         pl.when(holds).then(pl.struct(cause=pl.lit(cause, pl.String), note=note)) for holds, cause, note in cases
     )
     remarks = (
         pl.when((pl.col.cause != "missing") & (pl.col.our_days != pl.col.their_days)).then(days),
-        pl.when(in_net & (difference != 0)).then(pl.lit("They give no gross amount, so the difference is net.")),
+        pl.when(in_net & (difference != 0)).then(message_of("comparison.difference_is_net")),
     )
-    note = pl.concat_str("note", *remarks, separator=" ", ignore_nulls=True).replace("", None)
+    sentences = pl.concat_list("note", *remarks).list.drop_nulls()
+    note = pl.when(sentences.list.len() > 0).then(message_of("common.sentences", sentences=sentences))
     return rows.with_columns(verdict=verdict).unnest("verdict").with_columns(note=note)
 
 
-def _vat_on_net(side: str) -> pl.Expr:
-    return pl.format("{} on {} net", euros(f"{side}_vat"), euros(f"{side}_net"))
-
-
-def _price_note(more_kwh: pl.Expr, kwh: pl.Expr) -> pl.Expr:
+def _price_note(more_kwh: pl.Expr) -> pl.Expr:
     amounts = pl.coalesce(
-        pl.format(f"We charge {{}} {name}, they {{}}.", euros(f"our_{name}"), euros(f"their_{name}"))
-        for name in ("net", "gross")
+        pl.when(_both_give("net")).then(message_of("comparison.net_differs", ours="our_net", theirs="their_net")),
+        pl.when(_both_give("gross")).then(
+            message_of("comparison.gross_differs", ours="our_gross", theirs="their_gross")
+        ),
     )
     consumption = (
         pl.when(more_kwh == 0)
-        .then(pl.format("Both bill {} kWh.", figure_text("our_kwh")))
+        .then(message_of("comparison.kwh_agree", kwh="our_kwh"))
         .when(more_kwh != 0)
-        .then(kwh + " That does not explain it.")
-        .otherwise(pl.lit("Without both sides' kWh, it may as well be the consumption."))
+        .then(message_of("comparison.kwh_do_not_explain", ours="our_kwh", theirs="their_kwh"))
+        .otherwise(message_of("comparison.kwh_unknown"))
     )
-    return pl.format("{} {}", amounts, consumption)
+    return message_of("common.sentences", sentences=pl.concat_list(amounts, consumption))
+
+
+def _both_give(*figures: str) -> pl.Expr:
+    return pl.all_horizontal(pl.col(f"our_{name}", f"their_{name}").is_not_null() for name in figures)

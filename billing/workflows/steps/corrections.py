@@ -7,14 +7,15 @@ import polars as pl
 
 from billing.ledger.queries import invoice_named, stored
 from billing.receivables.advances import ADVANCES, advances_of
-from billing.settlement.corrections.causes import cause_text, changes_between
+from billing.settlement.corrections.causes import changes_between
 from billing.settlement.corrections.resettling import cancellations, differing, pieces_of, without_borders
 from billing.settlement.drafts import addressed
 from billing.settlement.holds import HOLDS
 from billing.settlement.pieces import opens_on
 from billing.settlement.settle import settle
+from billing.wording.causes import cause_message
 from billing.wording.frames import message_of
-from billing.wording.message import Message
+from billing.wording.message import Message, Text
 from billing.workflows.output.invoice_records import invoice_records
 from billing.workflows.output.run import CHANGES, Notes
 from billing.workflows.steps.drafts import Drafted, named_holds, numbered, with_replaced
@@ -212,11 +213,12 @@ def _with_changes(cancelled: Drafts, drafts: Drafts, current: Session) -> tuple[
     news = {invoice.replaces: invoice for invoice in invoice_records(drafts.only(replacing))}
     snapshots, keys, rows = dict(drafts.snapshots), {}, []
     for old in invoice_records(cancelled):
-        new, causes = news.get(old.number), ["nothing is left to bill"]
+        new = news.get(old.number)
+        causes: list[Text] = ["nothing is left to bill"]
         if new:
             changes = changes_between(old, new)
             keys[old.number] = keep(snapshots, changes)
-            causes = [*_days_changed(old, new), *map(cause_text, changes.causes)]
+            causes = [*_days_changed(old, new), *map(cause_message, changes.causes)]
         rows.append(
             (
                 old.number,

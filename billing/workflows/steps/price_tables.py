@@ -9,16 +9,16 @@ from typing import Any
 import polars as pl
 
 from billing.law.figures import DAY
-from billing.pricing.derivation import derivation_steps
 from billing.pricing.periods import agreement_in, gross_price, has_price
 from billing.settlement.settle import price_book
+from billing.wording.derivation import derivation_steps
 from billing.wording.message import Message, stored
 from billing.workflows.steps.arguments import known_contracts
 from schemas.books import Books
 from schemas.frames import figures
 from schemas.numbers import places_of, to_micro
 from schemas.period import Period
-from schemas.prices import PricePeriod
+from schemas.prices import Price, PricePeriod, TierPrice
 
 _KEYS: dict[str, Any] = {"tariff": pl.String, "component": pl.String, "up_to": pl.Int64, "from": pl.Date, "to": pl.Date}
 _PRICES = _KEYS | {
@@ -30,6 +30,8 @@ _MISSING = {name: dtype for name, dtype in _KEYS.items() if name != "up_to"} | {
 
 @dataclass
 class _Rows:
+    """The rows of both price tables. Periods that follow each other at the same price become one row."""
+
     prices: list[dict[str, Any]] = field(default_factory=list)
     missing: list[dict[str, Any]] = field(default_factory=list)
     _running: dict[tuple[Any, ...], dict[str, Any]] = field(default_factory=dict)
@@ -51,17 +53,19 @@ class _Rows:
                 "gross": to_micro(gross_price(tier.net, Decimal(rate))),
                 "provisional": period.price.provisional,
                 "decimals": max(places_of(tier.net), 2),
-                "derivation": Message("common.steps", steps=list(derivation_steps(tier.derivation))).stored
-                if tier.derivation
-                else "agreed"
-                if period.price.agreed
-                else "published",
+                "derivation": _derivation(period.price, tier).stored,
             }
             self.prices.append(self._running[key])
 
 
+def _derivation(price: Price, tier: TierPrice) -> Message:
+    if tier.derivation:
+        return Message("common.steps", steps=list(derivation_steps(tier.derivation)))
+    return Message("derivation.agreed" if price.agreed else "derivation.published")
+
+
 def price_tables(read: Books, period: Period, contract: str | None = None) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """See `Prices`."""
+    """The prices, a row for each tier and run of days at one price; and a row for each reason why one is missing."""
     book, rows = price_book(read), _Rows()
     for key, terms, first_day, last_day in _wanted(read, period, contract):
         tariff = read.tariffs[key]

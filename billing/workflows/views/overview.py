@@ -59,8 +59,9 @@ def attention(books: Folder, *, date: Day = None, db: str | None = None) -> Atte
         .group_by("period")
         .agg(invoices=pl.len())
         .sort("period"),
-        missing_readings=held.filter(pl.col.reason.is_in(_READINGS)),
-        missing_prices=missing.join(_in_use(current), on="tariff")
+        missing_readings=in_words(held.filter(pl.col.reason.is_in(_READINGS))),
+        missing_prices=in_words(missing)
+        .join(_in_use(current), on="tariff")
         .filter(pl.col.to >= pl.col.since, pl.col("from") <= pl.col.until)
         .select(missing.columns),
         held=in_words(held.filter(~pl.col.reason.is_in(_READINGS))),

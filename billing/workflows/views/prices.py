@@ -22,4 +22,4 @@ def price_history(books: Folder, period: str) -> tuple[pl.DataFrame, pl.DataFram
         orient="row",
     )
     known, missing = price_tables(read, Period.parse(period))
-    return in_words(known).join(names, on=["tariff", "component"], maintain_order="left"), missing
+    return in_words(known).join(names, on=["tariff", "component"], maintain_order="left"), in_words(missing)
