@@ -6,10 +6,11 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
 
-# Not sepaxml: it makes up the batch ids and reads the clock, and a statement is matched by our own ids.
+# Not sepaxml: it makes up the batch ids and reads the clock, and a bank statement is matched by our own ids.
 from lxml import etree
 
 from billing.exchange.spelling import romanised
+from billing.wording.message import Message
 from schemas.bank import Order, OrderKind
 from schemas.identifiers import SEPA_CHARACTERS, as_iban, is_sepa_id
 from schemas.numbers import from_cents
@@ -32,11 +33,11 @@ _SIGNS = str.maketrans({"&": "+", ";": ",", "_": "-", "`": "'", '"': "'"})
 
 def sepa_file(kind: OrderKind, supplier: Supplier, message_id: str, created: date, orders: Sequence[Order]) -> bytes:
     if not orders:
-        raise HeatbillError("A SEPA file needs at least one order. Choose a day on which something is due.")
+        raise HeatbillError(Message("sepa_file.no_orders"))
     schema, root, transaction = _LAYOUTS[kind]
     batch_head, fields_of = (_debit_head, _debit) if kind == "debit" else (_transfer_head, _transfer)
     head = {
-        "MsgId": _id(message_id, "message id"),
+        "MsgId": _id(message_id, "sepa_file.message_id_refused"),
         "CreDtTm": f"{created:%Y-%m-%d}T00:00:00",
         **_sums(orders),
         "InitgPty/Nm": _own_name(supplier),
@@ -61,13 +62,13 @@ def _batches(orders: Sequence[Order]) -> Iterator[tuple[str, list[Order]]]:
         batches[order.batch_id].append(order)
     for batch_id, batch in batches.items():
         if len({order.on for order in batch}) > 1:
-            raise HeatbillError(f"The batch {batch_id} has orders for several days. Give each day a batch of its own.")
-        yield _id(batch_id, "batch id"), batch
+            raise HeatbillError(Message("sepa_file.batch_of_several_days", batch_id=batch_id))
+        yield _id(batch_id, "sepa_file.batch_id_refused"), batch
 
 
 def _debit_head(supplier: Supplier, batch: Sequence[Order]) -> Fields:
     if not (supplier.creditor_id and is_sepa_id(supplier.creditor_id)):
-        raise HeatbillError("A direct debit needs your creditor identifier. Set creditor_id in supplier.toml.")
+        raise HeatbillError(Message("sepa_file.no_creditor_id"))
     return {
         "PmtMtd": "DD",
         **_sums(batch),
@@ -76,7 +77,7 @@ def _debit_head(supplier: Supplier, batch: Sequence[Order]) -> Fields:
         "PmtTpInf/SeqTp": "RCUR",
         "ReqdColltnDt": batch[0].on.isoformat(),
         "Cdtr/Nm": _own_name(supplier),
-        "CdtrAcct/Id/IBAN": _iban(supplier.iban, "supplier.toml"),
+        "CdtrAcct/Id/IBAN": _own_iban(supplier),
         "CdtrAgt/FinInstnId/BICFI": _own_bic(supplier),
         "ChrgBr": "SLEV",
         "CdtrSchmeId/Id/PrvtId/Othr/Id": supplier.creditor_id,
@@ -86,11 +87,11 @@ def _debit_head(supplier: Supplier, batch: Sequence[Order]) -> Fields:
 
 def _debit(order: Order) -> Fields:
     if not (order.mandate_id and order.mandate_date):
-        raise HeatbillError(f"The debit from {order.name} has no mandate. Give it a mandate_id and a mandate_date.")
+        raise HeatbillError(Message("sepa_file.no_mandate", name=order.name))
     return {
-        "PmtId/EndToEndId": _id(order.end_to_end_id, "end-to-end id"),
+        "PmtId/EndToEndId": _id(order.end_to_end_id, "sepa_file.end_to_end_id_refused"),
         "InstdAmt": _amount(order),
-        "DrctDbtTx/MndtRltdInf/MndtId": _id(order.mandate_id, "mandate id"),
+        "DrctDbtTx/MndtRltdInf/MndtId": _id(order.mandate_id, "sepa_file.mandate_id_refused"),
         "DrctDbtTx/MndtRltdInf/DtOfSgntr": order.mandate_date.isoformat(),
         "DbtrAgt/FinInstnId/Othr/Id": "NOTPROVIDED",
         **_customer("Dbtr", order),
@@ -104,7 +105,7 @@ def _transfer_head(supplier: Supplier, batch: Sequence[Order]) -> Fields:
         "PmtTpInf/SvcLvl/Cd": "SEPA",
         "ReqdExctnDt/Dt": batch[0].on.isoformat(),
         "Dbtr/Nm": _own_name(supplier),
-        "DbtrAcct/Id/IBAN": _iban(supplier.iban, "supplier.toml"),
+        "DbtrAcct/Id/IBAN": _own_iban(supplier),
         "DbtrAgt/FinInstnId/BICFI": _own_bic(supplier),
         "ChrgBr": "SLEV",
     }
@@ -113,7 +114,7 @@ def _transfer_head(supplier: Supplier, batch: Sequence[Order]) -> Fields:
 def _transfer(order: Order) -> Fields:
     # The payee's bank is optional here, and the SEPA rules allow only a BIC for it: NOTPROVIDED is for debits.
     return {
-        "PmtId/EndToEndId": _id(order.end_to_end_id, "end-to-end id"),
+        "PmtId/EndToEndId": _id(order.end_to_end_id, "sepa_file.end_to_end_id_refused"),
         "Amt/InstdAmt": _amount(order),
         **_customer("Cdtr", order),
     }
@@ -123,7 +124,7 @@ def _customer(role: str, order: Order) -> Fields:
     reference = _spelled(order.reference, _REFERENCE_LENGTH)
     return {
         f"{role}/Nm": _name(order.name, "Kunde"),
-        f"{role}Acct/Id/IBAN": _iban(order.iban, f"the contract of {order.name}"),
+        f"{role}Acct/Id/IBAN": _customer_iban(order),
     } | ({"RmtInf/Ustrd": reference} if reference else {})
 
 
@@ -148,24 +149,27 @@ def _sums(orders: Sequence[Order]) -> Fields:
 
 
 def _amount(order: Order) -> str:
-    euros = str(from_cents(order.amount))
     if not 0 < order.amount <= _MOST_CENTS:
-        raise HeatbillError(f"SEPA takes 0.01 to 999999999.99 euros, not {euros}. Check the account of {order.name}.")
-    return euros
+        raise HeatbillError(Message("sepa_file.amount_out_of_range", amount=order.amount, name=order.name))
+    return str(from_cents(order.amount))
 
 
-def _id(text: str, noun: str) -> str:
+def _id(text: str, refusal: str) -> str:
+    """The text, if banks take it as an id. `refusal` is the code of the message if they do not."""
     if not is_sepa_id(text):
-        raise HeatbillError(
-            f"Banks refuse the {noun} '{text}'. Use up to 35 of A-Z a-z 0-9 / - ? : ( ) . , ' + and space, "
-            "with no slash at either end or beside another."
-        )
+        raise HeatbillError(Message(refusal, id=text))
     return text
 
 
-def _iban(text: str, place: str) -> str:
-    if not (iban := as_iban(text)):
-        raise HeatbillError(f"'{text}' is no IBAN. Correct it in {place}.")
+def _customer_iban(order: Order) -> str:
+    if not (iban := as_iban(order.iban)):
+        raise HeatbillError(Message("sepa_file.bad_customer_iban", iban=order.iban, name=order.name))
+    return iban
+
+
+def _own_iban(supplier: Supplier) -> str:
+    if not (iban := as_iban(supplier.iban)):
+        raise HeatbillError(Message("sepa_file.bad_supplier_iban", iban=supplier.iban))
     return iban
 
 
@@ -176,7 +180,7 @@ def _own_bic(supplier: Supplier) -> str:
     if not bic and (iban := IBAN(supplier.iban, allow_invalid=True)).is_valid:
         bic = iban.bic
     if not (bic and _BIC.fullmatch(bic)):
-        raise HeatbillError("A SEPA file needs your bank's BIC, of 8 or 11 characters. Set bic in supplier.toml.")
+        raise HeatbillError(Message("sepa_file.no_bic"))
     return str(bic)
 
 
@@ -185,7 +189,7 @@ def _own_name(supplier: Supplier) -> str:
 
 
 def _name(text: str, otherwise: str) -> str:
-    """Of a name in another script nothing is left, and a bank refuses a whole file for one empty name."""
+    """A name in SEPA's letters, or `otherwise` if none is left: a bank refuses a whole file for one empty name."""
     name = _spelled(text, _NAME_LENGTH)
     return name if any(map(str.isalnum, name)) else otherwise
 

@@ -35,7 +35,7 @@ def test_a_batch_that_does_not_add_up_is_kept_whole(tmp_path):
     file = read(tmp_path, camt([replace(BATCH, amount=45001)]))
     [whole], [problem] = entries(file), file.problems
     assert (whole.amount, whole.counterparty, whole.end_to_end_id, whole.batch_id) == (45001, "", "", "B-1")
-    assert (problem.severity, "450.00 EUR" in problem.message) == ("warning", True)
+    assert (problem.severity, "450.00 EUR" in str(problem.message)) == ("warning", True)
 
 
 def test_the_only_part_given_of_a_larger_batch_does_not_get_it_all(tmp_path):

@@ -74,7 +74,7 @@ def test_a_day_without_entries(tmp_path, build):
 def test_a_wrong_closing_balance_is_an_error_with_the_figures(tmp_path, build):
     [problem] = read(tmp_path, build([PAID], opening=-1000, closing=14001)).problems
     assert problem.severity == "error"
-    assert all(f"{figure} EUR" in problem.message for figure in ("-10.00", "150.00", "140.00", "140.01", "0.01"))
+    assert all(f"{figure} EUR" in str(problem.message) for figure in ("-10.00", "150.00", "140.00", "140.01", "0.01"))
 
 
 @pytest.mark.parametrize("build", [camt, mt940])

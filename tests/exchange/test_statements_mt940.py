@@ -72,7 +72,7 @@ def test_statements_follow_on_from_each_other(tmp_path):
     first = mt940([PAID])
     file = read(tmp_path, first + mt940([PAID], opening=15000))
     assert (amounts(file), file.problems) == ([15000, 15000], ())
-    assert "missing" in read(tmp_path, first + mt940([PAID], opening=1)).problems[0].remedy
+    assert "missing" in str(read(tmp_path, first + mt940([PAID], opening=1)).problems[0].remedy)
 
 
 def test_a_statement_pasted_twice_counts_once(tmp_path):

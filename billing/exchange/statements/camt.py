@@ -9,20 +9,21 @@ from lxml import etree
 from billing.books.limits import broken
 from billing.exchange.statements.camt_entries import Part, is_booked, read_entry, read_part
 from billing.exchange.statements.camt_fields import Fields
-from billing.exchange.statements.checks import Statement, bank_file, note
+from billing.exchange.statements.checks import BankStatement, add_fault, bank_file
 from billing.exchange.statements.values import EXPORT, FETCH_AGAIN, Money, UnreadableError, own_account
+from billing.wording.message import Message
 from schemas.bank import BankFile
 from schemas.problems import BrokenBooksError, Problem
 
 _MESSAGES = {b"AcctRpt": "camt.052", b"Stmt": "camt.053", b"DbtCdtNtfctn": "camt.054"}
 _STATEMENTS = ("Rpt", "Stmt", "Ntfctn")
-_NO_DOCTYPE = "It has a DOCTYPE, which no bank statement has."
+_NO_DOCTYPE = Message("camt.doctype")
 
 
 def read_camt(name: str, stream: IO[bytes], head: bytes) -> BankFile:
     message = re.search(rb"[<:]BkToCstmr(AcctRpt|Stmt|DbtCdtNtfctn)", head)
     if not message:
-        raise broken(name, "It is XML or HTML, but not camt.052, camt.053 or camt.054.", EXPORT)
+        raise broken(name, Message("camt.other_xml"), EXPORT)
     if b"<!DOCTYPE" in head[: message.start()]:
         raise broken(name, _NO_DOCTYPE, FETCH_AGAIN)
     reader = _Reader(name, _MESSAGES[message[1]])
@@ -30,12 +31,12 @@ def read_camt(name: str, stream: IO[bytes], head: bytes) -> BankFile:
         for tag, element in _elements(name, stream):
             reader.take(tag, element)
     except etree.XMLSyntaxError as error:
-        fault = f"The XML is damaged or cut off: {error.msg}."
+        fault = Message("camt.damaged", why=error.msg)
         raise broken(name, fault, FETCH_AGAIN, row=error.lineno or None) from None
     if reader.faults:
         raise BrokenBooksError(reader.faults)
     if not reader.statements or reader.current.transactions:
-        raise broken(name, "It has no statement, or entries outside of one.", FETCH_AGAIN)
+        raise broken(name, Message("camt.no_statement"), FETCH_AGAIN)
     return bank_file(name, reader.format, reader.statements, reader.warnings)
 
 
@@ -64,7 +65,7 @@ class _Reader:
     def __init__(self, name: str, format: str) -> None:
         self.name = name
         self.format = format
-        self.statements: list[Statement] = []
+        self.statements: list[BankStatement] = []
         self.faults: list[Problem] = []
         self.warnings: list[Problem] = []
         self.entries = 0
@@ -74,7 +75,7 @@ class _Reader:
         self._begin()
 
     def _begin(self) -> None:
-        self.current = Statement(f"Statement {len(self.statements) + 1}", final=self.format == "camt.053")
+        self.current = BankStatement(len(self.statements) + 1, final=self.format == "camt.053")
         self.owner = self.currency = ""
         self.balances: dict[str, list[Money]] = {}
 
@@ -88,17 +89,17 @@ class _Reader:
             elif tag == "NtryDtls":
                 self.batch_id = ""
             elif tag == "Ntry":
-                self._entry(Fields(element), element.sourceline)
+                self._entry(element)
             elif tag == "Bal":
-                self._balance(Fields(element))
+                self._balance(Fields(element, self.current.label))
             elif tag == "Acct":
                 self._account(element)
             else:
                 self._end(element.sourceline)
         except UnreadableError as error:
-            places = {"Ntry": f"Entry {self.entries}", "TxDtls": f"Entry {self.entries + 1}"}
-            message = f"{places.get(tag, self.current.label)}: {error}"
-            note(self.faults, Problem("fatal", message, error.remedy, self.name, element.sourceline, error.column))
+            add_fault(
+                self.faults, Problem("fatal", error.message, FETCH_AGAIN, self.name, element.sourceline, error.column)
+            )
 
     def _account(self, element: etree._Element) -> None:
         parent = element.getparent()
@@ -112,8 +113,9 @@ class _Reader:
         if code in ("OPBD", "PRCD", "CLBD", "ITBD"):
             self.balances.setdefault(code, []).append(fields.signed(self.currency))
 
-    def _entry(self, fields: Fields, row: int | None) -> None:
+    def _entry(self, element: etree._Element) -> None:
         self.entries += 1
+        fields = Fields(element, Message("camt.entry", number=self.entries))
         parts, batches, self.parts, self.batches = self.parts, self.batches, [], []
         if not is_booked(fields, self.current.final):
             return
@@ -122,9 +124,8 @@ class _Reader:
         transactions, warning = read_entry(fields, total, parts, batches, source, self.current.account, self.owner)
         self.current.transactions += transactions
         if warning:
-            message = f"Entry {self.entries} is kept whole: {warning}"
-            remedy = "Ask the bank for the batch's details."
-            self.warnings.append(Problem("warning", message, remedy, self.name, row))
+            remedy = Message("camt.ask_for_details")
+            self.warnings.append(Problem("warning", warning, remedy, self.name, element.sourceline))
 
     def _end(self, row: int | None) -> None:
         statement = self.current

@@ -8,7 +8,8 @@ from zoneinfo import ZoneInfo
 
 from billing.exchange.statements.camt_fields import SIGNS, Fields
 from billing.exchange.statements.remittance import RETURN_CODES, Remittance, given, read_remittance, tidy, unwrapped
-from billing.exchange.statements.values import Money, UnreadableError, shown
+from billing.exchange.statements.values import Money, UnreadableError, excerpt
+from billing.wording.message import Message
 from schemas.bank import Transaction
 from schemas.identifiers import as_iban
 from schemas.model import EARLIEST_DAY
@@ -46,12 +47,12 @@ def is_booked(entry: Fields, final: bool) -> bool:
         return False
     if status == "BOOK" or (final and not status):
         return True
-    raise UnreadableError(f"The status {shown(status)} does not say whether it is booked.", "Sts")
+    raise UnreadableError(Message("camt.unknown_status", place=entry.place, text=excerpt(status)), "Sts")
 
 
 def read_part(fields: Fields, batch_id: str) -> Part:
-    told = read_remittance(unwrapped(fields.texts("RmtInf/Ustrd"), 140))
-    text = " ".join([told.text, *(text for path in _STRUCTURED for text in fields.texts(path))])
+    remittance = read_remittance(unwrapped(fields.texts("RmtInf/Ustrd"), 140))
+    text = " ".join([remittance.text, *(text for path in _STRUCTURED for text in fields.texts(path))])
     return Part(
         amounts=tuple(amount for path in _AMOUNTS for amount in fields.amounts(path)),
         sign=SIGNS.get(fields.text("CdtDbtInd")),
@@ -64,11 +65,11 @@ def read_part(fields: Fields, batch_id: str) -> Part:
         debtor=_party(fields, "Dbtr"),
         creditor=_party(fields, "Cdtr"),
         remittance=replace(
-            told,
+            remittance,
             text=tidy(text) or tidy(fields.text("AddtlTxInf")),
-            end_to_end_id=given(fields.text("Refs/EndToEndId")) or told.end_to_end_id,
-            mandate_id=given(fields.text("Refs/MndtId")) or told.mandate_id,
-            batch_id=given(fields.text("Refs/PmtInfId")) or given(batch_id) or told.batch_id,
+            end_to_end_id=given(fields.text("Refs/EndToEndId")) or remittance.end_to_end_id,
+            mandate_id=given(fields.text("Refs/MndtId")) or remittance.mandate_id,
+            batch_id=given(fields.text("Refs/PmtInfId")) or given(batch_id) or remittance.batch_id,
         ),
         bank_id=given(fields.text("Refs/AcctSvcrRef")),
         returned=_is_return(fields),
@@ -92,8 +93,8 @@ def _is_return(fields: Fields) -> bool:
 
 def read_entry(
     entry: Fields, total: Money, parts: list[Part], batches: list[Fields], source: str, account: str, owner: str
-) -> tuple[list[Transaction], str]:
-    """The transactions, and the reason if a batch could not be split."""
+) -> tuple[list[Transaction], Message | None]:
+    """An entry's transactions, and a warning if it is a batch that could not be split."""
     batch_ids = {given(batch.text("PmtInfId")) for batch in batches} - {""}
     batch_ids = batch_ids or {part.remittance.batch_id for part in parts}
     # An entry spells amounts, charges and codes as a part does.
@@ -110,21 +111,25 @@ def read_entry(
     )
     own = Party(tidy(owner), account)
     if not parts:
-        return [_detailed(whole, itself, own)], ""
+        return [_detailed(whole, itself, own)], None
     amounts = _amounts(parts, total, with_charges=False)
     announced = any(batch.text("NbOfTxs").lstrip("0") not in ("", "1") for batch in batches)
     # The only part given of a larger batch must not be credited with all of it.
     if len(parts) == 1 and not (announced and amounts and amounts != [total.cents]):
         [part] = parts
         part = replace(part, instructed=part.instructed or itself.instructed, charges=part.charges or itself.charges)
-        return [_detailed(replace(whole, bank_id=whole.bank_id or part.bank_id), part, own)], ""
+        return [_detailed(replace(whole, bank_id=whole.bank_id or part.bank_id), part, own)], None
     if amounts is None:
-        return [whole], f"not each of its {len(parts)} parts has an amount in {total.currency}."
+        return [whole], Message(
+            "camt.part_without_amount", place=entry.place, parts=len(parts), currency=total.currency
+        )
     if sum(amounts) != total.cents:
         stated = Money(sum(amounts), total.currency)
         amounts = _amounts(parts, total, with_charges=True)
         if amounts is None or sum(amounts) != total.cents:
-            return [whole], f"it is {total}, but its parts add up to {stated}."
+            return [whole], Message(
+                "camt.parts_do_not_add_up", place=entry.place, total=total.message, parts=stated.message
+            )
     distinct = len({part.bank_id for part in parts} - {""}) == len(parts)
     transactions = []
     for at, (part, amount) in enumerate(zip(parts, amounts, strict=True), 1):
@@ -132,7 +137,7 @@ def read_entry(
         bank_id = f"{whole.bank_id}/{own_id or at}" if whole.bank_id else own_id
         piece = replace(whole, amount=amount, source=f"{source}, part {at}", bank_id=bank_id)
         transactions.append(_detailed(piece, part, own))
-    return transactions, ""
+    return transactions, None
 
 
 def _day(entry: Fields) -> date:
@@ -144,7 +149,7 @@ def _day(entry: Fields) -> date:
             day = date.fromisoformat(text[:10])
         if day >= EARLIEST_DAY:
             return day
-    raise UnreadableError(f"{shown(text)} is not a booking day, like 2024-03-31.", "BookgDt")
+    raise UnreadableError(Message("camt.bad_day", place=entry.place, text=excerpt(text)), "BookgDt")
 
 
 def _in(currency: str, amounts: tuple[Money, ...]) -> list[int]:
@@ -152,7 +157,7 @@ def _in(currency: str, amounts: tuple[Money, ...]) -> list[int]:
 
 
 def _amounts(parts: list[Part], total: Money, *, with_charges: bool) -> list[int] | None:
-    """Some banks state a part's amount before the charges that the entry includes."""
+    """Each part's signed amount, if all have one. Some banks state it before the charges that the entry includes."""
     amounts = []
     for part in parts:
         if not (stated := _in(total.currency, part.amounts)):
@@ -163,22 +168,22 @@ def _amounts(parts: list[Part], total: Money, *, with_charges: bool) -> list[int
 
 
 def _detailed(base: Transaction, part: Part, own: Party) -> Transaction:
-    told = part.remittance
+    remittance = part.remittance
     returned = base.returned or part.returned
     other = _other_side(part, (base.amount >= 0) != returned, own)
     original = fee = None
     if returned:
         charges = _in(base.currency, part.charges)
-        original = next(iter(_in(base.currency, part.instructed)), told.original)
-        fee = sum(charges) if charges else told.fee
+        original = next(iter(_in(base.currency, part.instructed)), remittance.original)
+        fee = sum(charges) if charges else remittance.fee
     return replace(
         base,
         counterparty=other.name,
         iban=other.iban,
-        reference=told.text or base.reference,
-        end_to_end_id=told.end_to_end_id,
-        mandate_id=told.mandate_id,
-        batch_id=told.batch_id or base.batch_id,
+        reference=remittance.text or base.reference,
+        end_to_end_id=remittance.end_to_end_id,
+        mandate_id=remittance.mandate_id,
+        batch_id=remittance.batch_id or base.batch_id,
         returned=returned,
         original=original,
         fee=fee,
@@ -186,7 +191,7 @@ def _detailed(base: Transaction, part: Part, own: Party) -> Transaction:
 
 
 def _other_side(part: Part, is_debtor: bool, own: Party) -> Party:
-    """A return keeps the roles of what it takes back. Not every bank holds to that, so the own account decides."""
+    """The counterparty. Not every bank keeps a return's original roles, so the supplier's own account decides."""
     likely, unlikely = (part.debtor, part.creditor) if is_debtor else (part.creditor, part.debtor)
 
     def is_own(party: Party) -> bool:

@@ -2,13 +2,17 @@
 
 from lxml import etree
 
-from billing.exchange.statements.values import Money, UnreadableError, cents, shown
+from billing.exchange.statements.values import Money, UnreadableError, cents, excerpt
+from billing.wording.message import Message, Text
 
 SIGNS = {"CRDT": 1, "DBIT": -1}
 
 
 class Fields:
-    def __init__(self, element: etree._Element) -> None:
+    """An element's values. `place` is how a message names the entry or the statement that it belongs to."""
+
+    def __init__(self, element: etree._Element, place: Text = "") -> None:
+        self.place = place
         self._values: dict[str, list[tuple[str, str]]] = {}
         self._walk(element, "")
 
@@ -25,7 +29,7 @@ class Fields:
         return [text for text, _ in self._values.get(path, ())]
 
     def text(self, *paths: str) -> str:
-        """Of the first path that is there."""
+        """The text at the first of the paths that is there."""
         for path in paths:
             if path in self._values:
                 return self._values[path][0][0].strip()
@@ -35,7 +39,7 @@ class Fields:
         return any(path.startswith(start) for path in self._values)
 
     def amounts(self, path: str) -> list[Money]:
-        """Those that are whole cents. An amount in another currency may rightly have more decimals."""
+        """The amounts at a path that are whole cents. One in another currency may rightly have more decimals."""
         found = ((_cents(text), currency) for text, currency in self._values.get(path, ()))
         return [Money(amount, currency.strip().upper()) for amount, currency in found if amount is not None]
 
@@ -43,11 +47,11 @@ class Fields:
         """The element's own amount, with the account's currency if it states none."""
         amounts, side = self.amounts("Amt"), self.text("CdtDbtInd")
         if len(amounts) != 1:
-            raise UnreadableError(f"{shown(self.text('Amt'))} is not one amount in whole cents, like 12.50.", "Amt")
+            raise UnreadableError(Message("camt.bad_amount", place=self.place, text=excerpt(self.text("Amt"))), "Amt")
         if side not in SIGNS:
-            raise UnreadableError(f"{shown(side)} is neither CRDT nor DBIT.", "CdtDbtInd")
+            raise UnreadableError(Message("camt.bad_sign", place=self.place, text=excerpt(side)), "CdtDbtInd")
         if not (currency := amounts[0].currency or currency):
-            raise UnreadableError("The amount has no currency.", "Amt")
+            raise UnreadableError(Message("camt.no_currency", place=self.place), "Amt")
         return Money(amounts[0].cents * SIGNS[side], currency)
 
 

@@ -6,57 +6,74 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 
 from billing.exchange.statements.values import FETCH_AGAIN, Money
+from billing.wording.message import Message
 from schemas.bank import BankFile, Transaction
 from schemas.problems import BrokenBooksError, Problem
 
 MOST_PROBLEMS = 20
-UNFILTERED = "Export the whole period again, without a filter, and do not edit the file."
+UNFILTERED = Message("bank_statement.export_unfiltered")
 
 
 @dataclass
-class Statement:
-    label: str
-    """How a message names it, like "Statement 2"."""
+class BankStatement:
+    """One account's entries between two balances, as a file gives them."""
+
+    number: int | None
+    """Its turn in the file. A CSV export has none."""
     row: int | None = None
     account: str = ""
     opening: Money | None = None
     closing: Money | None = None
     final: bool = False
-    """A statement of account, which has both balances and follows on from the last; not a report or an export."""
+    """Whether it must have both balances and follow on from the last, unlike an intraday report or an export."""
     transactions: list[Transaction] = field(default_factory=list)
 
+    @property
+    def label(self) -> Message:
+        """How a message names the statement, at the start of a sentence."""
+        if self.number is None:
+            return Message("bank_statement.unnumbered")
+        return Message("bank_statement.numbered", number=self.number)
 
-def note(problems: list[Problem], problem: Problem) -> None:
-    """Gives up on a file that is wrong throughout."""
+
+def add_fault(problems: list[Problem], problem: Problem) -> None:
+    """Add a fault to those of a file, and give up on a file that is wrong throughout."""
     problems.append(problem)
     if len(problems) >= MOST_PROBLEMS:
         raise BrokenBooksError(problems)
 
 
-def bank_file(name: str, format: str, statements: Iterable[Statement], found: Iterable[Problem] = ()) -> BankFile:
+def bank_file(name: str, format: str, statements: Iterable[BankStatement], found: Iterable[Problem] = ()) -> BankFile:
     problems = list(found)
     transactions: list[tuple[str, Transaction]] = []
-    seen: dict[object, list[Statement]] = {}
+    seen: dict[object, list[BankStatement]] = {}
     last: dict[tuple[str, str], Money] = {}
     for statement in statements:
         if original := _copied(statement, seen):
-            message = f"{statement.label} repeats {original.label.lower()}, and is read only once."
+            message = Message("bank_statement.repeated", number=statement.number, original=original.number)
             problems.append(Problem("warning", message, "", name, statement.row))
             continue
         problems += _balance(name, statement)
         if statement.final and statement.opening and statement.closing:
             key = statement.account, statement.opening.currency
             if last.get(key, statement.opening) != statement.opening:
-                message = f"{statement.label} opens with {statement.opening}, but the one before ends with {last[key]}."
-                problems.append(Problem("warning", message, "See whether a statement is missing.", name, statement.row))
+                message = Message(
+                    "bank_statement.gap",
+                    statement=statement.label,
+                    opening=statement.opening.message,
+                    before=last[key].message,
+                )
+                problems.append(
+                    Problem("warning", message, Message("bank_statement.look_for_missing"), name, statement.row)
+                )
             last[key] = statement.closing
         repeated = {id_ for id_, count in Counter(t.bank_id for t in statement.transactions).items() if count > 1}
         transactions += [(statement.account, _without_id(t, t.bank_id in repeated)) for t in statement.transactions]
     return BankFile(name, format, _with_unique_ids(transactions), tuple(problems))
 
 
-def _copied(statement: Statement, seen: dict[object, list[Statement]]) -> Statement | None:
-    """The earlier statement with the same balances and entries. Left in, its entries would pass for twins."""
+def _copied(statement: BankStatement, seen: dict[object, list[BankStatement]]) -> BankStatement | None:
+    """The earlier statement with the same balances and entries. Left in, a copy would pass for further payments."""
     if not (statement.final and statement.opening and statement.closing and statement.transactions):
         return None
     entries = tuple((t.date, t.amount, t.iban, t.reference, t.end_to_end_id, t.bank_id) for t in statement.transactions)
@@ -70,7 +87,7 @@ def _without_id(transaction: Transaction, drop: bool) -> Transaction:
 
 
 def _with_unique_ids(transactions: list[tuple[str, Transaction]]) -> tuple[tuple[str, Transaction], ...]:
-    """Some banks give unlike entries the same reference. Taken for an id, it would hide a payment."""
+    """The transactions without any `bank_id` that unlike entries share. Taken for an id, it would hide a payment."""
     first: dict[tuple[str, str], tuple[date, int]] = {}
     shared = {
         (account, t.bank_id)
@@ -80,9 +97,11 @@ def _with_unique_ids(transactions: list[tuple[str, Transaction]]) -> tuple[tuple
     return tuple((account, _without_id(t, (account, t.bank_id) in shared)) for account, t in transactions)
 
 
-def _balance(name: str, statement: Statement) -> Iterator[Problem]:
-    def warning(message: str) -> Problem:
-        return Problem("warning", f"{statement.label} {message}", "", name, statement.row)
+def _balance(name: str, statement: BankStatement) -> Iterator[Problem]:
+    """What is wrong with a statement's balances, or keeps them from being checked."""
+
+    def warning(message: Message) -> Problem:
+        return Problem("warning", message, "", name, statement.row)
 
     opening, closing = statement.opening, statement.closing
     currencies = {transaction.currency for transaction in statement.transactions}
@@ -90,20 +109,30 @@ def _balance(name: str, statement: Statement) -> Iterator[Problem]:
         currencies |= {opening.currency, closing.currency}
         if len(currencies) > 1:
             yield warning(
-                f"cannot be checked: it opens with {opening}, closes with {closing}, "
-                f"and has amounts in {' and '.join(sorted(currencies))}."
+                Message(
+                    "bank_statement.several_currencies",
+                    statement=statement.label,
+                    opening=opening.message,
+                    closing=closing.message,
+                    currencies=sorted(currencies),
+                )
             )
             return
         total = Money(sum(transaction.amount for transaction in statement.transactions), opening.currency)
         expected = Money(opening.cents + total.cents, opening.currency)
         if expected != closing:
-            message = (
-                f"{statement.label} does not add up: the opening balance of {opening} and entries of {total} "
-                f"give {expected}, but the closing balance is {closing}, "
-                f"a difference of {Money(closing.cents - expected.cents, closing.currency)}."
+            message = Message(
+                "bank_statement.does_not_add_up",
+                statement=statement.label,
+                opening=opening.message,
+                entries=total.message,
+                expected=expected.message,
+                closing=closing.message,
+                difference=Money(closing.cents - expected.cents, closing.currency).message,
             )
             yield Problem("error", message, FETCH_AGAIN if statement.final else UNFILTERED, name, statement.row)
     elif statement.final:
-        yield warning(f"cannot be checked: it has no {'closing' if opening else 'opening'} balance.")
+        code = "bank_statement.no_closing_balance" if opening else "bank_statement.no_opening_balance"
+        yield warning(Message(code, statement=statement.label))
     if foreign := sorted(currencies - {"EUR"}):
-        yield warning(f"has amounts in {' and '.join(foreign)}, which are not euros.")
+        yield warning(Message("bank_statement.foreign_currency", statement=statement.label, currencies=foreign))

@@ -8,11 +8,14 @@ from billing.exchange.statements.checks import UNFILTERED
 from billing.exchange.statements.csv_entries import SIDES
 from billing.exchange.statements.csv_tables import Row
 from billing.exchange.statements.values import Money, currency_code, money
+from billing.wording.message import Message
 from schemas.problems import Problem
 
 
 @dataclass(frozen=True, slots=True)
-class Step:
+class RunningBalance:
+    """An entry's amount, and the running balance beside it if the row states one."""
+
     row: int
     amount: int
     balance: int | None
@@ -30,44 +33,46 @@ def stated_balance(row: Row, mark: str) -> Money | None:
     return Money(-abs(last.cents) if debit else last.cents, last.currency or next(codes, ""))
 
 
-def running_balance(name: str, column: str, steps: list[Step]) -> Problem | None:
-    if len({step.currency for step in steps}) > 1:
-        return Problem(
-            "warning", "The balances cannot be checked: the rows differ in currency.", "", name, None, column
-        )
-    gaps = min(_gaps(steps), _gaps(steps[::-1]), key=len)
-    if not gaps or _chain(steps):
+def running_balance_fault(name: str, column: str, running: list[RunningBalance]) -> Problem | None:
+    """What is wrong with a column of running balances, whether the newest row is first or last."""
+    if len({each.currency for each in running}) > 1:
+        return Problem("warning", Message("bank_csv.balances_in_several_currencies"), "", name, None, column)
+    gaps = min(_gaps(running), _gaps(running[::-1]), key=len)
+    if not gaps or _chain(running):
         return None
     before, after = min(gaps, key=lambda gap: gap[1].row)
     assert before.balance is not None
     assert after.balance is not None
     start, amount, expected, stated = (
-        Money(cents, after.currency)
+        Money(cents, after.currency).message
         for cents in (before.balance, after.amount, before.balance + after.amount, after.balance)
     )
-    message = (
-        f"The balance does not add up: {start} in row {before.row} and entries of {amount} give {expected}, "
-        f"but it is {stated}."
+    message = Message(
+        "bank_csv.balance_does_not_add_up",
+        start=start,
+        row=before.row,
+        entries=amount,
+        expected=expected,
+        stated=stated,
+        count=len(gaps),
     )
-    if len(gaps) > 1:
-        message += f" {len(gaps)} rows do not add up in all."
     return Problem("error", message, UNFILTERED, name, after.row, column)
 
 
-def _gaps(steps: list[Step]) -> list[tuple[Step, Step]]:
-    """Oldest first. Some banks state a balance only on a day's last row."""
+def _gaps(running: list[RunningBalance]) -> list[tuple[RunningBalance, RunningBalance]]:
+    """Neighbouring balances that do not add up, if the oldest row is first. Some banks state only one a day."""
     stated, carried = [], 0
-    for step in steps:
-        carried += step.amount
-        if step.balance is not None:
-            stated.append(Step(step.row, carried, step.balance, step.currency))
+    for each in running:
+        carried += each.amount
+        if each.balance is not None:
+            stated.append(RunningBalance(each.row, carried, each.balance, each.currency))
             carried = 0
     return [(one, two) for one, two in pairwise(stated) if (one.balance or 0) + two.amount != two.balance]
 
 
-def _chain(steps: list[Step]) -> bool:
+def _chain(running: list[RunningBalance]) -> bool:
     """Whether each row but one begins where another ends, as when a day's rows are sorted apart from the days."""
-    if any(step.balance is None for step in steps):
+    if any(each.balance is None for each in running):
         return False
-    begins = Counter((step.balance or 0) - step.amount for step in steps)
-    return (begins - Counter(step.balance or 0 for step in steps)).total() <= 1
+    begins = Counter((each.balance or 0) - each.amount for each in running)
+    return (begins - Counter(each.balance or 0 for each in running)).total() <= 1

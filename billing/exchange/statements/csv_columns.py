@@ -53,7 +53,7 @@ class Columns:
     titles: list[str]
     places: dict[str, int]
     currencies: dict[str, str]
-    """By role, where the title names one."""
+    """The currency of each role whose title names one."""
     text_lines: tuple[int, ...]
 
     def cell(self, cells: list[str], role: str) -> str:
@@ -67,7 +67,7 @@ class Columns:
 
 @lru_cache(maxsize=1024)
 def _meaning(title: str) -> tuple[str, int, str]:
-    """Role, rank and currency."""
+    """A title's role, its rank among the titles of that role, and the currency that it names."""
     if found := _ROLES.get(folded(title)):
         symbol = re.search("[€$£]", title)
         return *found, currency_code(symbol[0]) if symbol else ""
@@ -78,7 +78,7 @@ def _meaning(title: str) -> tuple[str, int, str]:
 
 
 def find_columns(titles: list[str]) -> Columns | None:
-    """None unless the row names a day and an amount."""
+    """The columns that a row of titles gives, or None unless it names a day and an amount."""
     meanings = [_meaning(title[:_LONGEST_TITLE]) for title in titles]
     places: dict[str, int] = {}
     for at, (role, rank, _) in enumerate(meanings):

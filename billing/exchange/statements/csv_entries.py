@@ -8,7 +8,8 @@ from billing.books.dates import TIME_OF_DAY, Order, orders_of, read_date
 from billing.books.vocabulary import folded
 from billing.exchange.statements.csv_tables import Row, Table
 from billing.exchange.statements.remittance import given, names_return, read_remittance, tidy, unwrapped
-from billing.exchange.statements.values import CURRENCY, Money, UnreadableError, currency_code, money, shown
+from billing.exchange.statements.values import CURRENCY, Money, UnreadableError, currency_code, excerpt, money
+from billing.wording.message import Message
 from schemas.bank import Transaction
 from schemas.identifiers import as_iban
 from schemas.model import EARLIEST_DAY
@@ -39,7 +40,7 @@ class Entries:
         self._debit_signs = {debit.cents > 0 for debit in debits if debit and debit.cents}
 
     def _side_by_values(self, rows: list[Row]) -> int | None:
-        """The column of S and H often has no title. Looser words count only where no amount has a sign."""
+        """Find the column of S and H, which often has no title. Looser words count only where no amount has a sign."""
         amounts = (money(self.columns.cell(row.cells, "amount"), self.mark) for row in rows)
         words = SIDES if any(amount and amount.cents < 0 for amount in amounts) else SIDES | _DIRECTIONS
         taken = set(self.columns.places.values())
@@ -53,7 +54,7 @@ class Entries:
         if any(map(_NOT_BOOKED.search, said.values())) or folded(self.columns.cell(cells, "kind")) == "vorgemerkt":
             return False
         if not _BOOKED.fullmatch(said["status"]):
-            raise self._fault(cells, "status", "does not say whether the row is booked.")
+            raise self._fault(cells, "status", "bank_csv.unknown_status")
         return True
 
     def read(self, cells: list[str], source: str) -> Transaction:
@@ -62,15 +63,15 @@ class Entries:
         day, amount = self._day(cells), self._amount(cells)
         lines = columns.cell(cells, "text").splitlines() + [cells[at] for at in columns.text_lines if at < len(cells)]
         booking_text = columns.cell(cells, "booking_text")
-        told, more = read_remittance(unwrapped(lines, 27)), read_remittance(booking_text)
+        remittance, more = read_remittance(unwrapped(lines, 27)), read_remittance(booking_text)
         kind = columns.cell(cells, "kind")
         original, fee = self.optional(cells, "original"), self.optional(cells, "fee")
         # The text of a payment that goes out is not a customer's.
-        opening_words = " ".join((told.text or more.text).split()[:2]) if amount.cents < 0 else ""
+        opening_words = " ".join((remittance.text or more.text).split()[:2]) if amount.cents < 0 else ""
         returned = (
             names_return(kind)
             or bool(_RETURN_TEXT.match(opening_words) and names_return(f"{kind} {opening_words}"))
-            or (amount.cents < 0 and bool(original or (told.original and told.end_to_end_id)))
+            or (amount.cents < 0 and bool(original or (remittance.original and remittance.end_to_end_id)))
         )
         side, other = ("payer", "payee") if amount.cents >= 0 else ("payee", "payer")
         party = columns.cell(cells, "party") or columns.cell(cells, side if side in columns.places else other)
@@ -79,23 +80,25 @@ class Entries:
             amount=amount.cents,
             currency=amount.currency,
             source=source,
-            counterparty=tidy(party) or told.name or more.name,
-            iban=as_iban(columns.cell(cells, "iban")) or told.iban or more.iban,
-            reference=told.text or more.text,
-            end_to_end_id=told.end_to_end_id or given(columns.cell(cells, "end_to_end_id")) or more.end_to_end_id,
-            mandate_id=given(columns.cell(cells, "mandate_id")) or told.mandate_id or more.mandate_id,
-            batch_id=given(columns.cell(cells, "batch_id")) or told.batch_id or more.batch_id,
+            counterparty=tidy(party) or remittance.name or more.name,
+            iban=as_iban(columns.cell(cells, "iban")) or remittance.iban or more.iban,
+            reference=remittance.text or more.text,
+            end_to_end_id=remittance.end_to_end_id or given(columns.cell(cells, "end_to_end_id")) or more.end_to_end_id,
+            mandate_id=given(columns.cell(cells, "mandate_id")) or remittance.mandate_id or more.mandate_id,
+            batch_id=given(columns.cell(cells, "batch_id")) or remittance.batch_id or more.batch_id,
             returned=returned,
-            original=_stated(original, told.original, more.original) if returned else None,
-            fee=_stated(fee, told.fee, more.fee) if returned else None,
+            original=_stated(original, remittance.original, more.original) if returned else None,
+            fee=_stated(fee, remittance.fee, more.fee) if returned else None,
         )
 
     def optional(self, cells: list[str], role: str) -> int | None:
         found = self._money(cells, role)
         return found.cents if found else None
 
-    def _fault(self, cells: list[str], role: str, complaint: str) -> UnreadableError:
-        return UnreadableError(f"{shown(self.columns.cell(cells, role))} {complaint}", self.columns.title(role))
+    def _fault(self, cells: list[str], role: str, code: str, **values: object) -> UnreadableError:
+        """The error for one cell of a row. Its message quotes the cell as `text`."""
+        message = Message(code, text=excerpt(self.columns.cell(cells, role)), **values)
+        return UnreadableError(message, self.columns.title(role))
 
     def _check_width(self, cells: list[str]) -> None:
         titles, places = self.columns.titles, self.columns.places
@@ -103,14 +106,14 @@ class Entries:
         needed = max(places.get(role, 0) + (2 if role in _AMOUNTS else 1) for role in (*_AMOUNTS, "currency"))
         width = max(len(titles), (self._side or 0) + 1)
         if any(cells[width:]) or len(cells) < min(needed, max(at for at, title in enumerate(titles, 1) if title)):
-            raise UnreadableError(f"The row has {len(cells)} cells, but there are {len(titles)} titles.")
+            raise UnreadableError(Message("bank_csv.wrong_width", cells=len(cells), titles=len(titles)))
 
     def _day(self, cells: list[str]) -> date:
         text = self.columns.cell(cells, "date")
         if text not in self._days:
             self._days[text] = read_date(re.sub(TIME_OF_DAY, "", text), self._order) if len(text) < 50 else None
         if (day := self._days[text]) is None or day < EARLIEST_DAY:
-            raise self._fault(cells, "date", "is not a day, like 31.03.2024.")
+            raise self._fault(cells, "date", "bank_csv.bad_day")
         return day
 
     def _money(self, cells: list[str], role: str) -> Money | None:
@@ -120,22 +123,22 @@ class Entries:
         # 1,500 may be a thousand times what this decimal mark would make of it.
         unclear = re.search(rf"(?<![0-9.,])[1-9][0-9]{{0,2}}[{self.mark}][0-9]{{3}}(?![0-9])", text)
         if unclear or (found := money(text, self.mark)) is None:
-            raise self._fault(cells, role, f"is not an amount in whole cents, like 1234{self.mark}50.")
+            raise self._fault(cells, role, "bank_csv.bad_amount", mark=self.mark)
         return found
 
     def _amount(self, cells: list[str]) -> Money:
         debit, credit = self._money(cells, "debit"), self._money(cells, "credit")
         if debit and debit.cents:
             if credit and credit.cents:
-                raise self._fault(cells, "debit", "is a debit, but the row has a credit too.")
+                raise self._fault(cells, "debit", "bank_csv.debit_and_credit")
             if debit.cents > 0 and len(self._debit_signs) > 1:
-                raise self._fault(cells, "debit", "has no minus, but other debits have one.")
+                raise self._fault(cells, "debit", "bank_csv.debit_without_minus")
             return Money(-abs(debit.cents), self._currency(cells, "debit", debit))
         if found := credit or debit:
             return Money(found.cents, self._currency(cells, "credit" if credit else "debit", found))
         role = "amount" if "amount" in self.columns.places else "credit"
         if (found := self._money(cells, role)) is None:
-            raise UnreadableError("The amount is missing.", self.columns.title(role))
+            raise UnreadableError(Message("bank_csv.no_amount"), self.columns.title(role))
         return Money(self._signed(cells, found.cents), self._currency(cells, role, found))
 
     def _signed(self, cells: list[str], amount: int) -> int:
@@ -146,16 +149,16 @@ class Entries:
         if sign is None or (sign > 0 > amount):
             titles = self.columns.titles
             title = (titles[self._side] if self._side < len(titles) else "") or str(self._side + 1)
-            raise UnreadableError(f"{shown(word)} is not S or H, or contradicts the amount's sign.", title)
+            raise UnreadableError(Message("bank_csv.bad_sign", text=excerpt(word)), title)
         return abs(amount) * sign
 
     def _currency(self, cells: list[str], role: str, amount: Money) -> str:
         column = currency_code(self.columns.cell(cells, "currency"))
         if column and not re.fullmatch(CURRENCY, column):
-            raise self._fault(cells, "currency", "is not a currency, like EUR.")
+            raise self._fault(cells, "currency", "bank_csv.bad_currency")
         stated = {column, amount.currency, self.columns.currencies[role]} - {""}
         if len(stated) > 1:
-            raise self._fault(cells, role, f"is said to be in both {' and '.join(sorted(stated))}.")
+            raise self._fault(cells, role, "bank_csv.several_currencies", currencies=sorted(stated))
         return stated.pop() if stated else self.currency
 
 

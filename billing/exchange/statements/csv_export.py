@@ -5,16 +5,17 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from billing.books.vocabulary import folded
-from billing.exchange.statements.checks import Statement, bank_file, note
-from billing.exchange.statements.csv_balances import Step, running_balance, stated_balance
+from billing.exchange.statements.checks import BankStatement, add_fault, bank_file
+from billing.exchange.statements.csv_balances import RunningBalance, running_balance_fault, stated_balance
 from billing.exchange.statements.csv_entries import Entries
 from billing.exchange.statements.csv_tables import Table, read_tables
-from billing.exchange.statements.values import CURRENCY, Money, UnreadableError, currency_code, own_account
+from billing.exchange.statements.values import CURRENCY, FETCH_AGAIN, Money, UnreadableError, currency_code, own_account
+from billing.wording.message import Message
 from schemas.bank import BankFile
 from schemas.identifiers import as_iban
 from schemas.problems import BrokenBooksError, Problem
 
-_LOOK = "If it is a booked entry, export the statement again."
+_EXPORT_IF_BOOKED = Message("bank_csv.export_if_booked")
 
 
 def read_csv(name: str, text: str) -> BankFile:
@@ -26,42 +27,40 @@ def read_csv(name: str, text: str) -> BankFile:
     return bank_file(name, "csv", statements, problems)
 
 
-def _statements(name: str, table: Table, faults: list[Problem], problems: list[Problem]) -> list[Statement]:
+def _statements(name: str, table: Table, faults: list[Problem], problems: list[Problem]) -> list[BankStatement]:
     columns, named = table.columns, _account(table)
     entries = Entries(table, _currency(table))
-    statements: dict[str, Statement] = {}
-    steps: dict[str, list[Step]] = {}
-    for row in table.strays:
-        problems.append(
-            Problem("warning", "The row has a figure, but is not read as an entry.", _LOOK, name, row.number)
-        )
+    statements: dict[str, BankStatement] = {}
+    running: dict[str, list[RunningBalance]] = {}
+    for row in table.unread_rows:
+        problems.append(Problem("warning", Message("bank_csv.row_not_read"), _EXPORT_IF_BOOKED, name, row.number))
     for row in table.entries:
         try:
             if not entries.is_booked(row.cells):
                 continue
             if not columns.cell(row.cells, "date"):
-                message = "The row has no booking day, so it is taken as not yet booked."
-                problems.append(Problem("warning", message, _LOOK, name, row.number, columns.title("date")))
+                message = Message("bank_csv.no_day")
+                problems.append(Problem("warning", message, _EXPORT_IF_BOOKED, name, row.number, columns.title("date")))
                 continue
             entry = entries.read(row.cells, f"{name}, row {row.number}")
             balance = entries.optional(row.cells, "balance")
         except UnreadableError as error:
-            note(faults, Problem("fatal", str(error), error.remedy, name, row.number, error.column))
+            add_fault(faults, Problem("fatal", error.message, FETCH_AGAIN, name, row.number, error.column))
             continue
         account = own_account(columns.cell(row.cells, "account")) or named
         if account not in statements:
-            statements[account], steps[account] = Statement("The statement", table.row, account), []
+            statements[account], running[account] = BankStatement(None, table.row, account), []
         statements[account].transactions.append(replace(entry, iban="") if entry.iban == account != "" else entry)
-        steps[account].append(Step(row.number, entry.amount, balance, entry.currency))
+        running[account].append(RunningBalance(row.number, entry.amount, balance, entry.currency))
     if "balance" in columns.places:
-        found = (running_balance(name, columns.title("balance"), each) for each in steps.values())
+        found = (running_balance_fault(name, columns.title("balance"), each) for each in running.values())
         problems += filter(None, found)
-    result = list(statements.values()) or [Statement("The statement", table.row, named)]
+    result = list(statements.values()) or [BankStatement(None, table.row, named)]
     problems += _add_balances(name, table, entries, result)
     return result
 
 
-def _add_balances(name: str, table: Table, entries: Entries, statements: list[Statement]) -> Iterator[Problem]:
+def _add_balances(name: str, table: Table, entries: Entries, statements: list[BankStatement]) -> Iterator[Problem]:
     opening, closing = ([row for kind, row in table.balances if kind == wanted] for wanted in ("opening", "closing"))
     if not (opening and closing):
         return
@@ -69,7 +68,7 @@ def _add_balances(name: str, table: Table, entries: Entries, statements: list[St
     currency = statement.transactions[0].currency if statement.transactions else entries.currency
     found = [{stated_balance(row, entries.mark) for row in rows} for rows in (opening, closing)]
     if len(statements) > 1 or any(len(each) > 1 or None in each for each in found):
-        message = "The balances cannot be checked: they are not one opening and one closing amount of one account."
+        message = Message("bank_csv.balances_unclear")
         yield Problem("warning", message, "", name, closing[0].number)
         return
     statement.row = closing[0].number
@@ -90,7 +89,7 @@ def _account(table: Table) -> str:
 
 
 def _currency(table: Table) -> str:
-    """What the file says of the account as a whole. A German export that says nothing is in euros."""
+    """The currency of the account as a whole. A German export that says nothing is in euros."""
     for at, row in enumerate(table.preamble):
         for place, cell in enumerate(row.cells):
             if folded(cell) in ("waehrung", "kontowaehrung", "currency"):

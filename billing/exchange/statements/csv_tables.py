@@ -10,6 +10,7 @@ from billing.books.limits import broken
 from billing.books.vocabulary import folded
 from billing.exchange.statements.csv_columns import Columns, find_columns
 from billing.exchange.statements.values import CURRENCY, EXPORT, FETCH_AGAIN
+from billing.wording.message import Message
 from schemas.identifiers import as_iban
 
 _OPENING = "anfangssaldo|anfangsbestand|startsaldo|altersaldo|(?:alter|letzter)kontostand|(?:old|opening)balance"
@@ -35,9 +36,9 @@ class Table:
     row: int
     preamble: list[Row]
     balances: list[tuple[str, Row]]
-    """Each as "opening", "closing" or "other"."""
+    """Each row that states a balance, as "opening", "closing" or "other"."""
     entries: list[Row] = field(default_factory=list)
-    strays: list[Row] = field(default_factory=list)
+    unread_rows: list[Row] = field(default_factory=list)
     """Rows that are no entries, yet might be taken for one."""
 
 
@@ -65,7 +66,7 @@ def read_tables(name: str, text: str) -> list[Table]:
             headed = bool(notes) and folded(notes[-1].cells[0]).startswith(("umsaetze", "zeitraum"))
             (waiting if table is None or headed else table.balances).append((kind, row))
             if table and dated and _balance_kind(Row(0, [table.columns.cell(row.cells, "text")]), None):
-                table.strays.append(row)
+                table.unread_rows.append(row)
         elif table and (dated or _has_amount(row, table.columns)):
             if not pending:
                 table.entries.append(row)
@@ -77,7 +78,7 @@ def read_tables(name: str, text: str) -> list[Table]:
             elif heading.startswith(("gebuchteumsaetze", "umsaetze")):
                 pending = False
             elif table and any(_FIGURE.match(cell) for cell in row.cells):
-                table.strays.append(row)
+                table.unread_rows.append(row)
             notes.append(row)
     if not tables:
         raise _no_titles(name)
@@ -86,11 +87,7 @@ def read_tables(name: str, text: str) -> list[Table]:
 
 
 def _no_titles(name: str) -> Exception:
-    message = (
-        "It is not camt or MT940, and no row has the titles of a bank's CSV export: "
-        "a day (Buchungstag), and an amount (Betrag, Umsatz, or Soll and Haben)."
-    )
-    return broken(name, message, EXPORT)
+    return broken(name, Message("bank_csv.no_titles"), EXPORT)
 
 
 def _delimiter(name: str, lines: list[str]) -> str:
@@ -114,7 +111,7 @@ def _rows(name: str, lines: list[str], delimiter: str) -> Iterator[Row]:
                 or len(line) > csv.field_size_limit()
                 or "\r" in line[:-1]
             ):
-                message = "A quotation mark is not closed, or a cell is far too long."
+                message = Message("bank_csv.open_quote")
                 raise broken(name, message, FETCH_AGAIN, row=start + 1) from None
             # Some banks do not double the quotation marks within a text.
             cells = next(csv.reader([line], delimiter=delimiter))
@@ -129,7 +126,7 @@ def _has_amount(row: Row, columns: Columns) -> bool:
 
 
 def _balance_kind(row: Row, table: Table | None) -> str | None:
-    """A payer may write "Endsaldo" too, so the row must hold nothing else but figures."""
+    """Which balance a row states, if any. A payer may write "Endsaldo" too, so the rest must be only figures."""
     account = table.columns.cell(row.cells, "account") if table else ""
     if table and as_iban(table.columns.cell(row.cells, "iban")):
         return None

@@ -14,10 +14,11 @@ from datetime import date
 from mt940 import tags
 
 from billing.books.limits import broken
-from billing.exchange.statements.checks import Statement, bank_file, note
+from billing.exchange.statements.checks import BankStatement, add_fault, bank_file
 from billing.exchange.statements.mt940_details import with_details
 from billing.exchange.statements.remittance import given
-from billing.exchange.statements.values import FETCH_AGAIN, Money, UnreadableError, cents, own_account, shown
+from billing.exchange.statements.values import FETCH_AGAIN, Money, UnreadableError, cents, excerpt, own_account
+from billing.wording.message import Message
 from schemas.bank import BankFile, Transaction
 from schemas.problems import BrokenBooksError, Problem
 
@@ -41,24 +42,24 @@ def is_mt940(text: str) -> bool:
 
 
 def read_mt940(name: str, text: str) -> BankFile:
-    statements: list[Statement] = []
+    statements: list[BankStatement] = []
     faults: list[Problem] = []
     account = previous = ""
-    current: Statement | None = None
+    current: BankStatement | None = None
     for field in _fields(text):
         if field.tag in ("34F", "90C", "90D"):
-            message = "It is an MT942 report, whose entries need not be booked yet."
-            raise broken(name, message, "Fetch the MT940 statement instead.", row=field.row)
+            message = Message("mt940.is_mt942")
+            raise broken(name, message, Message("mt940.fetch_mt940"), row=field.row)
         try:
             if field.tag.startswith("25"):
                 account = own_account(field.lines[0])
             elif field.tag.startswith("60"):
-                current = Statement(f"Statement {len(statements) + 1}", field.row, account, final=True)
+                current = BankStatement(len(statements) + 1, field.row, account, final=True)
                 statements.append(current)
                 current.opening = _balance(field)
             elif field.tag == "61" or field.tag.startswith("62"):
                 if current is None:
-                    raise UnreadableError("No opening balance (:60F:) comes before this line.")
+                    raise UnreadableError(Message("mt940.no_opening_balance"))
                 if field.tag == "61":
                     currency = current.opening.currency if current.opening else ""
                     current.transactions.append(_entry(field, currency, f"{name}, row {field.row}"))
@@ -67,16 +68,16 @@ def read_mt940(name: str, text: str) -> BankFile:
             elif field.tag == "86" and previous == "61" and current and not faults:
                 current.transactions[-1] = with_details(current.transactions[-1], field.lines)
         except UnreadableError as error:
-            note(faults, Problem("fatal", str(error), error.remedy, name, field.row, f":{field.tag}:"))
+            add_fault(faults, Problem("fatal", error.message, FETCH_AGAIN, name, field.row, f":{field.tag}:"))
         previous = previous if field.tag == "NS" else field.tag
     if faults:
         raise BrokenBooksError(faults)
     for statement in statements:
         if statement.closing is None:
-            message = f"{statement.label} is cut off: it has no closing balance (:62F:)."
+            message = Message("mt940.cut_off", statement=statement.label)
             raise broken(name, message, FETCH_AGAIN, row=statement.row)
     if not statements:
-        raise broken(name, "It has no statement.", FETCH_AGAIN)
+        raise broken(name, Message("mt940.no_statement"), FETCH_AGAIN)
     return bank_file(name, "mt940", statements)
 
 
@@ -105,7 +106,7 @@ def _balance(field: _Field) -> Money:
     text = field.lines[0].strip().removesuffix("-")
     match = _BALANCE.fullmatch(text)
     if not match or (amount := cents(match[3], ",")) is None:
-        raise UnreadableError(f"{shown(text)} is not a balance, like C240331EUR1234,56.")
+        raise UnreadableError(Message("mt940.bad_balance", text=excerpt(text)))
     return Money(amount * _SIGNS[match[1]], match[2])
 
 
@@ -114,7 +115,7 @@ def _entry(field: _Field, currency: str, source: str) -> Transaction:
     match = _ENTRY.match(text)
     # Without the type after it, the amount may have ended early, as in 12.50.
     if not match or not match["id"] or (amount := cents(match["amount"], ",")) is None:
-        raise UnreadableError(f"{shown(text)} is not an entry, like 2403310331CR12,50NTRFNONREF.")
+        raise UnreadableError(Message("mt940.bad_entry", text=excerpt(text)))
     day, mark = _booking_day(match), match["status"].upper()
     reference = given(text.partition("//")[2])
     return Transaction(
@@ -134,7 +135,7 @@ def _day(year: int, month: int, day: int) -> date:
 
 
 def _booking_day(match: re.Match[str]) -> date:
-    """It has no year of its own, so it takes the one that puts it nearest to the value date."""
+    """An entry's booking day. It has no year of its own, so it takes the one nearest to the value date."""
     with suppress(ValueError):
         year, month = int(match["year"]), int(match["month"])
         year += 2000 if year < 70 else 1900
@@ -143,4 +144,4 @@ def _booking_day(match: re.Match[str]) -> date:
             return valued
         booked = int(match["entry_month"])
         return _day(year + (month - booked > 6) - (booked - month > 6), booked, int(match["entry_day"] or ""))
-    raise UnreadableError(f"{shown(match.string[:10])} is not a value date and a booking day, like 2403310331.")
+    raise UnreadableError(Message("mt940.bad_day", text=match.string[:10]))

@@ -29,25 +29,25 @@ def with_details(entry: Transaction, lines: list[str]) -> Transaction:
         text = "".join(purpose) if has_tags("".join(purpose)) else unwrapped(purpose, 27)
     else:
         text = joined if has_tags(joined) else unwrapped(lines, 65)
-    told = read_remittance(text)
+    remittance = read_remittance(text)
     returned = (
         entry.returned
         or code in RETURN_CODES
         or names_return(fields.get(0, ""))
         or (code.startswith("1") and bool(_RETURN_REASONS.fullmatch(fields.get(34, "").strip())))
-        or (entry.amount < 0 and told.original is not None and "OAMT+" in text)
+        or (entry.amount < 0 and remittance.original is not None and "OAMT+" in text)
     )
     return replace(
         entry,
-        counterparty=tidy(unwrapped([fields.get(32, ""), fields.get(33, "")], 27)) or told.name,
-        iban=as_iban(fields.get(38, "")) or as_iban(fields.get(31, "")) or told.iban,
-        reference=told.text or tidy(fields.get(0, "")),
-        end_to_end_id=told.end_to_end_id,
-        mandate_id=told.mandate_id,
-        batch_id=told.batch_id,
+        counterparty=tidy(unwrapped([fields.get(32, ""), fields.get(33, "")], 27)) or remittance.name,
+        iban=as_iban(fields.get(38, "")) or as_iban(fields.get(31, "")) or remittance.iban,
+        reference=remittance.text or tidy(fields.get(0, "")),
+        end_to_end_id=remittance.end_to_end_id,
+        mandate_id=remittance.mandate_id,
+        batch_id=remittance.batch_id,
         returned=returned,
-        original=told.original if returned else None,
-        fee=told.fee if returned else None,
+        original=remittance.original if returned else None,
+        fee=remittance.fee if returned else None,
     )
 
 

@@ -51,14 +51,14 @@ def tidy(text: str) -> str:
 
 
 def given(reference: str) -> str:
-    """Empty for the words that stand for no reference."""
+    """The reference, or nothing for the words that stand for no reference."""
     reference = tidy(reference)
     nothing = ("NOTPROVIDED", "NONREF", "NICHTANGEGEBEN", "NOTAVAILABLE")
     return "" if reference.upper().replace(" ", "") in nothing else reference
 
 
 def unwrapped(lines: Iterable[str], width: int) -> str:
-    """A full line was cut by the bank, perhaps within a word; a shorter one had ended."""
+    """Join a text's lines. A full line was cut by the bank, perhaps within a word; a shorter one had ended."""
     return "".join(line if len(line) == width else line + " " for line in lines)
 
 
@@ -67,7 +67,7 @@ def has_tags(text: str) -> bool:
 
 
 def names_return(kind: str) -> bool:
-    """For the bank's word for the kind of entry. What a customer writes must not be asked."""
+    """Whether the bank's word for the kind of entry means a return. Never pass it what a customer wrote."""
     kind = folded(kind)
     return bool(_RETURN.search(kind)) and not _CHARGE.search(kind)
 

@@ -3,14 +3,16 @@
 import re
 from dataclasses import dataclass
 
+from billing.wording.message import Message
 from schemas.identifiers import as_iban
+from schemas.numbers import from_cents
 
-EXPORT = "Export the statement from online banking as camt, MT940 or CSV."
-FETCH_AGAIN = "Fetch the file from the bank again, and do not edit it."
+EXPORT = Message("bank_statement.export")
+FETCH_AGAIN = Message("bank_statement.fetch_again")
 
 _SYMBOLS = {"€": "EUR", "EURO": "EUR", "$": "USD", "£": "GBP"}
 CURRENCY = r"(?:[€$£]|(?i:euro?)|[A-Z]{3})"
-_DRESSED = re.compile(
+_SIGNED_AMOUNT = re.compile(
     rf"(?P<sign>[-+−–]?)(?P<before>{CURRENCY})?(?P<late>[-+−–]?)(?P<digits>[0-9.,]{{1,30}})"
     rf"(?P<trailing>[-+−–]?)(?P<after>{CURRENCY})?(?P<side>[SH]?)"
 )
@@ -23,10 +25,9 @@ _DIGITS = {
 class UnreadableError(Exception):
     """A value is not what its place calls for. The reader that catches this adds file and row."""
 
-    def __init__(self, message: str, column: str | None = None, remedy: str = FETCH_AGAIN) -> None:
+    def __init__(self, message: Message, column: str | None = None) -> None:
         super().__init__(message)
-        self.column = column
-        self.remedy = remedy
+        self.message, self.column = message, column
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,13 +36,14 @@ class Money:
     currency: str
     """Empty where none is stated."""
 
-    def __str__(self) -> str:
-        whole, part = divmod(abs(self.cents), 100)
-        return f"{'-' if self.cents < 0 else ''}{whole:,}.{part:02} {self.currency}".strip()
+    @property
+    def message(self) -> Message:
+        """The amount with its currency, for a place in another message."""
+        return Message("bank_statement.money", amount=from_cents(self.cents), currency=self.currency)
 
 
 def cents(digits: str, mark: str) -> int | None:
-    """Of a number without a sign. None if it is no number under this decimal mark, or has a fraction of a cent."""
+    """An unsigned number in cents. None if it is no number under this decimal mark, or has a fraction of a cent."""
     match = _DIGITS[mark].fullmatch(digits)
     if not match or not (match[1] or match[2]):
         return None
@@ -53,8 +55,8 @@ def currency_code(text: str) -> str:
 
 
 def money(text: str, mark: str) -> Money | None:
-    """Such as "-1.234,56 €", "12,50-" or "12,50 S"."""
-    match = _DRESSED.fullmatch("".join(text.replace("'", "").split()))
+    """Read an amount such as "-1.234,56 €", "12,50-" or "12,50 S"."""
+    match = _SIGNED_AMOUNT.fullmatch("".join(text.replace("'", "").split()))
     if not match or (amount := cents(match["digits"], mark)) is None:
         return None
     sign = match["sign"] + match["late"] + match["trailing"] + match["side"]
@@ -64,7 +66,7 @@ def money(text: str, mark: str) -> Money | None:
 
 
 def own_account(text: str) -> str:
-    """As an IBAN where the text gives one, so that the same account has one name in every format."""
+    """The supplier's account, as an IBAN where the text gives one, so that it has one name in every format."""
     text = text.strip()
     if match := re.fullmatch(r"([0-9]{8})/([0-9]{1,10})(?: ?[A-Z]{3})?", text):
         number = match[1] + match[2].zfill(10)
@@ -74,5 +76,6 @@ def own_account(text: str) -> str:
     return as_iban(text.rpartition("/")[2]) or text
 
 
-def shown(text: str) -> str:
-    return f'"{text[:40]}{"…" if len(text) > 40 else ""}"'
+def excerpt(text: str) -> str:
+    """As much of a faulty value as a message quotes."""
+    return text[:40] + "…" if len(text) > 40 else text
