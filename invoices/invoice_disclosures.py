@@ -7,7 +7,7 @@ from invoices.disclosure_wording import NO_LEVIES, network_entries, supply_title
 from invoices.german import euros, percent, price
 from invoices.invoice_emissions import emission_section
 from invoices.layout.blocks import Block, Entries, Entry, Heading, KeepTogether
-from schemas.disclosure import Statements
+from schemas.disclosure import StatutoryStatements
 from schemas.invoice import Invoice
 from schemas.supplier import Supplier
 
@@ -25,7 +25,7 @@ def disclosure_sections(invoice: Invoice) -> list[Block]:
     ]
 
 
-def _taxes(invoice: Invoice, statements: Statements) -> Entry:
+def _taxes(invoice: Invoice, statements: StatutoryStatements) -> Entry:
     rates = " und ".join(percent(total.rate) for total in invoice.vat_totals if total.rate)
     lines = [f"Umsatzsteuer{f' ({rates})' if rates else ''}: {euros(invoice.vat)}"]
     lines += [

@@ -5,7 +5,7 @@ from datetime import date
 from invoices.disclosure_wording import NO_CO2_COST
 from invoices.german import NBSP, as_given, euros, percent, price, quantity, short_period
 from invoices.layout.blocks import Block, Column, Heading, KeepTogether, Paragraph, Row, Table
-from schemas.disclosure import CO2_STATEMENT_FROM, Emission, Statements
+from schemas.disclosure import CO2_STATEMENT_FROM, Emission, StatutoryStatements
 
 _TITLE = Heading(f"CO₂-Kosten nach §{NBSP}3 CO2KostAufG")
 _COLUMNS = (
@@ -26,7 +26,7 @@ _REFUND = Paragraph(
 )
 
 
-def emission_section(statements: Statements, last_day: date) -> list[Block]:
+def emission_section(statements: StatutoryStatements, last_day: date) -> list[Block]:
     emissions = statements.emissions
     if not emissions:
         free = statements.facts.fuel_co2_kg_per_kwh == 0 and last_day >= CO2_STATEMENT_FROM

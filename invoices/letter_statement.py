@@ -4,7 +4,7 @@ from invoices.addressing import SALUTATION
 from invoices.claim_wording import claim_name
 from invoices.german import day, euros
 from invoices.layout.blocks import Block, Column, Heading, KeepTogether, Paragraph, PaymentBox, Row, Table
-from schemas.letters import OPENING, Movement, Statement
+from schemas.letters import OPENING, AccountStatement, Movement
 
 _MOVEMENTS = (Column("Datum", 65), Column("Vorgang", 260), Column("Betrag", 75, True), Column("Saldo", 75, True))
 _ITEMS = (Column("Forderung", 315), Column("Fällig am", 85), Column("Offen", 75, right=True))
@@ -23,7 +23,7 @@ _KINDS = {
 }
 
 
-def statement_body(statement: Statement) -> list[Block]:
+def statement_body(statement: AccountStatement) -> list[Block]:
     return [
         Paragraph(SALUTATION),
         Paragraph("hier sehen Sie, was wir Ihnen berechnet haben, was Sie gezahlt haben und was noch offen ist."),
@@ -33,7 +33,7 @@ def statement_body(statement: Statement) -> list[Block]:
     ]
 
 
-def _balance_box(statement: Statement) -> PaymentBox:
+def _balance_box(statement: AccountStatement) -> PaymentBox:
     title = "Saldo zu Ihren Gunsten" if statement.balance < 0 else "Saldo zu Ihren Lasten"
     parts = (
         (
@@ -49,7 +49,7 @@ def _balance_box(statement: Statement) -> PaymentBox:
     return PaymentBox(title if statement.balance else "Saldo", euros(abs(statement.balance)), " ".join(sentences))
 
 
-def _open_items(statement: Statement) -> list[Block]:
+def _open_items(statement: AccountStatement) -> list[Block]:
     if not statement.open_items:
         return []
     rows = [Row((claim_name(item), day(item.due), euros(item.open))) for item in statement.open_items]
@@ -59,7 +59,7 @@ def _open_items(statement: Statement) -> list[Block]:
     return [KeepTogether(blocks)]
 
 
-def _movements(statement: Statement) -> list[Block]:
+def _movements(statement: AccountStatement) -> list[Block]:
     if not statement.movements:
         return [Heading("Buchungen"), Paragraph("Auf Ihrem Vertragskonto ist noch nichts gebucht.")]
     rows = [Row((day(each.day), _name(each), euros(each.amount), euros(each.balance))) for each in statement.movements]

@@ -123,7 +123,7 @@ class Emission:
 
 
 @dataclass(frozen=True)
-class Statements:
+class StatutoryStatements:
     """The statutory disclosures of one invoice. A figure that the books lack is None or empty, and is not printed."""
 
     facts: Disclosure

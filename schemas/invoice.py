@@ -8,7 +8,7 @@ from typing import Literal
 from pydantic import ConfigDict
 
 from schemas.corrections import Changes
-from schemas.disclosure import Statements
+from schemas.disclosure import StatutoryStatements
 from schemas.plan import Plan
 from schemas.prices import Derivation
 from schemas.supplier import Supplier
@@ -197,5 +197,5 @@ class Invoice:
     changes: Changes | None = None
     plan: Plan | None = None
     """The next year's instalments."""
-    statements: Statements | None = None
+    statements: StatutoryStatements | None = None
     """None on a cancellation and on an invoice of charges alone."""

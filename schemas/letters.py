@@ -95,7 +95,7 @@ class Movement:
 
 
 @dataclass(frozen=True)
-class Statement:
+class AccountStatement:
     movements: tuple[Movement, ...]
     balance: Decimal
     open_items: tuple[Item, ...]
@@ -111,5 +111,5 @@ class Letter:
     sender: Sender
     customer: Customer
     dated: date
-    content: Plan | Reminder | Statement
+    content: Plan | Reminder | AccountStatement
     draft: bool = False

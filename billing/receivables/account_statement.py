@@ -9,7 +9,7 @@ from billing.receivables.account import Account
 from billing.receivables.events import BANK_FEE
 from billing.receivables.interest import days_overdue
 from billing.receivables.money import Claim
-from schemas.letters import OPENING, Item, Movement, Statement
+from schemas.letters import OPENING, AccountStatement, Item, Movement
 from schemas.numbers import from_cents
 
 
@@ -34,10 +34,10 @@ def held_as(account: Account, *roles: str) -> int:
     return sum(share.amount for share in account.purse if share.role in roles)
 
 
-def statement_of(account: Account, day: date) -> Statement:
+def statement_of(account: Account, day: date) -> AccountStatement:
     balances = accumulate(amount for *_, amount in account.movements)
     claims = open_items(account, day)
-    return Statement(
+    return AccountStatement(
         movements=tuple(
             Movement(on, kind, reference, from_cents(amount), from_cents(balance))
             for (on, kind, reference, amount), balance in zip(account.movements, balances, strict=True)

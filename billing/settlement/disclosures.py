@@ -10,7 +10,7 @@ import polars as pl
 from billing.settlement.weather import comparison, normal_share, weather_of
 from schemas.billed import Drafts
 from schemas.books import Books
-from schemas.disclosure import Disclosed, Disclosure, Emission, Levy, Statements
+from schemas.disclosure import Disclosed, Disclosure, Emission, Levy, StatutoryStatements
 from schemas.numbers import rounded
 from schemas.snapshots import keep
 
@@ -53,10 +53,10 @@ def with_disclosures(drafts: Drafts, books: Books) -> Drafts:
 
 def statements(
     disclosed: Disclosed, kwh: Decimal, before_kwh: Decimal | None, capacity_kw: Decimal, emitted: tuple[Emission, ...]
-) -> Statements:
+) -> StatutoryStatements:
     facts, costs = disclosed.facts, [each.gross for each in emitted if each.gross is not None]
     grams = facts.co2_g_per_kwh if facts.co2_basis == "delivered" else None
-    return Statements(
+    return StatutoryStatements(
         facts=facts,
         comparison=comparison(disclosed, kwh, before_kwh, capacity_kw),
         greenhouse_kg=None if grams is None else rounded(Fraction(kwh) * Fraction(grams) / 1000),

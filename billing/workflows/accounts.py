@@ -16,7 +16,7 @@ from billing.workflows.steps.booking import account_holders, held_accounts, post
 from billing.workflows.steps.letters import customers
 from billing.workflows.steps.session import Session, session
 from schemas.frames import euros
-from schemas.letters import Letter, Statement
+from schemas.letters import AccountStatement, Letter
 
 _MOVEMENTS = {"contract_id": pl.String(), "date": pl.Date(), "kind": pl.String(), "reference": pl.String()}
 _EUROS = dict.fromkeys(("amount", "balance"), pl.Decimal(38, 2))
@@ -78,7 +78,7 @@ def accounts(
     return result
 
 
-def _movements(statements: dict[str, Statement]) -> pl.DataFrame:
+def _movements(statements: dict[str, AccountStatement]) -> pl.DataFrame:
     rows = [
         (contract_id, each.day, each.kind, each.reference, each.amount, each.balance)
         for contract_id, statement in statements.items()
@@ -87,7 +87,7 @@ def _movements(statements: dict[str, Statement]) -> pl.DataFrame:
     return pl.DataFrame(rows, schema=_MOVEMENTS | _EUROS, orient="row")
 
 
-def _draw(current: Session, statements: dict[str, Statement], out: Path, draft: bool) -> None:
+def _draw(current: Session, statements: dict[str, AccountStatement], out: Path, draft: bool) -> None:
     from invoices.letter_pdf import render_letter
 
     addressees = customers(current, list(statements))

@@ -4,7 +4,7 @@ from dataclasses import replace
 from datetime import date
 
 from schemas.consumption import MonthlyUse
-from schemas.disclosure import Comparison, Disclosure, Emission, Levy, Statements, Weather
+from schemas.disclosure import Comparison, Disclosure, Emission, Levy, StatutoryStatements, Weather
 from schemas.invoice import Sender
 from tests.invoices.made_up import CUSTOMER, SUPPLIER, D
 
@@ -40,10 +40,10 @@ EMISSION = Emission(
     D("4.03"),
     D("61.63"),
 )
-FULL = Statements(
+FULL = StatutoryStatements(
     FACTS, ADJUSTED, D(2160), (Levy("Energiesteuer", D("0.50"), D("60.00")),), (EMISSION,), D(1920), D(9600), D("61.63")
 )
-BARE = Statements(Disclosure(), ALONE, None, (), (), D(0), D(0), None)
+BARE = StatutoryStatements(Disclosure(), ALONE, None, (), (), D(0), D(0), None)
 
 
 def monthly_use(**changes):

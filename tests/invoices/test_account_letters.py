@@ -6,7 +6,7 @@ from typing import get_args, get_type_hints
 import pytest
 
 from invoices.girocode import girocode_modules, girocode_payload
-from schemas.letters import OPENING, Item, Movement, Statement
+from schemas.letters import OPENING, AccountStatement, Item, Movement
 from tests.invoices.made_up import SUPPLIER, D
 from tests.invoices.made_up_letters import drawn, plain_pages, reminder, said
 from tests.invoices.reading import dark_modules, pages_of
@@ -57,7 +57,7 @@ def test_the_threat_is_on_page_one_however_many_items_there_are():
 def test_a_statement_explains_its_balance():
     movements = (Movement(DAY, "payment", "", D("-107.00"), D("-107.00")),)
     items = (Item("instalment", "", DAY, D("20.00")),)
-    text = said(Statement(movements, D("-107.00"), items, D("107.00"), D(0), D("20.00")))
+    text = said(AccountStatement(movements, D("-107.00"), items, D("107.00"), D(0), D("20.00")))
     assert "Saldo zu Ihren Gunsten 107,00 €" in text
     assert "107,00 € an gezahlten Abschlägen" in text
     assert "10.01.2023 Ihre Zahlung −107,00 € −107,00 €" in text
@@ -68,10 +68,10 @@ def test_every_kind_of_movement_and_claim_has_a_german_name():
     moved, claimed = (get_args(get_type_hints(record)["kind"]) for record in (Movement, Item))
     movements = tuple(Movement(DAY, kind, "", D(1), D(1)) for kind in moved)
     items = (*(Item(kind, "", DAY, D(1)) for kind in claimed), Item("invoice", OPENING, DAY, D(1)))
-    text = said(Statement(movements, D(1), items, D(0), D(0), D(0)))
+    text = said(AccountStatement(movements, D(1), items, D(0), D(0), D(0)))
     assert [kind for kind in (*moved, *claimed) if kind in text] == []
     assert text.count("Saldovortrag") == 2
 
 
 def test_an_empty_account_says_so():
-    assert "noch nichts gebucht" in said(Statement((), D(0), (), D(0), D(0), D(0)))
+    assert "noch nichts gebucht" in said(AccountStatement((), D(0), (), D(0), D(0), D(0)))

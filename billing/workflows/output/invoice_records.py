@@ -12,7 +12,7 @@ from billing.settlement.disclosures import statements
 from billing.workflows.output.documents import Drawn
 from schemas.billed import DETAILS, Drafts
 from schemas.corrections import Changes
-from schemas.disclosure import Disclosed, Emission, Statements
+from schemas.disclosure import Disclosed, Emission, StatutoryStatements
 from schemas.frames import Row
 from schemas.invoice import Customer, Deduction, Invoice, Line, MeterState, MeterUse, Sender, VatTotal
 from schemas.numbers import from_cents, from_micro
@@ -81,7 +81,9 @@ def customer_of(row: Row) -> Customer:
     return Customer(**_plain(row, *(field.name for field in fields(Customer))))
 
 
-def _statements(row: Row, uses: list[Row], emitted: list[Row], snapshots: Mapping[str, str]) -> Statements | None:
+def _statements(
+    row: Row, uses: list[Row], emitted: list[Row], snapshots: Mapping[str, str]
+) -> StatutoryStatements | None:
     if not row.get("disclosed"):
         return None
     kwh, before_kwh, capacity_kw = _figures(row, "kwh", "prior_kwh", "capacity_kw").values()

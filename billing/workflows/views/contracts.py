@@ -16,7 +16,7 @@ from billing.workflows.steps.session import session
 from billing.workflows.views.overview import holds
 from schemas.frames import euros, figures
 from schemas.invoice import CUSTOMER_TERMS
-from schemas.letters import Statement
+from schemas.letters import AccountStatement
 from schemas.model import LATEST_DAY
 from schemas.numbers import from_micro
 from schemas.problems import HeatbillError
@@ -36,7 +36,7 @@ class ContractFile:
     meters: list[str]
     """The latest read first."""
     invoices: pl.DataFrame
-    account: Statement
+    account: AccountStatement
     problems: pl.DataFrame
     held: pl.DataFrame
 
