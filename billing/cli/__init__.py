@@ -8,6 +8,7 @@ from billing.cli.app import app
 from billing.cli.encoding import transliterate_output
 from billing.cli.screen import say_error
 from billing.wording.message import Message
+from billing.wording.originals import keeping_originals
 from schemas.problems import HeatbillError, WrongCallError
 
 __all__ = ["corrections", "finance", "invoicing", "main", "pricing", "receivables", "serving"]
@@ -16,7 +17,7 @@ __all__ = ["corrections", "finance", "invoicing", "main", "pricing", "receivable
 def main() -> None:
     transliterate_output()
     # `--lang` enters its language here, so that it still holds when an error is printed.
-    with ExitStack() as until_exit:
+    with ExitStack() as until_exit, keeping_originals([]):
         try:
             app(obj=until_exit)
         except HeatbillError as error:

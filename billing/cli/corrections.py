@@ -9,6 +9,7 @@ import billing
 from billing.cli.app import Books, Contract, Contracts, Date, Db, DryRun, Estimate, NoDocuments, Out, Scheduler, app
 from billing.cli.screen import SHOWN, progress_bar, say, say_run, status
 from billing.wording.message import Message, one_after_another
+from billing.wording.originals import steps_of
 from schemas.problems import WrongCallError
 
 if TYPE_CHECKING:
@@ -39,7 +40,7 @@ def _say_issued(run: "Run", dry_run: bool) -> None:
                 new=new,
             )
         )
-        say("\n".join(f"    {each}" for each in cause.split("; ")))
+        say("\n".join(f"    {each}" for each in steps_of(cause)))
     if run.changes.height > 10 * SHOWN:
         say(Message("terminal.more_changes"))
     for row in run.invoices.filter(kind="cancellation").head(SHOWN).iter_rows(named=True):

@@ -11,6 +11,7 @@ from billing.cli.app import Books, Contracts, Db, Estimate, NoDocuments, Out, Pe
 from billing.cli.screen import PARTLY_DONE, SHOWN, label, say, say_held, say_table
 from billing.wording.message import Message
 from billing.wording.names import unit_name
+from billing.wording.originals import steps_of
 
 
 @app.command()
@@ -42,7 +43,7 @@ def prices(
             )
             say(f"  {price}")
             # The bands of one adjustment share all but P0 and the result.
-            steps = row["derivation"].split("; ")
+            steps = steps_of(row["derivation"])
             if len(steps) > 1 and steps[0] not in explained:
                 explained.add(steps[0])
                 say("\n".join(f"      {step}" for step in steps))

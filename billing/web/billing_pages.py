@@ -1,4 +1,4 @@
-"""What needs attention, a run, and prices."""
+"""The pages of the overview, a billing run and the prices."""
 
 from functools import partial
 from typing import Any
@@ -24,7 +24,9 @@ router = APIRouter()
 @router.get("/")
 def home(visit: Asking) -> Response:
     work = partial(attention, visit.site.folder, **visit.options)
-    return visit.watch(visit.site.jobs.view(Task("attention", "Needs attention", lambda *_: work(), "/"), visit.today))
+    return visit.watch(
+        visit.site.jobs.view(Task("attention", "pages_billing.needs_attention", lambda *_: work(), "/"), visit.today)
+    )
 
 
 def latest_year(visit: Visit) -> int:
@@ -49,7 +51,7 @@ def run(visit: Posting) -> Response:
         return command(folder, period, documents=not dry_run, progress=progress, **options)
 
     facts = {"subject": period, "outliers": outliers, "draw": partial(billing.preview, folder, period, **options)}
-    return visit.start(Task("run", "Billing run", work, "/run", "Issue the invoices", facts))
+    return visit.start(Task("run", "pages.billing_run", work, "/run", "pages_billing.issue_the_invoices", facts))
 
 
 @router.get("/jobs/{id}/drafts/{at}")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from billing.web.language import trimmed
+from billing.web.formats import trimmed
 
 WIDTH, HEIGHT = 760, 240
 LEFT, TOP, BOTTOM = 70, 22, 210
@@ -26,18 +26,19 @@ class Mark:
 class Chart:
     marks: list[Mark]
     levels: list[tuple[int, Decimal]]
-    """The grid lines, from 0."""
+    """The height and the value of each grid line."""
     days: list[tuple[int, date]]
     zero: int
     right: int
     names: list[tuple[int, str]]
-    """Of several lines, beside their ends."""
+    """The height and the name of each line, if there are several."""
 
 
 def chart(periods: Sequence[tuple[date, date, Decimal]], lines: Sequence[str] = ()) -> Chart:
-    """Each period is as wide as it is long, and the scale includes 0, so no change looks larger than it is.
+    """A chart in which each period is as wide as it is long.
 
-    `lines` names the line of each period, if there are several."""
+    The scale includes 0, so no change looks larger than it is. `lines` names each period's line, if there are
+    several."""
     right = WIDTH - (_NAMES_WIDTH if lines else 10)
     first, last = min(each[0] for each in periods), max(each[1] for each in periods)
     values = [Decimal(0), *(each[2] for each in periods)]
@@ -63,7 +64,7 @@ def chart(periods: Sequence[tuple[date, date, Decimal]], lines: Sequence[str] = 
 
 
 def _names(marks: list[Mark], lines: Sequence[str]) -> list[tuple[int, str]]:
-    """Moved apart where two lines end close together."""
+    """The lines' names at the height of their ends, moved apart where two end close together."""
     ends = {name: mark.y for mark, name in sorted(zip(marks, lines, strict=False), key=lambda each: each[0].x)}
     placed: list[tuple[int, str]] = []
     for name in sorted(ends, key=ends.__getitem__):

@@ -8,6 +8,7 @@ from fastapi.responses import RedirectResponse, Response
 
 import billing
 from billing.web.file_pages import served
+from billing.web.formats import typed_number
 from billing.web.jobs import Task
 from billing.web.site import Asking, Posting, Visit
 from billing.workflows.enter_reading import enter_reading
@@ -48,14 +49,14 @@ def document(visit: Asking, number: str) -> Response:
 @router.post("/contract/reading")
 def reading(visit: Posting) -> Response:
     id, folder, options = visit.required("contract_id"), visit.site.folder, visit.options
-    given = visit.required("meter_id"), visit.required("on"), visit.language.number(visit.required("value"))
+    given = visit.required("meter_id"), visit.required("on"), typed_number(visit.required("value"))
     return visit.start(
         Task(
             "reading",
-            "Meter reading",
+            "labels.value",
             lambda dry_run, _: enter_reading(folder, id, *given, dry_run=dry_run, **options),
             _address_of(id),
-            "Save the reading",
+            "pages_contracts.save_the_reading",
             {"subject": id},
         )
     )
@@ -72,7 +73,7 @@ def move_out(visit: Posting) -> Response:
     typed = {name.removeprefix("reading:"): visit.text(name) for name in visit.form if name.startswith("reading:")}
     options: dict[str, Any] = visit.options | {
         "on": day_of(visit.required("on")),
-        "reading": {meter: visit.language.number(text) for meter, text in typed.items() if text} or None,
+        "reading": {meter: typed_number(text) for meter, text in typed.items() if text} or None,
         "forward_to": _postal(visit, ""),
         "estimate": bool(visit.text("estimate")),
     }
@@ -82,10 +83,10 @@ def move_out(visit: Posting) -> Response:
     return visit.start(
         Task(
             "run",
-            "Move-out",
+            "pages_contracts.move_out",
             lambda dry_run, _: billing.move_out(folder, id, dry_run=dry_run, **options),
             _address_of(id),
-            "Record the move-out and issue the invoice",
+            "pages_contracts.confirm_move_out",
             {"subject": id, "entered": options},
         )
     )

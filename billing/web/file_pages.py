@@ -19,7 +19,7 @@ _SERVED = (".pdf", ".csv", ".xml", ".xlsx", ".eml")
 
 
 def _is_served(site: Site, path: Path) -> bool:
-    """Links are followed first, so none leads out of the output folder."""
+    """Whether a file may be fetched. Links are followed first, so none leads out of the output folder."""
     try:
         real = path.resolve(strict=True)
     except (OSError, ValueError, RuntimeError):
@@ -35,7 +35,7 @@ def served(site: Site, path: Path) -> FileResponse:
     )
 
 
-def _place(site: Site, name: str) -> Path:
+def _output_path(site: Site, name: str) -> Path:
     # Checked before the disk is asked, since on Windows a path can name another machine.
     if any(part in ("", "..") or set(part) & set(":\\\0") for part in name.split("/")):
         raise HTTPException(404)
@@ -44,13 +44,13 @@ def _place(site: Site, name: str) -> Path:
 
 @router.get("/files/{name:path}")
 def file(visit: Asking, name: str) -> Response:
-    return served(visit.site, _place(visit.site, name))
+    return served(visit.site, _output_path(visit.site, name))
 
 
 @router.get("/output")
 def output(visit: Asking, folder: str = "") -> Response:
-    """So that a file can be fetched again when its job is gone."""
-    place = _place(visit.site, folder) if folder else visit.site.out
+    """List the output folder, so that a file can be fetched again when its job is gone."""
+    place = _output_path(visit.site, folder) if folder else visit.site.out
     if folder and not (place.is_dir() and place.resolve().is_relative_to(visit.site.out.resolve())):
         raise HTTPException(404)
     rows = [

@@ -1,4 +1,4 @@
-"""Statements, reminders, corrections, SEPA files and the books of a period."""
+"""The pages for bank statements, reminders, corrections, SEPA files, the reconciliation and DATEV."""
 
 import hashlib
 import re
@@ -10,8 +10,10 @@ from fastapi.responses import Response
 
 import billing
 from billing.web.billing_pages import latest_year
+from billing.web.formats import typed_number
 from billing.web.jobs import Task
 from billing.web.site import Asking, Posting, Visit
+from billing.wording.message import Message
 from billing.workflows.output.files import write_bytes
 from billing.workflows.views.payments import decided_payments, waiting_payments
 from schemas.problems import WrongCallError
@@ -25,8 +27,8 @@ def finance(visit: Asking) -> Response:
     return visit.page("finance", period=latest_year(visit))
 
 
-def _kept(visit: Visit) -> list[Path]:
-    """Under `out`, since a file in the books folder itself might be read as a table."""
+def _saved_uploads(visit: Visit) -> list[Path]:
+    """Save the uploaded statements under `out`, since a file in the books folder might be read as a table."""
     paths = []
     for upload in visit.uploads("files"):
         content, name = (
@@ -36,21 +38,29 @@ def _kept(visit: Visit) -> list[Path]:
         paths.append(visit.site.out / "statements" / hashlib.sha256(content).hexdigest()[:12] / (name or "statement"))
         write_bytes(paths[-1], content)
     if not paths:
-        raise WrongCallError(visit.language.say("Choose a file."))
+        raise WrongCallError(Message("pages_finance.choose_a_file"))
     return paths
 
 
 @router.post("/statement")
 def statement(visit: Posting) -> Response:
-    work = partial(billing.bank, visit.site.folder, _kept(visit), **visit.options)
-    return visit.start(Task("bank", "Bank statement", lambda dry, _: work(dry_run=dry), _BACK, "Book the payments"))
+    work = partial(billing.bank, visit.site.folder, _saved_uploads(visit), **visit.options)
+    return visit.start(
+        Task(
+            "bank",
+            "pages_finance.bank_statement",
+            lambda dry, _: work(dry_run=dry),
+            _BACK,
+            "pages_finance.book_the_payments",
+        )
+    )
 
 
 @router.get("/unmatched")
 def unmatched(visit: Asking) -> Response:
     work = partial(waiting_payments, visit.site.folder, **visit.options)
     return visit.watch(
-        visit.site.jobs.view(Task("unmatched", "Unmatched payments", lambda *_: work(), _BACK), visit.today)
+        visit.site.jobs.view(Task("unmatched", "pages.unmatched_payments", lambda *_: work(), _BACK), visit.today)
     )
 
 
@@ -63,12 +73,18 @@ def assigned(visit: Asking, words: str = "") -> Response:
 def assign(visit: Posting, id: int) -> Response:
     ignore, undo = (visit.text("choice") == each for each in ("ignore", "undo"))
     contract = None if ignore or undo else visit.required("contract_id")
-    amount = visit.language.number(visit.text("amount")) if visit.text("amount") else None
+    amount = typed_number(visit.text("amount")) if visit.text("amount") else None
     work = partial(
         billing.assign, visit.site.folder, id, contract, amount=amount, ignore=ignore, undo=undo, **visit.options
     )
     return visit.start(
-        Task("assigned", "Payment", lambda *_: work(), "/finance/unmatched", facts={"id": id, "undone": undo})
+        Task(
+            "assigned",
+            "pages_finance.payment",
+            lambda *_: work(),
+            "/finance/unmatched",
+            facts={"id": id, "undone": undo},
+        )
     )
 
 
@@ -76,7 +92,13 @@ def assign(visit: Posting, id: int) -> Response:
 def reminders(visit: Posting) -> Response:
     work = partial(billing.dun, visit.site.folder, threaten=bool(visit.text("threaten")), **visit.options)
     return visit.start(
-        Task("dunning", "Reminders", lambda dry, told: work(dry_run=dry, progress=told), _BACK, "Issue the reminders")
+        Task(
+            "dunning",
+            "pages_finance.reminders",
+            lambda dry, progress: work(dry_run=dry, progress=progress),
+            _BACK,
+            "pages_finance.issue_the_reminders",
+        )
     )
 
 
@@ -84,26 +106,50 @@ def reminders(visit: Posting) -> Response:
 def corrections(visit: Posting) -> Response:
     work = partial(billing.correct, visit.site.folder, **visit.options)
     return visit.start(
-        Task("run", "Corrections", lambda dry, told: work(dry_run=dry, progress=told), _BACK, "Cancel and issue anew")
+        Task(
+            "run",
+            "pages_finance.corrections",
+            lambda dry, progress: work(dry_run=dry, progress=progress),
+            _BACK,
+            "pages_finance.cancel_and_issue_anew",
+        )
     )
 
 
 @router.post("/collect")
 def collect(visit: Posting) -> Response:
     work = partial(billing.collect, visit.site.folder, until=visit.text("until") or None, **visit.options)
-    return visit.start(Task("orders", "Direct debits", lambda dry, _: work(dry_run=dry), _BACK, "Make the SEPA file"))
+    return visit.start(
+        Task(
+            "orders",
+            "pages_finance.direct_debits",
+            lambda dry, _: work(dry_run=dry),
+            _BACK,
+            "pages_finance.make_the_sepa_file",
+        )
+    )
 
 
 @router.post("/refund")
 def refund(visit: Posting) -> Response:
     work = partial(billing.refund, visit.site.folder, **visit.options)
-    return visit.start(Task("orders", "Refunds", lambda dry, _: work(dry_run=dry), _BACK, "Make the SEPA file"))
+    return visit.start(
+        Task(
+            "orders",
+            "pages_finance.refunds",
+            lambda dry, _: work(dry_run=dry),
+            _BACK,
+            "pages_finance.make_the_sepa_file",
+        )
+    )
 
 
 @router.post("/reconcile")
 def reconcile(visit: Posting) -> Response:
     work = partial(billing.reconcile, visit.site.folder, period := visit.required("period"), **visit.options)
-    return visit.start(Task("reconciliation", "Reconciliation", lambda *_: work(), _BACK, facts={"subject": period}))
+    return visit.start(
+        Task("reconciliation", "pages_finance.reconciliation", lambda *_: work(), _BACK, facts={"subject": period})
+    )
 
 
 @router.post("/datev")
@@ -111,6 +157,11 @@ def datev(visit: Posting) -> Response:
     work = partial(billing.datev, visit.site.folder, period := visit.required("period"), **visit.options)
     return visit.start(
         Task(
-            "datev", "DATEV export", lambda dry, _: work(dry_run=dry), _BACK, "Make the DATEV file", {"subject": period}
+            "datev",
+            "pages_finance.datev_export",
+            lambda dry, _: work(dry_run=dry),
+            _BACK,
+            "pages_finance.make_the_datev_file",
+            {"subject": period},
         )
     )

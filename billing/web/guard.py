@@ -8,7 +8,10 @@ from threading import Lock
 from starlette.datastructures import MutableHeaders
 from starlette.requests import Request
 from starlette.responses import PlainTextResponse
-from starlette.types import ASGIApp, Message, Receive, Scope, Send
+from starlette.types import ASGIApp, Receive, Scope, Send
+from starlette.types import Message as Event
+
+from billing.wording.message import Message
 
 UPLOAD_BYTES = 100 * 2**20
 _HEADERS = {
@@ -19,8 +22,10 @@ _HEADERS = {
     "Cross-Origin-Resource-Policy": "same-origin",
     "Cache-Control": "no-store",
 }
-_NO_ENTRY = "Bitte öffnen Sie die Adresse, die heatbill beim Start nennt.\nOpen the address that heatbill printed."
-_TOO_LARGE = f"Die Datei ist größer als {UPLOAD_BYTES >> 20} MB.\nThe file is larger than {UPLOAD_BYTES >> 20} MB."
+
+
+def _in_both_languages(message: Message, status: int) -> PlainTextResponse:
+    return PlainTextResponse(f"{message.worded('de')}\n{message.worded('en')}", status)
 
 
 def _same(given: str | None, expected: str) -> bool:
@@ -41,7 +46,7 @@ class Guard:
         request = Request(scope)
         refusal, in_address = self._refusal(request), _same(request.query_params.get("token"), self._token)
 
-        async def with_headers(message: Message) -> None:
+        async def with_headers(message: Event) -> None:
             if message["type"] == "http.response.start":
                 headers = MutableHeaders(scope=message)
                 headers.update(_HEADERS)
@@ -60,17 +65,17 @@ class Guard:
             or headers.get("sec-fetch-site", "none") not in ("none", "same-origin")
             or not any(_same(each, self._token) for each in given)
         ):
-            return PlainTextResponse(_NO_ENTRY, 403)
+            return _in_both_languages(Message("pages.no_entry"), 403)
         # The server reads no more of a body than its stated length.
         length = headers.get("content-length", "0")
         if "transfer-encoding" in headers or not length.isdigit() or int(length) > UPLOAD_BYTES:
-            return PlainTextResponse(_TOO_LARGE, 413)
+            return _in_both_languages(Message("pages.too_large", megabytes=UPLOAD_BYTES >> 20), 413)
         return None
 
 
 @dataclass
 class Tickets:
-    """Each form carries one. Only a page of ours has it, and it tells a second click from a second form."""
+    """The forms' signed tickets. Only a page of ours has one, and it tells a second click from a second form."""
 
     _key: bytes = field(default_factory=secrets.token_bytes)
     used: dict[str, str] = field(default_factory=dict)

@@ -7,25 +7,28 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
 from typing import Any
 
+from billing.wording.language import language, speaking
+from billing.wording.originals import Originals, keeping_originals
 from billing.workflows.output.documents import Progress
 from schemas.problems import HeatbillError
 
-# Their results are held in memory.
+# Few jobs are kept, since their results are held in memory.
 _KEPT = 12
 _QUICK_SECONDS = 1.5
 
 
 @dataclass(frozen=True)
 class Task:
-    """`work` is called with whether it is a dry run, and with a function for its progress."""
+    """Work for the background, and its page. `work` is told whether it is a dry run, and where to report progress."""
 
     template: str
     title: str
+    """The code of the page's heading."""
     work: Callable[[bool, Progress], Any]
     back: str
     """The page that it was started from."""
     confirm: str | None = None
-    """The words on the button that carries out what the dry run showed."""
+    """The code of the words on the button that carries out what the dry run showed."""
     facts: dict[str, Any] = field(default_factory=dict)
 
 
@@ -35,9 +38,12 @@ class Job:
     dry_run: bool
     id: str = field(default_factory=lambda: secrets.token_hex(6))
     state: object = None
-    """Of the files and the ledger when it began."""
+    """The state of the files and the ledger when the job began."""
     progress: tuple[str, int, int] = ("Waiting", 0, 0)
     result: Any = None
+    language: str = field(default_factory=language)
+    """The language of the visitor who started the job, in which it writes its files."""
+    originals: Originals = field(default_factory=list)
     error: Exception | None = None
     future: Future[None] = field(default_factory=Future)
     carried_out_by: "Job | None" = None
@@ -48,7 +54,7 @@ class Job:
         return f"/jobs/{self.id}"
 
     def wait_briefly(self) -> bool:
-        """So that quick work shows no progress page. Returns whether it is done."""
+        """Wait a moment, so that quick work shows no progress page. Returns whether the job is done."""
         return bool(wait([self.future], _QUICK_SECONDS).done)
 
 
@@ -74,7 +80,7 @@ class Jobs:
         return job
 
     def view(self, task: Task, day: object) -> Job:
-        """A page that only reads is worked out again when the books or the day have changed."""
+        """The job of a page that only reads. It runs again when the books or the day have changed."""
         key, known = (self._state(), day), self._views.get(task.template)
         if known is None or (known[1].future.done() and (known[0] != key or known[1].failure_shown)):
             known = self._views[task.template] = key, self._submit(self._reading, Job(task, dry_run=True), None)
@@ -84,7 +90,7 @@ class Jobs:
         return job.state == self._state()
 
     def close(self) -> None:
-        """What is running is finished first."""
+        """Finish the running jobs, and drop those that wait."""
         for pool in (self._pool, self._reading):
             pool.shutdown(cancel_futures=True)
 
@@ -98,7 +104,8 @@ class Jobs:
                 job.state = self._state()
                 if expected not in (None, job.state):
                     raise ChangedError
-                job.result = job.task.work(job.dry_run, note)
+                with speaking(job.language), keeping_originals(job.originals):
+                    job.result = job.task.work(job.dry_run, note)
             except Exception as error:
                 if not isinstance(error, HeatbillError | OSError):
                     logging.getLogger("heatbill").exception("A job has failed.")

@@ -1,4 +1,4 @@
-"""`serve`."""
+"""`serve`: builds the web application, and runs it on this machine."""
 
 import secrets
 import socket
@@ -15,7 +15,9 @@ from starlette.exceptions import HTTPException
 
 from billing.web import billing_pages, contract_pages, file_pages, finance_pages, job_pages
 from billing.web.guard import Guard
+from billing.web.language import in_visitors_language
 from billing.web.site import Site, Visit
+from billing.wording.message import Message
 from billing.workflows.steps.arguments import Day, day_of
 from billing.workflows.steps.read_books import keeping_books
 from billing.workflows.steps.session import ledger_of
@@ -39,19 +41,19 @@ def application(site: Site, token: str, port: int) -> Guard:
 
     for kind in (HTTPException, RequestValidationError, HeatbillError, OSError, Exception):
         app.add_exception_handler(kind, failed)
-    return Guard(app, token, port)
+    return Guard(in_visitors_language(app), token, port)
 
 
 def serve(books: Path, port: int, date: Day, db: str | None, announce: Callable[[str], None]) -> None:
-    """Until it is interrupted. Port 0 is any free one."""
+    """Serve the books until the process is interrupted. Port 0 is any free one."""
     if not (books / "supplier.toml").is_file():
-        raise HeatbillError(f"{books} is no books folder. `heatbill init DIR` starts one.")
+        raise HeatbillError(Message("pages.no_books_folder", books=books))
     ledger_of(books, db)
     site, token = Site(books.resolve(), db, day_of(date) if date else None), secrets.token_urlsafe(24)
     try:
         listener = socket.create_server((_LOOPBACK, port))
     except OSError as error:
-        raise HeatbillError(f"Port {port} cannot be used: {error.strerror}. Name another with --port.") from None
+        raise HeatbillError(Message("pages.port_unusable", port=port, why=str(error.strerror))) from None
     with listener, keeping_books(site.folder), closing(site.jobs), suppress(KeyboardInterrupt):
         port = listener.getsockname()[1]
         announce(f"http://{_LOOPBACK}:{port}/?token={token}")

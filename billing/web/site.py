@@ -15,10 +15,14 @@ from fastapi.responses import HTMLResponse, RedirectResponse, Response
 from starlette.datastructures import FormData, UploadFile
 
 from billing.web import charts
+from billing.web.formats import show, trimmed, unit_of
 from billing.web.guard import Tickets
 from billing.web.jobs import ChangedError, Job, Jobs, Task
-from billing.web.language import Language, trimmed
 from billing.web.tables import page_of
+from billing.wording.language import language
+from billing.wording.message import Message
+from billing.wording.names import column_name, step_name, value_name
+from billing.wording.originals import keeping_originals, reworded
 from billing.workflows.steps.arguments import day_of
 from billing.workflows.steps.session import state_of
 from schemas.findings import as_findings
@@ -28,7 +32,14 @@ from schemas.problems import BrokenBooksError, HeatbillError, WrongCallError
 @cache
 def _templates() -> jinja2.Environment:
     loader = jinja2.PackageLoader("billing.web")
-    return jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
+    templates = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
+    functions = (column_name, reworded, show, step_name, trimmed, unit_of, value_name)
+    templates.globals |= {each.__name__: each for each in functions} | {"_": _phrase, "charts": charts}
+    return templates
+
+
+def _phrase(code: str, /, **values: object) -> str:
+    return str(Message(code, **values))
 
 
 @dataclass
@@ -48,15 +59,11 @@ class Site:
 
 @dataclass(frozen=True)
 class Visit:
-    """One request."""
+    """One request to the site, with its form."""
 
     site: Site
     request: Request
     form: FormData = field(default_factory=FormData)
-
-    @property
-    def language(self) -> Language:
-        return Language.preferred(self.request.headers.get("accept-language", ""))
 
     @property
     def today(self) -> date:
@@ -64,7 +71,7 @@ class Visit:
 
     @property
     def options(self) -> dict[str, Any]:
-        """For a workflow: the ledger, and the form's date or today."""
+        """The arguments that every workflow gets: the ledger, and the form's date or today."""
         return {"db": self.site.db, "date": day_of(self.text("date") or self.today)}
 
     def text(self, name: str) -> str:
@@ -72,22 +79,17 @@ class Visit:
 
     def required(self, name: str) -> str:
         if not self.text(name):
-            raise WrongCallError(self.language.say("Fill in “{field}”.", field=self.language.label(name)))
+            raise WrongCallError(Message("pages.field_empty", field=column_name(name)))
         return self.text(name)
 
     def uploads(self, name: str) -> list[UploadFile]:
         return [each for each in self.form.getlist(name) if isinstance(each, UploadFile) and each.filename]
 
     def page(self, template: str, status: int = 200, **facts: Any) -> HTMLResponse:
-        language = self.language
         shared = {
-            "_": language.say,
-            "language": language,
-            "show": language.show,
-            "trimmed": trimmed,
-            "page_of": partial(page_of, self.request, language),
+            "language": language(),
+            "page_of": partial(page_of, self.request),
             "frame_of": lambda records: pl.DataFrame([asdict(each) for each in records]),
-            "charts": charts,
             "ticket": self.site.tickets.new,
             "today": self.today,
             "books": self.site.folder.name,
@@ -99,7 +101,7 @@ class Visit:
         return f"/files/{path.relative_to(self.site.out).as_posix()}"
 
     def failure(self, error: Exception, back: str | None = None, job: Job | None = None) -> HTMLResponse:
-        problems = as_findings(error.problems) if isinstance(error, BrokenBooksError) else None
+        problems = as_findings(error.found) if isinstance(error, BrokenBooksError) else None
         message = str(error) if isinstance(error, HeatbillError | OSError) else None
         changed = isinstance(error, ChangedError)
         status = 409 if changed else 422 if message else 500
@@ -121,10 +123,12 @@ class Visit:
             job.failure_shown = True
             return self.failure(job.error, job.task.back, job)
         current = not (job.dry_run and job.task.confirm) or self.site.jobs.is_current(job)
-        return self.page(job.task.template, job=job, result=job.result, current=current, **job.task.facts, **facts)
+        # The visitor may read another language than the one in which the job ran.
+        with keeping_originals(job.originals):
+            return self.page(job.task.template, job=job, result=job.result, current=current, **job.task.facts, **facts)
 
     def once(self, act: Callable[[], Job]) -> Response:
-        """A form that is sent twice leads to the same job.
+        """Start a form's job and redirect to it. A form that is sent twice leads to the same job.
 
         The back button can bring back a used ticket, so other entries, or a failure that was seen, make a new one."""
         entries = [
@@ -139,7 +143,7 @@ class Visit:
             return RedirectResponse(f"/jobs/{tickets.used[key]}", 303)
 
     def start(self, task: Task) -> Response:
-        """What can be confirmed begins with its dry run."""
+        """Start a task, with its dry run if it has to be confirmed."""
         return self.once(lambda: self.site.jobs.start(task, dry_run=task.confirm is not None))
 
 

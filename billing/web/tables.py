@@ -8,7 +8,9 @@ from urllib.parse import quote, urlencode
 import polars as pl
 from starlette.requests import Request
 
-from billing.web.language import Language, trimmed
+from billing.web.formats import show, trimmed
+from billing.wording.names import column_name, value_name
+from billing.wording.originals import original_of, reworded, steps_of
 from schemas.problems import Problem
 
 ROWS = 50
@@ -37,10 +39,8 @@ class Page:
     after: str | None
 
 
-def page_of(
-    request: Request, language: Language, frame: pl.DataFrame, name: str, columns: list[str], size: int = ROWS
-) -> Page:
-    """The query parameter `name` holds the page's number, so each table of a page turns on its own."""
+def page_of(request: Request, frame: pl.DataFrame, name: str, columns: list[str], size: int = ROWS) -> Page:
+    """The rows of the page whose number is in the query parameter `name`, so that each table turns on its own."""
     asked, pages = request.query_params.get(name, ""), max(1, -(-frame.height // size))
     number = min(max(int(asked), 1), pages) if asked.isascii() and asked.isdigit() and len(asked) < 10 else 1
     part = frame.slice((number - 1) * size, size)
@@ -53,11 +53,8 @@ def page_of(
     columns = [each for each in columns if frame.schema[each] != pl.Boolean or frame[each].any()]
     styles = {column: _style(column, frame.schema[column]) for column in columns}
     return Page(
-        heads=[Cell(language.label(column), None, styles[column]) for column in columns],
-        rows=[
-            (row, [_cell(language, row, column, styles[column]) for column in columns])
-            for row in part.iter_rows(named=True)
-        ],
+        heads=[Cell(column_name(column), None, styles[column]) for column in columns],
+        rows=[(row, [_cell(row, column, styles[column]) for column in columns]) for row in part.iter_rows(named=True)],
         first=(number - 1) * size + 1,
         last=(number - 1) * size + part.height,
         total=frame.height,
@@ -70,24 +67,21 @@ def _style(column: str, dtype: pl.DataType) -> str:
     return "number" if dtype.is_numeric() else "whole" if dtype == pl.Date or column in _LINKS else ""
 
 
-def _cell(language: Language, row: dict[str, Any], column: str, style: str) -> Cell:
+def _cell(row: dict[str, Any], column: str, style: str) -> Cell:
     value = row[column]
     if column == "message" and "remedy" in row:
         # A finding reads as one sentence with its place.
-        value = str(
-            Problem(
-                **{name: row[name] for name in ("severity", "message", "file", "row", "column")},
-                remedy=row["remedy"] or "",
-            )
-        )
+        place = {name: row[name] for name in ("file", "row", "column")}
+        problem = Problem(row["severity"], original_of(value), original_of(row["remedy"] or ""), **place)
+        return Cell(str(problem), None, style)
     if column in _QUANTITIES and isinstance(value, Decimal):
         value = trimmed(value)
     if not isinstance(value, str):
-        return Cell(language.show(value), None, style)
+        return Cell(show(value), None, style)
     if column in _STEPS:
-        return Cell("\n".join(map(language.message, value.split("; "))), None, "steps")
+        return Cell("\n".join(steps_of(value)), None, "steps")
     if column in _MESSAGES:
-        return Cell(language.message(value), None, style)
+        return Cell(reworded(value), None, style)
     if column in _CHOICES:
-        return Cell(language.value(value), None, f"tag {value}")
+        return Cell(value_name(value), None, f"tag {value}")
     return Cell(value, _LINKS[column].format(quote(value, safe="")) if column in _LINKS else None, style)

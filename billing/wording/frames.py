@@ -4,6 +4,7 @@ import polars as pl
 
 from billing.wording.language import language
 from billing.wording.message import STORED_PREFIX, Message, Text, stored, worded
+from billing.wording.originals import note_originals
 
 # The columns of any table that may hold messages.
 MESSAGE_COLUMNS = ("message", "remedy", "note", "cause", "derivation", "section", "term")
@@ -34,5 +35,7 @@ def in_words(table: pl.DataFrame) -> pl.DataFrame:
         if table.schema.get(name) == pl.String:
             found = table[name].filter(table[name].str.starts_with(STORED_PREFIX)).unique()
             if found.len():
-                columns.append(table[name].replace(found, [worded(each, spoken) for each in found]))
+                sentences = pl.Series([worded(each, spoken) for each in found])
+                note_originals(sentences, found)
+                columns.append(table[name].replace(found, sentences))
     return table.with_columns(columns)

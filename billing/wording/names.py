@@ -1,4 +1,4 @@
-"""The names that the tables and the API give statuses, units and steps, as a clerk reads them."""
+"""The names that the tables and the API give columns, statuses, units and steps, as a clerk reads them."""
 
 import re
 
@@ -9,6 +9,11 @@ from billing.wording.language import language
 def _worded_or(code: str, name: str) -> str:
     found = entry(language(), code)
     return found if isinstance(found, str) else name
+
+
+def column_name(name: str) -> str:
+    """A column of a page's table, or a field of its forms."""
+    return _worded_or(f"labels.{name}", name)
 
 
 def value_name(name: str) -> str:

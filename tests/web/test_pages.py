@@ -10,7 +10,7 @@ import pytest
 
 import billing
 from billing.web import billing_pages, jobs
-from billing.web.language import Language
+from billing.web.language import preferred_language
 from schemas.problems import HeatbillError
 from tests.exchange.statements import Entry
 from tests.folder import CONTRACT, FHW
@@ -189,4 +189,4 @@ def test_bands_are_named_and_units_are_german(books, clerk):
     [("", "de"), ("fr", "de"), ("en-GB,de;q=0.8", "en"), ("en;q=0.5,de-AT", "de"), ("en;q=0", "de")],
 )
 def test_the_browser_chooses_the_language(accepted, code):
-    assert Language.preferred(accepted).code == code
+    assert preferred_language(accepted) == code

@@ -28,13 +28,13 @@ _MONTHS = 24
 @dataclass(frozen=True)
 class ContractFile:
     terms: dict[str, Any]
-    """Its columns as they are on the day."""
+    """The contract's columns as they are on the day."""
     years: pl.DataFrame
     months: pl.DataFrame
     """`from`, `to` and `kwh`; the months only where several were measured."""
     readings: pl.DataFrame
     meters: list[str]
-    """The latest read first."""
+    """The meters' ids, the one that was read last first."""
     invoices: pl.DataFrame
     account: AccountStatement
     problems: pl.DataFrame
@@ -42,7 +42,7 @@ class ContractFile:
 
 
 def find_contracts(books: Folder, words: str, *, date: Day = None) -> pl.DataFrame:
-    """Those whose id, name, address, supply point or meter ids hold all the words, in any letter case."""
+    """The contracts whose id, name, address, supply point or meter ids hold all the words, in any letter case."""
     read = usable_books(books)
     rows = read.with_terms(read.contracts, pl.lit(day_of(date)), "name", "supply_address", "tariff")
     if wanted := words.lower().split():
@@ -75,8 +75,8 @@ def contract_file(books: Folder, contract: str, *, date: Day = None, db: str | N
     cancelled = pl.col.number.is_in(issued.filter(kind="cancellation")["replaces"].implode())
     return ContractFile(
         terms=terms,
-        years=_used(yearly_use(read, billed, own)),
-        months=_used(months if months.height > 2 else months.clear()),
+        years=_consumption(yearly_use(read, billed, own)),
+        months=_consumption(months if months.height > 2 else months.clear()),
         readings=readings.select(
             "date",
             "meter_id",
@@ -101,7 +101,7 @@ def contract_file(books: Folder, contract: str, *, date: Day = None, db: str | N
     )
 
 
-def _used(rows: pl.DataFrame) -> pl.DataFrame:
+def _consumption(rows: pl.DataFrame) -> pl.DataFrame:
     return rows.select(pl.col.first_day.alias("from"), to="last_day", kwh=figures(rows["kwh"]))
 
 

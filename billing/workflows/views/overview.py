@@ -40,12 +40,12 @@ class Attention:
 
 
 def attention(books: Folder, *, date: Day = None, db: str | None = None) -> Attention:
-    """Each contract is tried on the first billing year that it has unbilled days in. Nothing is booked."""
+    """What waits for a clerk. Each contract is tried on the first billing year in which it has unbilled days."""
     problems = check(books, db=db)
     with session(books, db, date, writes=False) as current:
         pieces = _first_unbilled(current)
-        unsettled = _unsettled(current, pieces)
-        held = named_holds(current, unsettled)
+        unsettled = _settlement_holds(current, pieces)
+        held = in_words(named_holds(current, unsettled))
         stale = review(
             current, current.billed.invoices.filter(~over_two_years_old(pl.col.issued_on, on=current.day))
         ).stale
@@ -59,12 +59,12 @@ def attention(books: Folder, *, date: Day = None, db: str | None = None) -> Atte
         .group_by("period")
         .agg(invoices=pl.len())
         .sort("period"),
-        missing_readings=in_words(held.filter(pl.col.reason.is_in(_READINGS))),
+        missing_readings=held.filter(pl.col.reason.is_in(_READINGS)),
         missing_prices=in_words(missing)
-        .join(_in_use(current), on="tariff")
+        .join(_tariffs_in_use(current), on="tariff")
         .filter(pl.col.to >= pl.col.since, pl.col("from") <= pl.col.until)
         .select(missing.columns),
-        held=in_words(held.filter(~pl.col.reason.is_in(_READINGS))),
+        held=held.filter(~pl.col.reason.is_in(_READINGS)),
         out_of_date=stale.select("number", "contract_id", pl.col.first_day.alias("from"), to="last_day"),
         overdue=balances.filter(pl.col.overdue > 0)
         .sort("overdue", descending=True)
@@ -75,10 +75,10 @@ def attention(books: Folder, *, date: Day = None, db: str | None = None) -> Atte
 
 def holds(current: Session) -> pl.DataFrame:
     """What keeps the session's contracts from their next invoice."""
-    return named_holds(current, _unsettled(current, _first_unbilled(current)))
+    return named_holds(current, _settlement_holds(current, _first_unbilled(current)))
 
 
-def _unsettled(current: Session, pieces: pl.DataFrame) -> pl.DataFrame:
+def _settlement_holds(current: Session, pieces: pl.DataFrame) -> pl.DataFrame:
     days = pieces.drop("period")
     return settle(
         current.books,
@@ -90,7 +90,7 @@ def _unsettled(current: Session, pieces: pl.DataFrame) -> pl.DataFrame:
     ).held
 
 
-def _in_use(current: Session) -> pl.DataFrame:
+def _tariffs_in_use(current: Session) -> pl.DataFrame:
     """The days for which each tariff has contracts of ours."""
     terms = current.books.terms.join(current.contracts.select("contract", "end", opens=opens_on()), on="contract")
     return terms.group_by("tariff").agg(
@@ -99,7 +99,7 @@ def _in_use(current: Session) -> pl.DataFrame:
 
 
 def _first_unbilled(current: Session) -> pl.DataFrame:
-    """The pieces of that year that are over, with its `period`."""
+    """The pieces that are over in each contract's first billing year with unbilled days, which is their `period`."""
     contracts, billed = current.contracts, current.billed
     supplied = contracts.with_columns(first_day=opens_on(), last_day=pl.min_horizontal("end", current.day))
     firsts = (

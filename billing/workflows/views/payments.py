@@ -15,8 +15,9 @@ from schemas.model import EARLIEST_DAY, LATEST_DAY
 
 
 def waiting_payments(books: Folder, *, date: Day = None, db: str | None = None) -> pl.DataFrame:
-    """The unmatched, each with a list of `suggested` contracts. Those that today's books would match are among
-    them, since nothing has booked them yet."""
+    """The unmatched bank transactions, each with a list of `suggested` contracts.
+
+    Those that today's books would match are among them, since nothing has booked them yet."""
     with ledger_of(books, db).reading() as ledger:
         waiting = bank_queries.unmatched_entries(ledger)
     known = set(usable_books(books).contracts["contract_id"])
@@ -30,7 +31,7 @@ def waiting_payments(books: Folder, *, date: Day = None, db: str | None = None) 
 
 
 def _ids_in(text: str, known: set[str]) -> list[str]:
-    """Spaces part the ids, but an id may hold some too."""
+    """The known contract ids in a text. Spaces part the ids, but an id may hold some too."""
     words, found = text.split(" "), []
     while words:
         length = next((n for n in range(len(words), 0, -1) if " ".join(words[:n]) in known), 0)
