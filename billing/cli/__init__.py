@@ -9,6 +9,7 @@ from billing.cli.encoding import transliterate_output
 from billing.cli.screen import say_error
 from billing.wording.message import Message
 from billing.wording.originals import keeping_originals
+from billing.wording.system import system_reason
 from schemas.problems import HeatbillError, WrongCallError
 
 __all__ = ["corrections", "finance", "invoicing", "main", "pricing", "receivables", "serving"]
@@ -29,7 +30,7 @@ def main() -> None:
 
 
 def _unusable_file(error: OSError) -> Message:
-    why = str(error.strerror)
+    why = system_reason(error)
     if error.filename:
         return Message("terminal.file_unusable", file=error.filename, why=why)
     return Message("terminal.some_file_unusable", why=why)

@@ -18,6 +18,7 @@ from billing.web.guard import Guard
 from billing.web.language import in_visitors_language
 from billing.web.site import Site, Visit
 from billing.wording.message import Message
+from billing.wording.system import system_reason
 from billing.workflows.steps.arguments import Day, day_of
 from billing.workflows.steps.read_books import keeping_books
 from billing.workflows.steps.session import ledger_of
@@ -53,7 +54,7 @@ def serve(books: Path, port: int, date: Day, db: str | None, announce: Callable[
     try:
         listener = socket.create_server((_LOOPBACK, port))
     except OSError as error:
-        raise HeatbillError(Message("pages.port_unusable", port=port, why=str(error.strerror))) from None
+        raise HeatbillError(Message("pages.port_unusable", port=port, why=system_reason(error))) from None
     with listener, keeping_books(site.folder), closing(site.jobs), suppress(KeyboardInterrupt):
         port = listener.getsockname()[1]
         announce(f"http://{_LOOPBACK}:{port}/?token={token}")

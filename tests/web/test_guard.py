@@ -20,6 +20,7 @@ ROUTES = [
 FORMS = [path for method, path in ROUTES if method == "POST"]
 FIELDS = {"period": "2021", "contract_id": "C-1", "meter_id": "M-1", "on": "2022-02-28", "value": "11000"}
 QUERY = {"id": "C-1", "number": "2022-000001"}
+NO_ENTRY = "Bitte öffnen Sie die Adresse, die heatbill beim Start nennt.\nOpen the address that heatbill printed."
 STRANGERS = {
     "no token": (None, {}),
     "a wrong token": ("the-tokeN", {}),
@@ -58,7 +59,7 @@ def test_a_stranger_changes_and_learns_nothing(office, who):
     before, started = all_files(clerk.site.folder), dict(clerk.site.tickets.used)
     for method, path in ROUTES:
         response = send(clerk.stranger(), method, path, job, clerk.site.tickets.new(), *STRANGERS[who])
-        assert (response.status_code, response.text) == (403, guard._NO_ENTRY), path
+        assert (response.status_code, response.text) == (403, NO_ENTRY), path
         assert "set-cookie" not in response.headers
     assert (all_files(clerk.site.folder), clerk.site.tickets.used) == (before, started)
 

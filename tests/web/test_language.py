@@ -29,7 +29,9 @@ def test_an_implausible_reading_is_refused_in_german(books, german):
     before = files_of(books)
     refusal = german.post("/contract/reading", value="556110", **READING)
     assert refusal.status_code == 422
-    assert "Es wurde nichts eingetragen. XXX" in text(refusal)
+    # 556,110 less the 10,000 of 31 December, in 31 + 28 days.
+    assert "Es wurde nichts eingetragen. Zähler M-1 hat in den 59 Tagen" in text(refusal)
+    assert "von 546.110 kWh gezählt, mehr als 15 kW liefern können. Prüfen Sie den Zählerstand" in text(refusal)
     assert files_of(books) == before
 
 
@@ -49,10 +51,10 @@ def test_a_result_follows_its_viewer_and_its_files_follow_who_made_it(books, ger
     customers(books, "C-1")
     books.payment("2021-03-10", "100.00", "C-9")
     preview = german.post("/run", period="2021")
-    assert "payments.csv, Zeile 2, Spalte Vertragsnummer: YYY" in text(preview)
+    assert "payments.csv, Zeile 2, Spalte Vertragsnummer: Es gibt keinen Vertrag 'C-9'" in text(preview)
     in_english = german.get(preview.url, headers={"Accept-Language": "en"})
     assert "payments.csv, row 2, column contract_id: There is no contract 'C-9'" in text(in_english)
-    assert "YYY" in (books.folder / "out/preview-2021/warnings.csv").read_text("utf-8")
+    assert "Es gibt keinen Vertrag 'C-9'" in (books.folder / "out/preview-2021/warnings.csv").read_text("utf-8")
 
 
 def test_no_page_shows_a_stored_message(books, german):
