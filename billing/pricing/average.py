@@ -51,7 +51,7 @@ def _cost(component: Component, price: Price | None, tariff: Tariff) -> Fraction
 def average_price(
     tariff: Tariff, day: date, now: dict[str, Price], before: dict[str, Price] | None
 ) -> AveragePrice | None:
-    """Of the heat prices without surcharges. None if it would depend on more than capacity and hours."""
+    """The average of a tariff's heat prices without surcharges. None if it depends on more than capacity and hours."""
     heat = {
         name: c for name, c in tariff.components.items() if c.measure.of != "water" and name in now | (before or {})
     }

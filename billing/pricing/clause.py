@@ -66,6 +66,7 @@ def base_on(index: Index, day: date, base: Fraction, since: date = date.min) -> 
 
 
 def adjusted(tariff: Tariff, series: IndexSeries, adjustment: Adjustment) -> Price:
+    """The price that an adjustment gives, or one without tiers whose `faults` say why it is not known."""
     try:
         return _Calculation(tariff, series, adjustment).price()
     except UnknownPriceError as error:
@@ -244,5 +245,5 @@ def step_rounding(clause: Clause) -> Callable[[Fraction], Fraction] | None:
 
 
 def _shown(value: Fraction) -> Decimal:
-    """With as many decimals as it has, from one to six."""
+    """A value for display, with as many decimals as it has, from one to six."""
     return next((shown for places in range(1, 6) if (shown := rounded(value, places)) == value), rounded(value, 6))

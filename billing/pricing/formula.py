@@ -58,6 +58,7 @@ class Formula:
 
 @lru_cache(maxsize=1024)
 def parse(text: str) -> Formula:
+    """The formula that a text spells. Raises `FormulaError` if it spells none."""
     if len(text) > MAX_LENGTH:
         raise FormulaError(Message("formula.too_long", length=len(text), limit=MAX_LENGTH))
     parser = _Parser(text)

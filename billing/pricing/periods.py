@@ -12,6 +12,7 @@ from billing.pricing.clause import Adjustment, OwnBase, adjusted
 from billing.pricing.formula import parse
 from billing.pricing.series import IndexSeries
 from billing.wording.message import Message
+from schemas.books import Books
 from schemas.law import LawAdditions
 from schemas.model import EARLIEST_DAY
 from schemas.numbers import CENT_PLACES, from_micro, places_of, rounded
@@ -35,6 +36,8 @@ LIST_PRICES = Agreement()
 
 @dataclass(frozen=True)
 class PriceBook:
+    """Works out the prices of tariffs from their entries, clauses and index values."""
+
     tariffs: dict[str, Tariff]
     series: IndexSeries
     law: LawAdditions
@@ -106,7 +109,13 @@ class PriceBook:
         return steps
 
 
+def price_book(books: Books) -> PriceBook:
+    """The tariffs of the books, with their index values and VAT rates."""
+    return PriceBook(books.tariffs, IndexSeries(books.indices), books.law)
+
+
 def _prevailing(entry: Price | None, by_clause: Price | None) -> Price:
+    """The price in force where a tariff has a published entry, a clause's result, or both."""
     if entry is None or by_clause is None:
         return entry or by_clause or Price()
     if entry.provisional and by_clause.tiers and not by_clause.provisional:
@@ -123,6 +132,7 @@ def published(entry: PriceEntry) -> Price:
 
 
 def adjustment_days(component: Component, last_day: date) -> Iterator[tuple[date, Clause]]:
+    """Each day up to `last_day` on which a clause adjusts the component, with that clause."""
     clauses = component.clauses
     for at, clause in enumerate(clauses):
         until = min(last_day, clauses[at + 1].from_ - DAY if at + 1 < len(clauses) else date.max)
@@ -145,7 +155,7 @@ def _in_season(component: Component, first_day: date, last_day: date) -> Iterato
 
 
 def gross_price(net: Decimal, vat_rate: Decimal) -> Decimal:
-    """For display only: to the net price's decimals, and to the cent at least."""
+    """A gross price for display only: to the net price's decimals, and to the cent at least."""
     return rounded(Fraction(net) * (100 + Fraction(vat_rate)) / 100, max(places_of(net), CENT_PLACES))
 
 
@@ -163,7 +173,7 @@ def agreement_in(terms: Mapping[str, Any], component_id: str, tariff: Tariff) ->
 
 
 def has_price(component: Component, agreement: Agreement) -> bool:
-    """False for a component that each contract prices for itself, where this one has not."""
+    """Whether a component has a price: not if each contract prices it for itself, and this one has not."""
     if agreement.price is not None:
         return True
     own_formula = any("P0" not in parse(clause.formula).names for clause in component.clauses)
@@ -171,7 +181,7 @@ def has_price(component: Component, agreement: Agreement) -> bool:
 
 
 def all_year(book: PriceBook) -> PriceBook:
-    """With seasonal components priced in every month."""
+    """The price book with seasonal components priced in every month."""
 
     def unlimited(tariff: Tariff) -> Tariff:
         components = {name: each.model_copy(update={"months": None}) for name, each in tariff.components.items()}

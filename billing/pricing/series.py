@@ -38,7 +38,7 @@ class Mean:
 
 
 def _periods_around(month: int) -> dict[int, str]:
-    """By their length in months, the shortest first."""
+    """The month, quarter, half-year and year that hold a month, by their length in months, the shortest first."""
     year, within = divmod(month, 12)
     return {1: month_label(month), 3: f"{year}-Q{within // 3 + 1}", 6: f"{year}-H{within // 6 + 1}", 12: str(year)}
 
@@ -61,7 +61,7 @@ class IndexSeries:
 
     @property
     def last_year(self) -> int:
-        """The latest that any series has a value for; 0 without any."""
+        """The latest year that any series has a value for; 0 without any."""
         return max((int(period[:4]) for _, period in self._values), default=0)
 
     def mean(self, window: Window) -> Mean:

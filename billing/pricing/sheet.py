@@ -19,7 +19,7 @@ from schemas.tariff import Component, Fee, Tariff
 
 
 def price_sheet(book: PriceBook, sender: Sender, key: str, day: date) -> PriceSheet | None:
-    """None if a price of that day is not known."""
+    """A tariff's price sheet from a day on. None if a price of that day is not known."""
     tariff = book.tariffs[key]
     now = _prices_on(book, key, day)
     if not now or not all(period.price.tiers for period in now.values()):
@@ -104,7 +104,7 @@ def _sheet_prices(name: str, component: Component, period: PricePeriod, before: 
 
 
 def _listed_indices(book: PriceBook, tariff: Tariff, day: date) -> Iterator[IndexUse]:
-    """Those that no formula uses, as on a sheet that prints its quotients but not its clause."""
+    """The indices that no formula uses, as on a sheet that prints its quotients but not its clause."""
     formulas = [parse(clause.formula) for component in tariff.components.values() for clause in component.clauses]
     used = {index_named(name, tariff) for formula in formulas for name in formula.names}
     for name, index in tariff.indices.items():

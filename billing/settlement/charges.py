@@ -23,11 +23,11 @@ def with_invoice_numbers(charges: pl.DataFrame, billed: Billed) -> pl.DataFrame:
     unmatched = billed.charges.sort(*_IDENTITY, "amount", "number").with_row_index("billed")
     # A charge whose amount was edited is still the one that was billed, and is left to `correct`.
     for key in ([*_IDENTITY, "amount"], [*_IDENTITY]):
-        twin = pl.int_range(pl.len()).over(key).alias("twin")
+        occurrence = pl.int_range(pl.len()).over(key).alias("occurrence")
         pairs = (
             charges.filter(pl.col.number.is_null())
-            .select("charge", *key, twin)
-            .join(unmatched.with_columns(twin), on=[*key, "twin"])
+            .select("charge", *key, occurrence)
+            .join(unmatched.with_columns(occurrence), on=[*key, "occurrence"])
         )
         charges = charges.update(pairs.select("charge", "number"), on="charge", maintain_order="left")
         unmatched = unmatched.join(pairs, on="billed", how="anti", maintain_order="left")
@@ -58,7 +58,10 @@ def charge_pieces(
 def charge_lines(
     books: Books, billed: Billed, pieces: pl.DataFrame, items: pl.DataFrame
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """A row a line; and the holds. A billed charge stays with its invoice, a new one goes to the next piece."""
+    """A row for each charge's line; and the holds for charges without a VAT rate.
+
+    A billed charge stays with its invoice, and a new one goes to its contract's next piece.
+    """
     charges = with_invoice_numbers(books.charges, billed)
     pieces = pieces.join(charges, on="contract", how="semi")
     kept = charges.join(pieces.select("piece", number="resettles"), on="number")

@@ -7,7 +7,7 @@ import polars as pl
 from billing.settlement.calendar import weights_of
 from billing.settlement.estimates import with_estimates
 from billing.settlement.intervals import intervals_between, issued_projections, meter_states
-from billing.settlement.meters import circuit_of, meter_lives, timed_readings
+from billing.settlement.meters import circuit_of, service_periods, timed_readings
 from billing.settlement.timeline import Timeline
 from billing.wording.frames import message_of
 from billing.wording.message import Message
@@ -16,11 +16,13 @@ from schemas.books import Books
 from schemas.findings import findings
 from schemas.frames import plus_days
 
-_SLICE_COLUMNS = ("meter", "method", "fault", "used", "open_offset", "read_at", "fresh")
+_SLICE_COLUMNS = ("meter", "method", "fault", "used", "open_offset", "read_at", "newly_estimated")
 
 
 @dataclass(frozen=True)
 class Consumption:
+    """What the meters counted, and which of their intervals each piece draws on."""
+
     timeline: Timeline
     meters: pl.DataFrame
     spans: pl.DataFrame
@@ -29,6 +31,7 @@ class Consumption:
 
 
 def spans_of(pieces: pl.DataFrame, water_lines: pl.DataFrame) -> pl.DataFrame:
+    """A row a span: each piece's days of heat, and its days of hot water if it has any."""
     heat = pieces.select("piece", "contract", "point", "first_day", "last_day", "may_estimate", water=False)
     water_days = water_lines.group_by("piece").agg(pl.col.first_day.min(), pl.col.last_day.max())
     water = heat.drop("first_day", "last_day").join(water_days, on="piece").with_columns(water=True)
@@ -36,10 +39,10 @@ def spans_of(pieces: pl.DataFrame, water_lines: pl.DataFrame) -> pl.DataFrame:
 
 
 def timeline_of(books: Books, billed: Billed, spans: pl.DataFrame) -> tuple[Timeline, pl.DataFrame]:
-    """The intervals of all meters, projected to the end of each span; and the meters."""
+    """The timeline of all meters, projected to the end of each span; and a row a meter, from `service_periods`."""
     weights = weights_of(books.supplier.billing.weighting, books.degree_days)
     readings = timed_readings(books.readings, books.contracts)
-    meters = meter_lives(readings)
+    meters = service_periods(readings)
     intervals = (
         meter_states(readings, meters, issued_projections(books, billed), spans)
         .pipe(intervals_between, meters)
@@ -49,6 +52,7 @@ def timeline_of(books: Books, billed: Billed, spans: pl.DataFrame) -> tuple[Time
 
 
 def consumption_of(books: Books, billed: Billed, spans: pl.DataFrame) -> Consumption:
+    """The consumption of the spans, from the readings and the projections on standing invoices."""
     timeline, meters = timeline_of(books, billed, spans)
     return Consumption(timeline, meters, spans, timeline.slices(spans, *_SLICE_COLUMNS))
 
@@ -80,6 +84,7 @@ def with_consumption(pieces: pl.DataFrame, consumption: Consumption) -> pl.DataF
 
 
 def change_warnings(invoices: pl.DataFrame) -> pl.DataFrame:
+    """A warning for each invoice whose kWh differ from those of a year before by more than half."""
     return findings(
         invoices.filter((pl.col.kwh - pl.col.prior_kwh).abs() * 2 > pl.col.prior_kwh),
         "warning",

@@ -19,7 +19,7 @@ CATEGORY = pl.coalesce("category", pl.col.customer_type.cast(pl.String)).alias("
 
 
 def disclosed_for(books: Books, tariff: str, category: str, first_day: date, last_day: date) -> Disclosed:
-    """By the disclosure that is in force on the last day."""
+    """The facts that an invoice states, by the tariff's disclosure that is in force on its last day."""
     facts = books.tariffs[tariff].disclosure_on(last_day) if tariff in books.tariffs else Disclosure()
     average = facts.averages.get(category)
     if average and not average.label and category not in ("consumer", "business", "public"):
@@ -54,6 +54,7 @@ def with_disclosures(drafts: Drafts, books: Books) -> Drafts:
 def statements(
     disclosed: Disclosed, kwh: Decimal, before_kwh: Decimal | None, capacity_kw: Decimal, emitted: tuple[Emission, ...]
 ) -> StatutoryStatements:
+    """The statutory statements of one invoice: the disclosed facts, applied to its consumption."""
     facts, costs = disclosed.facts, [each.gross for each in emitted if each.gross is not None]
     grams = facts.co2_g_per_kwh if facts.co2_basis == "delivered" else None
     return StatutoryStatements(

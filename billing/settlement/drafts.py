@@ -1,14 +1,58 @@
-"""Gives invoices and lines the words and figures that their documents show."""
+"""Turns settled invoices into drafts, with the words and figures that their documents show.
+
+The details of the drafts are lazy, so that a run without documents never works out meter uses or emissions.
+"""
 
 from datetime import date
 
 import polars as pl
 
+from billing.law.working_days import due_date
 from billing.settlement.calendar import Weights
+from billing.settlement.consumption import Consumption, meter_uses
+from billing.settlement.emissions import EMISSIONS, emissions
 from billing.settlement.rates import NO_LIMIT, Rates
+from schemas.billed import Drafts
 from schemas.books import Books
 from schemas.frames import looked_up, plus_days
 from schemas.invoice import CUSTOMER_TERMS
+from schemas.snapshots import keep
+
+
+def drafts_of(
+    invoices: pl.DataFrame,
+    held: pl.DataFrame,
+    *,
+    lines: pl.DataFrame,
+    vat: pl.DataFrame,
+    deductions: pl.DataFrame,
+    supplied: pl.DataFrame,
+    stretches: pl.DataFrame,
+    consumption: Consumption,
+    rates: Rates,
+    books: Books,
+    issued_on: date,
+) -> Drafts:
+    """The invoices of the contracts that are not `held`, with their customer, dates, sender and details."""
+    invoices = invoices.join(held, on="contract", how="anti", maintain_order="left")
+    snapshots = dict(rates.snapshots)
+    ordered = lines.lazy() if lines["piece"].is_sorted() else lines.lazy().sort("piece", maintain_order=True)
+    drafts = Drafts(
+        invoices=addressed(invoices, books, issued_on).with_columns(
+            issued_on=issued_on,
+            due=due_date(issued_on, books.supplier.billing.payment_days),
+            sender=pl.lit(keep(snapshots, books.sender)),
+        ),
+        lines=_described(ordered, rates, consumption.timeline.weights),
+        vat_totals=vat.lazy().drop("provisional_lines"),
+        meter_uses=pl.defer(
+            lambda: meter_uses(consumption, books), schema=lambda: meter_uses(consumption, books, 0).schema
+        ),
+        deductions=deductions.lazy().sort("piece", "received_on", "amount", maintain_order=True),
+        emissions=pl.defer(lambda: emissions(stretches, supplied, consumption.timeline, books), schema=EMISSIONS),
+        snapshots=snapshots,
+    )
+    return drafts.only(drafts.invoices) if held.height else drafts
 
 
 def addressed(invoices: pl.DataFrame, books: Books, issued_on: date) -> pl.DataFrame:
@@ -21,7 +65,9 @@ def addressed(invoices: pl.DataFrame, books: Books, issued_on: date) -> pl.DataF
     )
 
 
-def described(lines: pl.LazyFrame, rates: Rates, weights: Weights) -> pl.LazyFrame:
+def _described(lines: pl.LazyFrame, rates: Rates, weights: Weights) -> pl.LazyFrame:
+    """A row a line, with the label, unit, tier and derivation of its price."""
+
     def item(column: str) -> pl.Expr:
         return looked_up(rates.items, column, "item").alias(column)
 

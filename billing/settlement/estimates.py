@@ -17,18 +17,18 @@ def expected_column() -> pl.Expr:
 
 
 def with_yearly(wanted: pl.DataFrame, intervals: pl.DataFrame, books: Books, weights: Weights) -> pl.DataFrame:
-    """Add `yearly` and `yearly_from` to rows of `contract`, `lane`, `circuit`, `water` and `after`.
+    """Add `yearly` and `yearly_from` to rows of `contract`, `position`, `circuit`, `water` and `after`.
 
     Only intervals that end by `after` count. `yearly` is empty where nothing is known.
     """
     wanted = wanted.with_row_index("wanted")
-    asked = wanted.select("wanted", "contract", "lane", "circuit", "water", known_until="after")
+    asked = wanted.select("wanted", "contract", "position", "circuit", "water", known_until="after")
     measured = intervals.filter(pl.col.method == "measured", pl.col.fault.is_null()).select(
-        "lane", "after", "until", "used"
+        "position", "after", "until", "used"
     )
     basis = (
         asked.join(books.contracts.select("contract", "start", "end"), on="contract")
-        .join(measured, on="lane")
+        .join(measured, on="position")
         .filter(plus_days("after", 1) >= pl.col.start, pl.col.until <= pl.min_horizontal("end", "known_until"))
         .filter(days_between("until", pl.col.until.max().over("wanted")) < BASIS_DAYS)
         .with_columns(weight=weights.between("after", "until"), days=days_between("after", "until"))
@@ -37,19 +37,21 @@ def with_yearly(wanted: pl.DataFrame, intervals: pl.DataFrame, books: Books, wei
         .filter(pl.col.days >= MEASURED_DAYS_NEEDED, pl.col.weight > 0)
         .select("wanted", measured=divide(wide("used") * weights.year, wide("weight") * MICRO) * MICRO)
     )
-    lanes = (
+    positions = (
         intervals.join(asked, on="circuit", how="semi")
-        .group_by("circuit", "lane")
+        .group_by("circuit", "position")
         .agg(pl.col.after.min(), pl.col.until.max())
     )
     side_by_side = (
-        asked.join(lanes, on="circuit")
-        .filter(pl.col.lane_right != pl.col.lane, pl.col.known_until.is_between("after", "until", closed="left"))
+        asked.join(positions, on="circuit")
+        .filter(
+            pl.col.position_right != pl.col.position, pl.col.known_until.is_between("after", "until", closed="left")
+        )
         .group_by("wanted")
-        .agg(lanes=pl.len() + 1)
+        .agg(positions=pl.len() + 1)
     )
     expected = pl.when("water").then("expected_m3").otherwise("expected_kwh")
-    shared = pl.coalesce(divide(expected, pl.col.lanes.cast(pl.Int64) * MICRO) * MICRO, expected)
+    shared = pl.coalesce(divide(expected, pl.col.positions.cast(pl.Int64) * MICRO) * MICRO, expected)
     return (
         books.with_terms(wanted, plus_days("after", 1), "expected_kwh", "expected_m3")
         .join(basis, on="wanted", how="left", maintain_order="left")
@@ -63,13 +65,30 @@ def with_yearly(wanted: pl.DataFrame, intervals: pl.DataFrame, books: Books, wei
 
 
 def with_estimates(intervals: pl.DataFrame, books: Books, weights: Weights) -> pl.DataFrame:
-    """Fill in `used` and the offsets where nothing was measured. With nothing to go by, `used` stays empty."""
+    """A row an interval, with `used` and the offsets estimated where nothing was measured.
+
+    With nothing to go by, `used` stays empty. `newly_estimated` is false where a standing invoice fixed the estimate.
+    """
     intervals = intervals.with_row_index("interval")
     unmeasured = intervals.filter(pl.col.method != "measured").select(
-        "interval", "contract", "lane", "meter", "circuit", "water", "after", "until", "used", "open_offset", "method"
+        "interval",
+        "contract",
+        "position",
+        "meter",
+        "circuit",
+        "water",
+        "after",
+        "until",
+        "used",
+        "open_offset",
+        "method",
     )
     if unmeasured.is_empty():
-        nothing = {"yearly": pl.lit(None, pl.Int64), "yearly_from": pl.lit(None, pl.String), "fresh": pl.lit(False)}
+        nothing = {
+            "yearly": pl.lit(None, pl.Int64),
+            "yearly_from": pl.lit(None, pl.String),
+            "newly_estimated": pl.lit(False),
+        }
         return intervals.drop("interval", "contract").with_columns(**nothing)
     present = books.contracts.select("point", "start", "end", present="contract")
     first_tenant = (
@@ -89,7 +108,7 @@ def with_estimates(intervals: pl.DataFrame, books: Books, weights: Weights) -> p
             estimate=divide(wide("yearly") * weights.between("after", "until"), wide(weights.year) * MICRO) * MICRO
         )
     )
-    # A stand-in keeps the kWh that it was issued with, and names a basis only while that still gives them.
+    # An issued projection keeps the kWh that it was issued with, and names a basis only while that still gives them.
     explains = pl.col.used.is_null() | (pl.col.used == pl.col.estimate)
     beyond_last = pl.col.used.is_null() & (pl.col.method != "faulty")
     step = pl.when(beyond_last).then(pl.col.estimate).otherwise(0)
@@ -106,7 +125,7 @@ def with_estimates(intervals: pl.DataFrame, books: Books, weights: Weights) -> p
         intervals.join(estimates, on="interval", how="left", maintain_order="left")
         .with_columns(
             used=pl.coalesce("used", "estimate"),
-            fresh=pl.col.offset.is_null(),
+            newly_estimated=pl.col.offset.is_null(),
             offset=pl.coalesce("offset", "reached"),
             open_offset=pl.coalesce("open_offset", pl.col.reached - pl.col.estimate),
         )

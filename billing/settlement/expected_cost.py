@@ -6,15 +6,15 @@ from fractions import Fraction
 import polars as pl
 
 from billing.law.figures import vat_table
-from billing.pricing.periods import all_year
-from billing.settlement import lines as line_stages
+from billing.pricing.periods import all_year, price_book
+from billing.settlement.applicable_prices import join_prices, price_holds, water_days
 from billing.settlement.calendar import share_of_months
 from billing.settlement.consumption import consumption_of, spans_of
 from billing.settlement.estimates import expected_column, with_yearly
 from billing.settlement.holds import bad_row_holds, first_holds, hold
+from billing.settlement.lines import with_terms
 from billing.settlement.pieces import numbered
 from billing.settlement.rates import NO_LIMIT, Rates, rates_for, with_agreements
-from billing.settlement.settle import price_book
 from billing.settlement.stretches import cut_at_changes, unknown_tariff_holds
 from billing.settlement.surcharges import surcharge_lines
 from billing.settlement.totals import vat_totals
@@ -27,6 +27,8 @@ from schemas.numbers import MICRO
 
 @dataclass(frozen=True)
 class ExpectedCost:
+    """A year's cost for each contract, its lines, and the contracts whose cost cannot be worked out."""
+
     costs: pl.DataFrame
     """A row a contract: `piece`, `contract`, `tariff`, `kwh`, `yearly_from`, `net`, `vat`."""
     lines: pl.DataFrame
@@ -34,7 +36,7 @@ class ExpectedCost:
 
 
 def expected_cost(books: Books, billed: Billed, days: pl.DataFrame) -> ExpectedCost:
-    """For each row of `contract` and `first_day`."""
+    """A year's cost for each row of `contract` and `first_day`, at the prices of that day."""
     books = books.at_points(books.contracts.join(days, on="contract", how="semi")["point"])
     pieces = numbered(
         days.select("contract", "first_day", last_day="first_day", charges_only=False, may_estimate=True), books
@@ -44,12 +46,12 @@ def expected_cost(books: Books, billed: Billed, days: pl.DataFrame) -> ExpectedC
     prices = price_book(books)
     rates = rates_for(agreements.with_columns(first_day=plus_days("first_day", -1)), all_year(prices))
     earlier = today.with_columns(first_day=plus_days("first_day", -1), last_day=plus_days("last_day", -1))
-    spans = spans_of(pieces, line_stages.water_days(pl.concat([today, earlier]), rates)).drop("first_day", "last_day")
+    spans = spans_of(pieces, water_days(pl.concat([today, earlier]), rates)).drop("first_day", "last_day")
     use = _yearly_use(books, billed, spans.join(pieces.select("piece", "first_day", "last_day"), on="piece"))
     heat = use.filter(~pl.col.water).select("piece", "yearly_from", kwh="yearly", yearly_kwh=pl.col.yearly.fill_null(0))
     today, earlier = (each.join(heat, on="piece", maintain_order="left") for each in (today, earlier))
     priced = _priced(today, earlier, rates)
-    lines = _whole_year(line_stages.with_terms(priced, today, rates, books), today, use, rates, books)
+    lines = _whole_year(with_terms(priced, today, rates, books), today, use, rates, books)
     lines = pl.concat([lines, surcharge_lines(lines, rates.items, books.tariffs)], how="diagonal").sort(
         "piece", maintain_order=True
     )
@@ -58,7 +60,7 @@ def expected_cost(books: Books, billed: Billed, days: pl.DataFrame) -> ExpectedC
         [
             bad_row_holds(books),
             unknown_tariff_holds(cut, books),
-            *line_stages.price_holds(priced, today, rates),
+            *price_holds(priced, today, rates),
             hold(use.filter(pl.col.yearly.is_null()), "no_closing_reading", unknown),
         ]
     ).join(pieces, on="contract", how="semi")
@@ -87,9 +89,9 @@ def _yearly_use(books: Books, billed: Billed, spans: pl.DataFrame) -> pl.DataFra
     """Each span with the yearly consumption known before its day, over all the meters that serve then."""
     consumption = consumption_of(books, billed, spans)
     timeline = consumption.timeline
-    lanes = spans.join(consumption.slices.select("piece", "water", "lane"), on=["piece", "water"], how="left")
+    positions = spans.join(consumption.slices.select("piece", "water", "position"), on=["piece", "water"], how="left")
     known = with_yearly(
-        lanes.with_columns(after=plus_days("first_day", -1)), timeline.intervals, books, timeline.weights
+        positions.with_columns(after=plus_days("first_day", -1)), timeline.intervals, books, timeline.weights
     )
     return known.group_by("piece", "contract", "water", "first_day").agg(
         pl.col.yearly_from.min(), yearly=pl.when(~pl.col.yearly.has_nulls()).then(pl.col.yearly.sum())
@@ -97,9 +99,9 @@ def _yearly_use(books: Books, billed: Billed, spans: pl.DataFrame) -> pl.DataFra
 
 
 def _priced(today: pl.DataFrame, earlier: pl.DataFrame, rates: Rates) -> pl.DataFrame:
-    """A price that is not known yet is taken from the day before."""
+    """A row for each stretch and rate. A price that is not known yet is taken from the day before."""
     known, before = (
-        line_stages.join_prices(each, rates).with_columns(
+        join_prices(each, rates).with_columns(
             item=looked_up(rates.rates, "item", "rate"), fault=looked_up(rates.rates, "fault", "rate")
         )
         for each in (today, earlier)
@@ -116,6 +118,7 @@ def _priced(today: pl.DataFrame, earlier: pl.DataFrame, rates: Rates) -> pl.Data
 def _whole_year(
     parts: pl.DataFrame, today: pl.DataFrame, use: pl.DataFrame, rates: Rates, books: Books
 ) -> pl.DataFrame:
+    """A row for each component and zone that instalments cover, with a year's `quantity` and `net`."""
     factors = []
     for item, key, name in (
         rates.items.filter(pl.col.counts.is_not_null()).select("item", "tariff", "component").iter_rows()

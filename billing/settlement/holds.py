@@ -38,7 +38,7 @@ def hold(rows: pl.DataFrame, reason: str | pl.Expr, message: pl.Expr) -> pl.Data
 
 
 def first_holds(holds: Iterable[pl.DataFrame]) -> pl.DataFrame:
-    """A row a contract."""
+    """A row for each held contract, with the hold that comes first in `REASONS`."""
     return (
         pl.concat([empty(HOLDS), *holds])
         .sort("contract", "reason", maintain_order=True)
@@ -47,10 +47,12 @@ def first_holds(holds: Iterable[pl.DataFrame]) -> pl.DataFrame:
 
 
 def bad_row_holds(books: Books) -> pl.DataFrame:
+    """A hold for each row of the books that concerns a contract and cannot be read."""
     return hold(books.bad_rows.join(books.contracts, on="contract_id"), "bad_row", pl.col.message)
 
 
 def overlap_holds(books: Books, pieces: pl.DataFrame) -> pl.DataFrame:
+    """A hold for each piece whose supply point another contract has on some of its days."""
     others = books.contracts.filter(pl.col.point.is_duplicated()).select(
         "point", "supply_point", other="contract", other_id="contract_id", other_start="start", other_end="end"
     )

@@ -35,6 +35,7 @@ def _counted(opening: pl.Expr, closing: pl.Expr) -> pl.Expr:
 
 
 def _in_kwh(step: pl.Expr) -> pl.Expr:
+    """A step of the meter's display in kWh, or in m³ of water."""
     # A GJ is 277.77… kWh, so it is rounded to the Wh; all other units are exact.
     grain = pl.when(pl.col.unit == "GJ").then(_WH).otherwise(1)
     kwh = divide(
@@ -58,11 +59,11 @@ def _step_to(opening: pl.Expr, closing: pl.Expr, closing_is_projected: pl.Expr) 
 
 
 def meter_states(
-    readings: pl.DataFrame, meters: pl.DataFrame, stand_ins: pl.DataFrame, spans: pl.DataFrame
+    readings: pl.DataFrame, meters: pl.DataFrame, projections: pl.DataFrame, spans: pl.DataFrame
 ) -> pl.DataFrame:
     """A row for each instant `at` that bounds an interval, by meter and time.
 
-    Beside readings and stand-ins these are the states still to be estimated, which have no `offset`:
+    Beside readings and issued projections these are the states still to be estimated, which have no `offset`:
     the end of each span beyond the last state, and the end of a time without a meter.
     """
     readings = readings.with_columns(
@@ -72,26 +73,26 @@ def meter_states(
         .then(pl.lit(meters["first_at"]).gather(starts_run("meter").cum_sum() - 1))
         .otherwise("at"),
     )
-    stand_ins = _uncontradicted(stand_ins, readings, meters)
-    lasts = readings.filter(ends_run("meter")).drop("source", "rival", "date", "at", "kind", "offset")
-    lasts = lasts.hstack(meters.select("fate", "last_at", "next_at")).join(
-        stand_ins.group_by("meter").agg(stood_in_at=pl.col.at.max()), on="meter", how="left"
+    projections = _uncontradicted(projections, readings, meters)
+    last_readings = readings.filter(ends_run("meter")).drop("source", "conflict", "date", "at", "kind", "offset")
+    last_readings = last_readings.hstack(meters.select("status", "last_at", "next_at")).join(
+        projections.group_by("meter").agg(projected_to=pl.col.at.max()), on="meter", how="left"
     )
-    beyond = pl.col.at > pl.max_horizontal("last_at", "stood_in_at")
+    beyond = pl.col.at > pl.max_horizontal("last_at", "projected_to")
     projected = (
-        lasts.filter(pl.col.fate == "serving")
+        last_readings.filter(pl.col.status == "serving")
         .join(spans.select("circuit", "contract", at="last_day"), on="circuit")
         .filter(beyond)
         .unique(["meter", "at"])
         .with_columns(kind=pl.lit("projected", STATE_KINDS))
     )
     gap_ends = (
-        lasts.filter(pl.col.fate.is_in(["removed", "lost"]))
-        .with_columns(at="next_at", kind=pl.lit("estimated", STATE_KINDS), lost=pl.col.fate == "lost")
+        last_readings.filter(pl.col.status.is_in(["removed", "lost"]))
+        .with_columns(at="next_at", kind=pl.lit("estimated", STATE_KINDS), lost=pl.col.status == "lost")
         .filter(beyond)
     )
-    states = pl.concat([readings, stand_ins, projected, gap_ends], how="diagonal")
-    return states.drop("fate", "last_at", "next_at", "stood_in_at").sort(day_key("meter", "at"))
+    states = pl.concat([readings, projections, projected, gap_ends], how="diagonal")
+    return states.drop("status", "last_at", "next_at", "projected_to").sort(day_key("meter", "at"))
 
 
 def issued_projections(books: Books, billed: Billed) -> pl.DataFrame:
@@ -106,26 +107,30 @@ def issued_projections(books: Books, billed: Billed) -> pl.DataFrame:
 
 
 def with_meters(states: pl.DataFrame, books: Books) -> pl.DataFrame:
+    """The billed states whose meter the readings still name, with its `meter` and `point`."""
     known = books.readings.head(0 if states.is_empty() else books.readings.height).filter(starts_run("meter"))
     return states.join(known.select("supply_point", "meter_id", "meter", "point"), on=["supply_point", "meter_id"])
 
 
-def _uncontradicted(stand_ins: pl.DataFrame, readings: pl.DataFrame, meters: pl.DataFrame) -> pl.DataFrame:
-    if stand_ins.is_empty():
-        return stand_ins
-    lives = meters.select("meter", "lane", "fate", "first_at", "last_at", "next_at")
-    in_service = ((pl.col.at > pl.col.first_at) | (pl.col.lane == pl.col.meter)) & (
+def _uncontradicted(projections: pl.DataFrame, readings: pl.DataFrame, meters: pl.DataFrame) -> pl.DataFrame:
+    """The issued projections that lie between the readings around them, and so still count as states."""
+    if projections.is_empty():
+        return projections
+    service = meters.select("meter", "position", "status", "first_at", "last_at", "next_at")
+    in_service = ((pl.col.at > pl.col.first_at) | (pl.col.position == pl.col.meter)) & (
         (pl.col.at < pl.col.last_at)
-        | (pl.col.fate == "serving")
-        | (pl.col.at <= pl.col.next_at) & (pl.col.fate != "exchanged")
+        | (pl.col.status == "serving")
+        | (pl.col.at <= pl.col.next_at) & (pl.col.status != "exchanged")
     )
-    stand_ins = stand_ins.join(lives, on="meter").filter(in_service).select(stand_ins.columns).sort("meter", "at")
-    nearby = readings.join(stand_ins, on="meter", how="semi", maintain_order="left")
+    projections = (
+        projections.join(service, on="meter").filter(in_service).select(projections.columns).sort("meter", "at")
+    )
+    nearby = readings.join(projections, on="meter", how="semi", maintain_order="left")
     facts = ("circuit", "water", "unit", "factor", "digits")
     earlier = nearby.select("meter", "at", *facts, earlier_at="at", earlier="value")
     later = nearby.select("meter", "at", *facts, later=pl.when(pl.col.kind != "faulty").then("value"))
     between = (
-        stand_ins.join_asof(earlier, on="at", by="meter", check_sortedness=False)
+        projections.join_asof(earlier, on="at", by="meter", check_sortedness=False)
         .join_asof(later, on="at", by="meter", strategy="forward", check_sortedness=False)
         .with_columns(pl.coalesce(fact, f"{fact}_right") for fact in facts)
     )
@@ -135,17 +140,17 @@ def _uncontradicted(stand_ins: pl.DataFrame, readings: pl.DataFrame, meters: pl.
         | (_in_kwh(_counted(pl.col.value, pl.col.later)) < pl.col.offset)
     )
     return between.filter(~contradicted.fill_null(False)).select(
-        *stand_ins.columns, *facts, kind=pl.lit("projected", STATE_KINDS)
+        *projections.columns, *facts, kind=pl.lit("projected", STATE_KINDS)
     )
 
 
 def intervals_between(states: pl.DataFrame, meters: pl.DataFrame) -> pl.DataFrame:
-    """A row an interval: the days `after` one state `until` the next, by lane and time.
+    """A row an interval: the days `after` one state `until` the next, by position and time.
 
     `used` is in kWh, or m³ of water; it is empty where it has to be estimated. The columns of the opening state
     start with `open_`, and `read_at` is the instant of the last real reading before.
     """
-    opening = ("value", "offset", "kind", "source", "rival", "unit", "date")
+    opening = ("value", "offset", "kind", "source", "conflict", "unit", "date")
     read = pl.col.source.is_not_null() | starts_run("meter")
     intervals = states.with_columns(
         *(pl.col(name).shift().alias(f"open_{name}") for name in opening),
@@ -164,12 +169,12 @@ def intervals_between(states: pl.DataFrame, meters: pl.DataFrame) -> pl.DataFram
     )
     intervals = (
         intervals.rename({"at": "until"})
-        .join(meters.select("meter", "lane"), on="meter", maintain_order="left")
+        .join(meters.select("meter", "position"), on="meter", maintain_order="left")
         .with_columns(
             method=method, used=pl.when(kind != "faulty").then(_in_kwh(step) + pl.col.offset - pl.col.open_offset)
         )
     )
-    conflicting = pl.col.rival.is_not_null() | pl.col.open_rival.is_not_null() | (pl.col.unit != pl.col.open_unit)
+    conflicting = pl.col.conflict.is_not_null() | pl.col.open_conflict.is_not_null() | (pl.col.unit != pl.col.open_unit)
     fault = (
         pl.when(conflicting)
         .then(pl.lit("conflicting_readings"))
@@ -178,4 +183,4 @@ def intervals_between(states: pl.DataFrame, meters: pl.DataFrame) -> pl.DataFram
         .when(pl.col.lost)
         .then(pl.lit("meter_gap"))
     )
-    return intervals.with_columns(fault=fault).drop("lost").pipe(in_order, day_key("lane", "until"))
+    return intervals.with_columns(fault=fault).drop("lost").pipe(in_order, day_key("position", "until"))

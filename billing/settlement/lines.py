@@ -1,161 +1,45 @@
 """A line is the longest run of days on which one component has the same price, VAT rate and quantity."""
 
-from collections.abc import Iterator
-
 import polars as pl
 
 from billing.law.figures import vat_table
+from billing.settlement.applicable_prices import billed_kw
 from billing.settlement.calendar import MONTH_PARTS, month_parts
-from billing.settlement.holds import hold
 from billing.settlement.meters import circuit_of
-from billing.settlement.rates import NO_LIMIT, Rates
+from billing.settlement.rates import Rates
 from billing.settlement.surcharges import surcharge_bits, surcharges_on_items
 from billing.settlement.timeline import Timeline
-from billing.wording.frames import message_of
 from schemas.books import Books
 from schemas.frames import (
-    Operand,
     day_key,
     days_between,
     divide,
     in_order,
     looked_up,
-    plus_days,
     starts_run,
     streamed,
     wide,
 )
 from schemas.numbers import MICRO
 
-_SIZES = ("capacity_kw", "flow_m3h", "yearly_kwh")
 
-
-def overlaps() -> pl.Expr:
-    return (pl.col.rate_first <= pl.col.last_day) & (pl.col.rate_last >= pl.col.first_day)
-
-
-def _clipped() -> dict[str, pl.Expr]:
-    return {
-        "first_day": pl.max_horizontal("first_day", "rate_first"),
-        "last_day": pl.min_horizontal("last_day", "rate_last"),
-    }
-
-
-def water_days(stretches: pl.DataFrame, rates: Rates) -> pl.DataFrame:
-    """Rows of `piece`, `first_day` and `last_day` on which hot water has a price."""
-    priced = rates.of_agreement.join(rates.rates.filter(pl.col.kind == "water", pl.col.price.is_not_null()), on="rate")
-    return stretches.join(priced, on="agreement").filter(overlaps()).select("piece", **_clipped())
-
-
-def with_yearly_size(stretches: pl.DataFrame, pieces: pl.DataFrame, timeline: Timeline) -> pl.DataFrame:
-    """Add the piece's `kwh`, its weight against a year's, and `yearly_kwh`, which bands and zones go by."""
-    after = plus_days("first_day", -1)
-    sizes = (
-        pieces.with_columns(water=False)
-        .select(
-            "piece",
-            "point",
-            "kwh",
-            piece_weight=timeline.weights.between(after, "last_day").clip(lower_bound=1),
-            year_weight=timeline.weights.between(after, plus_days(pl.col.first_day.dt.offset_by("1y"), -1)),
-        )
-        .with_columns(
-            yearly_kwh=divide(
-                (wide("kwh") * pl.col.year_weight).clip(0, wide("piece_weight") * NO_LIMIT), wide("piece_weight")
-            )
-        )
-    )
-    return stretches.join(sizes, on="piece", maintain_order="left")
-
-
-def _billed_kw(capacity: Operand, minimum: Operand, started: Operand) -> pl.Expr:
-    kw = pl.max_horizontal(capacity, minimum)
-    return pl.when(started).then((kw + MICRO - 1) // MICRO * MICRO).otherwise(kw)
-
-
-def _size() -> pl.Expr:
-    by = pl.col.tier_by
+def component_lines(
+    priced: pl.DataFrame, stretches: pl.DataFrame, rates: Rates, timeline: Timeline, books: Books
+) -> pl.DataFrame:
+    """A row for each line that a component of a tariff gives, with its quantity and `net` amount."""
     return (
-        pl.when(pl.col.tier.is_null())
-        .then(0)
-        .when(by == "yearly_kwh")
-        .then("yearly_kwh")
-        # With no flow given, no band fits.
-        .when(by == "flow_m3h")
-        .then(pl.col.flow_m3h.fill_null(NO_LIMIT + 1))
-        .when(pl.col.tier == "zone")
-        .then(_billed_kw("capacity_kw", "minimum_kw", "started_kw"))
-        .otherwise("capacity_kw")
+        priced.pipe(with_terms, stretches, rates, books)
+        .pipe(_merged)
+        .pipe(_with_quantities, stretches, rates, timeline)
+        .pipe(_with_amounts, rates)
     )
-
-
-def join_prices(stretches: pl.DataFrame, rates: Rates) -> pl.DataFrame:
-    """A row for each `stretch` and each `rate` that applies on some of its days, cut to those days."""
-    tiered = rates.rates.filter(pl.col.tier.is_not_null())
-    zoned_kw = tiered.filter(pl.col.tier == "zone", "per_kw")["item"].implode()
-    # Stretches that agree in their days and lie between the same limits take the same rates.
-    classes = {}
-    for name in _SIZES:
-        of_size = tiered.filter(pl.col.tier_by == name)
-        # Rounding up to a started kW crosses a limit as soon as the whole number below it is passed.
-        limits = pl.concat([of_size["above"], of_size.filter(pl.col.item.is_in(zoned_kw))["above"] // MICRO * MICRO])
-        between = pl.lit(limits.unique().sort()).search_sorted(pl.col(name))
-        classes[f"{name}_class"] = pl.when(pl.col(name).is_not_null()).then(between)
-    keys = ["agreement", "first_day", "last_day", *classes]
-    classed = stretches.select("agreement", "first_day", "last_day", *_SIZES, **classes).with_row_index("stretch")
-    shapes = classed.unique(keys, keep="any").rename({"stretch": "shape"})
-    limits_of = rates.rates.select(
-        "rate", "rate_first", "rate_last", "tier", "tier_by", "above", "up_to", "minimum_kw", "started_kw"
-    )
-    size = pl.col.size
-    fits = (size > pl.col.above) & (
-        (size <= pl.col.up_to) | (pl.col.tier == "zone") | (size > NO_LIMIT) & (pl.col.above < 0)
-    )
-    applying = (
-        shapes.join(rates.of_agreement, on="agreement", maintain_order="left_right")
-        .join(limits_of, on="rate", maintain_order="left")
-        .filter(overlaps())
-        .with_columns(size=_size())
-        .filter(fits)
-        .select("shape", "rate", unsized=size > NO_LIMIT, **_clipped())
-    )
-    return (
-        classed.join(shapes.select("shape", *keys), on=keys, nulls_equal=True, maintain_order="left")
-        .select("stretch", "shape")
-        .join(applying, on="shape", maintain_order="left_right")
-        .drop("shape")
-    )
-
-
-def price_holds(priced: pl.DataFrame, stretches: pl.DataFrame, rates: Rates) -> Iterator[pl.DataFrame]:
-    lacking = priced.filter(looked_up(rates.rates, "price", "rate").is_null() | pl.col.unsized)
-    lacking = lacking.hstack(stretches.select("contract", *_SIZES).gather(lacking["stretch"])).hstack(
-        rates.rates.drop("rate").gather(lacking["rate"])
-    )
-    no_price = message_of(
-        "settlement.no_price",
-        tariff="tariff",
-        component="component",
-        first_day="first_day",
-        last_day="last_day",
-        why="fault",
-    )
-    yield hold(lacking.filter(pl.col.fault.is_not_null()), "no_price", no_price)
-    too_large = message_of(
-        "settlement.above_last_tier",
-        tier_by="tier_by",
-        size=_size(),
-        tier="tier",
-        label="label",
-        limit="above",
-        component="component",
-    )
-    no_band = pl.when("unsized").then(message_of("settlement.no_flow", label="label")).otherwise(too_large)
-    yield hold(lacking.filter(pl.col.fault.is_null()), "no_band", no_band)
 
 
 def with_terms(priced: pl.DataFrame, stretches: pl.DataFrame, rates: Rates, books: Books) -> pl.DataFrame:
-    """Add all that ends a line where it changes: price, VAT rate, kW, multiplier, billing year, surcharges."""
+    """A row for each stretch and rate with a price, with the terms whose change ends a line.
+
+    These are the price, VAT rate, kW, multiplier, billing year and surcharges.
+    """
     table = rates.rates.join(
         surcharges_on_items(rates.items, books.tariffs), on="item", how="left", maintain_order="left"
     )
@@ -167,7 +51,7 @@ def with_terms(priced: pl.DataFrame, stretches: pl.DataFrame, rates: Rates, book
     def term(column: str) -> pl.Expr:
         return looked_up(stretches, column, "stretch")
 
-    kw = _billed_kw(term("capacity_kw"), rate("minimum_kw"), rate("started_kw"))
+    kw = billed_kw(term("capacity_kw"), rate("minimum_kw"), rate("started_kw"))
     in_zone = pl.min_horizontal(kw, rate("up_to")) - rate("above").clip(lower_bound=0)
     multiplier = pl.lit(None, pl.Int64)
     for column in table["per"].drop_nulls().unique():
@@ -205,24 +89,24 @@ def with_terms(priced: pl.DataFrame, stretches: pl.DataFrame, rates: Rates, book
     )
 
 
-def merged(parts: pl.DataFrame) -> pl.DataFrame:
-    """Join neighbouring parts that differ in nothing. A row is then a line."""
-    slots, zones = (parts.select(pl.col(name).max()).item() or 0 for name in ("item", "zone"))
-    slot = (pl.col.piece.cast(pl.Int64) * (slots + 1) + pl.col.item) * (zones + 1) + pl.col.zone
-    parts = parts.with_columns(slot=slot).pipe(in_order, day_key("slot", "first_day"))
-    differs = starts_run("slot", "price", "vat_rate", "quantity", "multiplier", "year", "surcharges")
+def _merged(parts: pl.DataFrame) -> pl.DataFrame:
+    """A row a line: neighbouring parts that differ in no term are joined."""
+    items, zones = (parts.select(pl.col(name).max()).item() or 0 for name in ("item", "zone"))
+    line_key = (pl.col.piece.cast(pl.Int64) * (items + 1) + pl.col.item) * (zones + 1) + pl.col.zone
+    parts = parts.with_columns(line_key=line_key).pipe(in_order, day_key("line_key", "first_day"))
+    differs = starts_run("line_key", "price", "vat_rate", "quantity", "multiplier", "year", "surcharges")
     starts = parts.select(differs | (days_between(pl.col.last_day.shift(), "first_day") != 1)).to_series()
     ends = starts.shift(-1, fill_value=True)
-    doubts = parts["provisional"].cum_sum()
+    provisional_parts = parts["provisional"].cum_sum()
     lines = parts.filter(starts)
     return lines.with_columns(
         last_day=parts["last_day"].filter(ends),
-        provisional=lines["provisional"] | (doubts.filter(ends) > doubts.filter(starts)),
-    ).drop("slot", "zone", "year")
+        provisional=lines["provisional"] | (provisional_parts.filter(ends) > provisional_parts.filter(starts)),
+    ).drop("line_key", "zone", "year")
 
 
-def with_quantities(lines: pl.DataFrame, stretches: pl.DataFrame, rates: Rates, timeline: Timeline) -> pl.DataFrame:
-    """Give energy and water lines what the meters counted on their days."""
+def _with_quantities(lines: pl.DataFrame, stretches: pl.DataFrame, rates: Rates, timeline: Timeline) -> pl.DataFrame:
+    """A row a line, where those for energy and water have the `quantity` that the meters counted on their days."""
     kind = looked_up(rates.rates, "kind", "rate")
     metered = (
         lines.select("stretch", "rate", "first_day", "last_day")
@@ -249,8 +133,8 @@ def with_quantities(lines: pl.DataFrame, stretches: pl.DataFrame, rates: Rates, 
     return lines.with_columns(quantity=quantities.scatter(zoned["line"], in_zones))
 
 
-def with_amounts(lines: pl.DataFrame, rates: Rates) -> pl.DataFrame:
-    """Add `net`: quantity × price × time, rounded to the cent."""
+def _with_amounts(lines: pl.DataFrame, rates: Rates) -> pl.DataFrame:
+    """A row a line, with `net`: quantity × price × time, rounded to the cent."""
     counts = looked_up(rates.rates, "counts", "rate")
     parts = {"once": 1, "days": 1, "months": MONTH_PARTS, "twelfths": 12 * MONTH_PARTS}
     divisors = rates.rates.select(divisor=pl.col.divisor * pl.col.counts.replace_strict(parts, return_dtype=pl.Int64))

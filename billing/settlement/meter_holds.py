@@ -21,6 +21,7 @@ _HOURS_AT_ONE_AND_A_HALF = 36
 def meter_holds(
     books: Books, billed: Billed, pieces: pl.DataFrame, stretches: pl.DataFrame, consumption: Consumption
 ) -> Iterator[pl.DataFrame]:
+    """Holds for all faults of the readings, in frames of one fault each."""
     yield from faulty_intervals(books, consumption)
     yield from _uncovered_days(books, stretches, consumption)
     yield from _estimates_not_allowed(books, consumption)
@@ -42,16 +43,19 @@ def _meter(books: Books) -> pl.Expr:
 
 
 def _with_readings(slices: pl.DataFrame, consumption: Consumption) -> pl.DataFrame:
-    sources = consumption.timeline.intervals.select("source", "rival", "open_source", "open_rival")
+    sources = consumption.timeline.intervals.select("source", "conflict", "open_source", "open_conflict")
     return slices.hstack(sources.gather(slices["interval"]))
 
 
 def faulty_intervals(books: Books, consumption: Consumption) -> Iterator[pl.DataFrame]:
+    """Holds for readings that conflict, readings that fall, and gaps between two meters."""
     faulty = _with_readings(consumption.slices.filter(pl.col.fault.is_not_null()), consumption)
     if faulty.is_empty():
         return
-    one = pl.coalesce("rival", "open_rival", "open_source")
-    other = pl.when(pl.col.rival.is_null() & pl.col.open_rival.is_not_null()).then("open_source").otherwise("source")
+    one = pl.coalesce("conflict", "open_conflict", "open_source")
+    other = (
+        pl.when(pl.col.conflict.is_null() & pl.col.open_conflict.is_not_null()).then("open_source").otherwise("source")
+    )
     meter, opening, closing = _meter(books), _reading(books, "open_source"), _reading(books, "source")
     messages = {
         "conflicting_readings": message_of(
@@ -65,8 +69,11 @@ def faulty_intervals(books: Books, consumption: Consumption) -> Iterator[pl.Data
 
 
 def _uncovered_days(books: Books, stretches: pl.DataFrame, consumption: Consumption) -> Iterator[pl.DataFrame]:
-    """The count of meters can only fall on a stretch's first day, or on the day after a lane ends."""
-    lanes, spans = consumption.timeline.lanes, consumption.spans
+    """Holds for days on which fewer meters serve than the contract has.
+
+    The count can only fall on a stretch's first day, or on the day after a meter position ends.
+    """
+    positions, spans = consumption.timeline.positions, consumption.spans
     needs = pl.concat(
         [
             stretches.select("piece", "first_day", "last_day", "meters").join(
@@ -76,16 +83,16 @@ def _uncovered_days(books: Books, stretches: pl.DataFrame, consumption: Consumpt
         ],
         how="diagonal",
     )
-    after_ends = needs.join(lanes, on="circuit").filter(
-        pl.col.lane_until.is_between("first_day", "last_day", closed="left")
+    after_ends = needs.join(positions, on="circuit").filter(
+        pl.col.position_until.is_between("first_day", "last_day", closed="left")
     )
     days = pl.concat(
-        [needs.with_columns(day="first_day"), after_ends.select(*needs.columns, day=plus_days("lane_until", 1))]
+        [needs.with_columns(day="first_day"), after_ends.select(*needs.columns, day=plus_days("position_until", 1))]
     ).with_row_index("check")
     serving = (
         days.select("check", "circuit", "day")
-        .join(lanes, on="circuit")
-        .filter(pl.col.day.is_between("lane_after", "lane_until", closed="right"))
+        .join(positions, on="circuit")
+        .filter(pl.col.day.is_between("position_after", "position_until", closed="right"))
         .group_by("check")
         .agg(serving=pl.len())
     )
@@ -116,11 +123,12 @@ def _uncovered_days(books: Books, stretches: pl.DataFrame, consumption: Consumpt
 
 
 def _estimates_not_allowed(books: Books, consumption: Consumption) -> Iterator[pl.DataFrame]:
+    """Holds for estimates that are too long to be made unasked, or that have nothing to go by."""
     unmeasured = consumption.slices.filter(pl.col.method != "measured", pl.col.fault.is_null())
     reason = pl.when(pl.col.method == "no_meter").then(pl.lit("meter_gap")).otherwise(pl.lit("no_closing_reading"))
     meter, days, first_day = _meter(books), days_between("read_at", "until"), plus_days("read_at", 1)
     yield hold(
-        unmeasured.filter("fresh", days > AUTOMATIC_ESTIMATE_DAYS, ~pl.col.may_estimate),
+        unmeasured.filter("newly_estimated", days > AUTOMATIC_ESTIMATE_DAYS, ~pl.col.may_estimate),
         reason,
         message_of("metering.estimate_not_allowed", meter_id=meter, days=days, first_day=first_day, last_day="until"),
     )
@@ -138,6 +146,7 @@ def _estimates_not_allowed(books: Books, consumption: Consumption) -> Iterator[p
 
 
 def implausible_intervals(books: Books, consumption: Consumption) -> pl.DataFrame:
+    """Holds for intervals that count more than one and a half times what the capacity can deliver."""
     # From reading to reading, so that catching up on a low projection is not taken for a misreading.
     counted, days = pl.col.used + pl.col.open_offset, days_between("read_at", "until")
     too_much = counted > wide("capacity_kw") * days * _HOURS_AT_ONE_AND_A_HALF
@@ -167,7 +176,7 @@ def implausible_intervals(books: Books, consumption: Consumption) -> pl.DataFram
 def _states_that_do_not_join(
     books: Books, billed: Billed, pieces: pl.DataFrame, consumption: Consumption
 ) -> pl.DataFrame:
-    """Otherwise some kWh would be billed twice, or never."""
+    """Holds for meter states that differ from a neighbouring invoice's, so that kWh would be billed twice or never."""
     spans = consumption.spans.select("contract", "first_day", "last_day", point=(pl.col.circuit // 2).cast(pl.UInt32))
     borders = pl.concat(
         [

@@ -4,33 +4,58 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
-from typing import Protocol, TypeVar
+from typing import NamedTuple, Protocol, TypeVar
 
 import polars as pl
 
+from billing.settlement.result import Settlement
 from schemas.billed import Billed
 from schemas.books import Books
 from schemas.frames import is_among
+from schemas.threads import in_threads
 
 R = TypeVar("R")
-Part = tuple[Books, Billed, pl.DataFrame, pl.DataFrame]
 
 # A part has a fixed cost of a few hundred small Polars calls, which smaller ones would not earn back.
 SMALLEST_PART = 10_000
 LARGEST_PART = 60_000
 
 
+class Part(NamedTuple):
+    """All that a settlement needs to know of some supply points."""
+
+    books: Books
+    billed: Billed
+    pieces: pl.DataFrame
+    advances: pl.DataFrame
+
+
 class Cluster(Protocol):
+    """Worker processes that settle parts."""
+
     @property
     def size(self) -> int: ...
 
     def map(self, work: Callable[[Part], R], items: Iterable[Part]) -> Iterator[R]: ...
 
 
-def split(
-    books: Books, billed: Billed, pieces: pl.DataFrame, advances: pl.DataFrame, cores: int
-) -> list[Callable[[], Part]]:
-    """Each part is cut out only when it is called for."""
+def in_parts(settle: Callable[[Part], Settlement], whole: Part, cluster: Cluster | None) -> Settlement:
+    """Settle the whole in parts, on the cluster or else in threads, and join the results."""
+    cutters = _split(whole, cluster.size if cluster else pl.thread_pool_size())
+    if cluster:
+        return Settlement.joined(list(cluster.map(partial(_on_worker, settle), (cut() for cut in cutters))))
+    return Settlement.joined(in_threads(lambda cut: settle(cut()), cutters))
+
+
+def _on_worker(settle: Callable[[Part], Settlement], part: Part) -> Settlement:
+    """A part's settlement with its details worked out, since deferred frames cannot leave their process."""
+    settled = settle(part)
+    return replace(settled, drafts=settled.drafts.collected())
+
+
+def _split(whole: Part, cores: int) -> list[Callable[[], Part]]:
+    """A function for each part that cuts it out, so that only the parts being settled take memory."""
+    books, billed, pieces, advances = whole
     rounds = -(-pieces.height // (LARGEST_PART * cores))
     count = max(1, min(rounds * cores, pieces.height // SMALLEST_PART))
     points = pieces["point"].sort()
@@ -40,11 +65,12 @@ def split(
 
 
 def _part(books: Books, billed: Billed, pieces: pl.DataFrame, advances: pl.DataFrame, low: int, high: int) -> Part:
+    """The part whose supply points are numbered from `low` to just below `high`."""
     pieces = pieces.filter(pl.col.point.is_between(low, high, closed="left"))
     books = books.at_points(pieces["point"])
     advances = advances.filter(is_among("contract", pieces["contract"], books.listed))
     if billed.invoices.is_empty():
-        return books, billed, pieces, advances
+        return Part(books, billed, pieces, advances)
     here = pl.col.contract_id.is_in(books.contracts["contract_id"].implode())
     at_points = pl.col.supply_point.is_in(books.contracts["supply_point"].implode())
     billed = replace(
@@ -53,4 +79,4 @@ def _part(books: Books, billed: Billed, pieces: pl.DataFrame, advances: pl.DataF
         states=billed.states.filter(at_points),
         charges=billed.charges.filter(here),
     )
-    return books, billed, pieces, advances
+    return Part(books, billed, pieces, advances)

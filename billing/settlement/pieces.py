@@ -98,7 +98,7 @@ def without_billed_days(stretches: pl.DataFrame, billed: Billed) -> pl.DataFrame
 
 
 def numbered(pieces: pl.DataFrame, books: Books) -> pl.DataFrame:
-    """In the order of the invoices, with `piece`, the invoice's `kind` and the contract's own columns."""
+    """A row a piece, in the order of the invoices, with `piece`, the invoice's `kind` and the contract's columns."""
     ends = pl.when(pl.col.last_day == pl.col.end).then(pl.lit("final")).otherwise(pl.lit("periodic"))
     return (
         pieces.join(books.contracts.drop("file", "row"), on="contract")

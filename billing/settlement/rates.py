@@ -62,6 +62,8 @@ _RATES: dict[str, Any] = {
 
 @dataclass(frozen=True)
 class Rates:
+    """The prices that a settlement needs, as frames."""
+
     items: pl.DataFrame
     """A row for each component, surcharge and fee of each tariff, in the order of an invoice's lines."""
     rates: pl.DataFrame
@@ -73,6 +75,7 @@ class Rates:
 
 
 def items_of(tariffs: dict[str, Tariff]) -> pl.DataFrame:
+    """A row for each component, surcharge and fee of each tariff, numbered as `item`."""
     rows: list[dict[str, Any]] = []
     for key, tariff in tariffs.items():
         of = {"tariff": key, "tariff_name": tariff.name}
@@ -114,6 +117,12 @@ def _component_item(tariff: Tariff, component: Component) -> dict[str, Any]:
     }
 
 
+def with_rates(stretches: pl.DataFrame, prices: PriceBook) -> tuple[pl.DataFrame, Rates]:
+    """The stretches on known tariffs, each with its `agreement`; and the rates of those agreements."""
+    stretches, agreements = with_agreements(stretches, prices.tariffs)
+    return stretches, rates_for(agreements, prices)
+
+
 def with_agreements(stretches: pl.DataFrame, tariffs: dict[str, Tariff]) -> tuple[pl.DataFrame, pl.DataFrame]:
     """Add `agreement`, which is the same for stretches with the same tariff and agreed figures; and list these."""
     figures = [name for name in stretches.columns if name.startswith((PRICE, BASE))]
@@ -135,6 +144,7 @@ def with_agreements(stretches: pl.DataFrame, tariffs: dict[str, Tariff]) -> tupl
 
 
 def rates_for(agreements: pl.DataFrame, prices: PriceBook) -> Rates:
+    """The rates of each agreement on the days that it is needed for."""
     items = items_of(prices.tariffs)
     item_of = {(tariff, name): item for item, tariff, name in items.select("item", "tariff", "component").iter_rows()}
     days = agreements.group_by("tariff").agg(pl.col.first_day.min(), pl.col.last_day.max())
@@ -182,6 +192,7 @@ def _outside_validity(key: str, tariff: Tariff, first_day: date, last_day: date)
 
 
 def _tier_rows(period: PricePeriod, snapshots: dict[str, str]) -> Iterator[dict[str, Any]]:
+    """A rate for each tier of a period, and one without a price for the sizes that no tier holds."""
     price = period.price
     row: dict[str, Any] = _unpriced(period.first_day, period.last_day, *price.faults) | {"tier": price.tier}
     for zone, tier in enumerate(price.tiers):

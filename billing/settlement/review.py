@@ -12,7 +12,7 @@ from schemas.books import Books
 
 
 def review(books: Books, contracts: pl.DataFrame, billed: Billed) -> pl.DataFrame:
-    """Holds, as many for each contract as there are."""
+    """A row for each fault that would hold one of these contracts, not only for its first."""
     whole = contracts.select("contract", "point", first_day=opens_on(), last_day="end").filter(
         pl.col.first_day <= pl.col.last_day
     )

@@ -1,57 +1,28 @@
-"""The settlement from top to bottom."""
+"""The rules of the settlement, from the days that are due to draft invoices."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
 
 import polars as pl
 
-from billing.law.working_days import due_date
-from billing.pricing.periods import PriceBook
-from billing.pricing.series import IndexSeries
-from billing.settlement import lines as line_stages
+from billing.pricing.periods import price_book
+from billing.settlement.applicable_prices import join_prices, price_holds, water_days, with_yearly_size
 from billing.settlement.charges import charge_lines, charge_pieces
-from billing.settlement.consumption import change_warnings, consumption_of, meter_uses, spans_of, with_consumption
-from billing.settlement.drafts import addressed, described
-from billing.settlement.emissions import EMISSIONS, emissions
+from billing.settlement.consumption import change_warnings, consumption_of, spans_of, with_consumption
+from billing.settlement.drafts import drafts_of
 from billing.settlement.holds import bad_row_holds, first_holds, overlap_holds
+from billing.settlement.lines import component_lines
 from billing.settlement.meter_holds import meter_holds
-from billing.settlement.parts import Cluster, Part, split
+from billing.settlement.parts import Cluster, Part, in_parts
 from billing.settlement.pieces import numbered, unbilled_pieces
-from billing.settlement.rates import rates_for, with_agreements
+from billing.settlement.rates import with_rates
+from billing.settlement.result import Settlement
 from billing.settlement.stretches import cut_at_changes, unknown_tariff_holds
 from billing.settlement.surcharges import surcharge_lines
 from billing.settlement.totals import deductions_from, vat_totals, with_totals
-from schemas.billed import Billed, Drafts
+from schemas.billed import Billed
 from schemas.books import Books
 from schemas.period import Period
-from schemas.snapshots import keep
-from schemas.threads import in_threads
-
-
-@dataclass(frozen=True)
-class Settlement:
-    drafts: Drafts
-    held: pl.DataFrame
-    """A row a contract, none of whose pieces are among the drafts: `contract`, `reason`, `message`."""
-    warnings: pl.DataFrame
-
-
-def price_book(books: Books) -> PriceBook:
-    return PriceBook(books.tariffs, IndexSeries(books.indices), books.law)
-
-
-def pieces_due(books: Books, contracts: pl.DataFrame, billed: Billed, period: Period, estimate: bool) -> pl.DataFrame:
-    """What a run for the period has to settle, for these contracts."""
-    supplied = unbilled_pieces(books, contracts, billed, period)
-    return as_pieces(supplied, charge_pieces(books, contracts, billed, supplied, period), estimate)
-
-
-def as_pieces(supplied: pl.DataFrame, charged: pl.DataFrame, estimate: bool) -> pl.DataFrame:
-    return pl.concat([supplied.with_columns(charges_only=False), charged.with_columns(charges_only=True)]).with_columns(
-        may_estimate=estimate, resettles=pl.lit(None, pl.String)
-    )
 
 
 def settle(
@@ -69,82 +40,72 @@ def settle(
     standing invoice that it works out again. `advances` are the instalments received and not yet deducted;
     `holds` are those known beforehand.
     """
-    pieces = numbered(pieces, books)
-    cuts = split(books, billed, pieces, advances, cluster.size if cluster else pl.thread_pool_size())
-    work = partial(_settle_part, holds=holds, issued_on=issued_on)
-    if cluster:
-        parts = list(cluster.map(partial(_elsewhere, work), (cut() for cut in cuts)))
-    else:
-        parts = in_threads(lambda cut: work(cut()), cuts)
-    return Settlement(
-        Drafts.joined([part.drafts for part in parts]),
-        pl.concat(part.held for part in parts).sort("contract"),
-        pl.concat(part.warnings for part in parts),
-    )
+    whole = Part(books, billed, numbered(pieces, books), advances)
+    return in_parts(partial(_apply_rules, holds=holds, issued_on=issued_on), whole, cluster)
 
 
-def _elsewhere(work: Callable[[Part], Settlement], part: Part) -> Settlement:
-    settled = work(part)
-    return replace(settled, drafts=settled.drafts.collected())
-
-
-def _settle_part(part: Part, holds: pl.DataFrame, issued_on: date) -> Settlement:
+def _apply_rules(part: Part, holds: pl.DataFrame, issued_on: date) -> Settlement:
     books, billed, pieces, advances = part
-    supplied = pieces.filter(~pl.col.charges_only)
-    cut = cut_at_changes(supplied, books)
-    stretches, agreements = with_agreements(cut, books.tariffs)
-    rates = rates_for(agreements, price_book(books))
-    consumption = consumption_of(books, billed, spans_of(supplied, line_stages.water_days(stretches, rates)))
-    supplied = with_consumption(supplied, consumption)
-    stretches = line_stages.with_yearly_size(stretches, supplied, consumption.timeline)
-    priced = line_stages.join_prices(stretches, rates)
-    components = (
-        priced.pipe(line_stages.with_terms, stretches, rates, books)
-        .pipe(line_stages.merged)
-        .pipe(line_stages.with_quantities, stretches, rates, consumption.timeline)
-        .pipe(line_stages.with_amounts, rates)
-    )
-    charges, charge_holds = charge_lines(books, billed, pieces, rates.items)
-    lines = pl.concat([components, surcharge_lines(components, rates.items, books.tariffs), charges], how="diagonal")
 
+    # The days of supply are cut wherever the contract changes, and each stretch takes the rates agreed for it.
+    supplied = pieces.filter(~pl.col.charges_only)
+    stretches = cut_at_changes(supplied, books)
+    rated, rates = with_rates(stretches, price_book(books))
+
+    # Consumption comes before the prices, since a band or zone can go by it.
+    consumption = consumption_of(books, billed, spans_of(supplied, water_days(rated, rates)))
+    supplied = with_consumption(supplied, consumption)
+    rated = with_yearly_size(rated, supplied, consumption.timeline)
+    priced = join_prices(rated, rates)
+
+    # Each line is rounded to the cent, and surcharges are taken of the rounded lines.
+    components = component_lines(priced, rated, rates, consumption.timeline, books)
+    surcharges = surcharge_lines(components, rates.items, books.tariffs)
+    charges, charge_holds = charge_lines(books, billed, pieces, rates.items)
+    lines = pl.concat([components, surcharges, charges], how="diagonal")
+
+    # VAT is worked out once for each rate, and the instalments received are deducted from the gross amount.
+    vat = vat_totals(lines)
+    deductions = deductions_from(advances, supplied, books.law)
+    invoices = with_totals(pieces, supplied, vat, deductions)
+
+    # One fault holds all invoices of its contract, and no others.
     held = first_holds(
         [
             holds,
             bad_row_holds(books),
-            unknown_tariff_holds(cut, books),
+            unknown_tariff_holds(stretches, books),
             overlap_holds(books, supplied),
             charge_holds,
-            *line_stages.price_holds(priced, stretches, rates),
-            *meter_holds(books, billed, pieces, cut, consumption),
+            *price_holds(priced, rated, rates),
+            *meter_holds(books, billed, pieces, stretches, consumption),
         ]
     ).join(pieces, on="contract", how="semi", maintain_order="left")
 
-    by_rate = vat_totals(lines)
-    deductions = deductions_from(advances, supplied, books.law)
-    # Lazily, so that only the columns that are asked for are moved.
-    in_turn = lines.lazy() if lines["piece"].is_sorted() else lines.lazy().sort("piece", maintain_order=True)
-    snapshots = dict(rates.snapshots)
-    invoices = (
-        pieces.join(
-            supplied.select("piece", "kwh", "prior_kwh", "estimated"), on="piece", how="left", maintain_order="left"
-        )
-        .join(held, on="contract", how="anti", maintain_order="left")
-        .pipe(with_totals, by_rate, deductions)
-        .pipe(addressed, books, issued_on)
-        .with_columns(
-            issued_on=issued_on,
-            due=due_date(issued_on, books.supplier.billing.payment_days),
-            sender=pl.lit(keep(snapshots, books.sender)),
-        )
+    drafts = drafts_of(
+        invoices,
+        held,
+        lines=lines,
+        vat=vat,
+        deductions=deductions,
+        supplied=supplied,
+        stretches=stretches,
+        consumption=consumption,
+        rates=rates,
+        books=books,
+        issued_on=issued_on,
     )
-    uses = pl.defer(lambda: meter_uses(consumption, books), schema=lambda: meter_uses(consumption, books, 0).schema)
-    drafts = Drafts(
-        invoices=invoices,
-        lines=described(in_turn, rates, consumption.timeline.weights),
-        vat_totals=by_rate.lazy().drop("doubts"),
-        meter_uses=uses,
-        deductions=deductions.lazy().sort("piece", "received_on", "amount", maintain_order=True),
-        emissions=pl.defer(lambda: emissions(cut, supplied, consumption.timeline, books), schema=EMISSIONS),
-        snapshots=snapshots,
+    return Settlement(drafts, held, change_warnings(drafts.invoices))
+
+
+def pieces_due(books: Books, contracts: pl.DataFrame, billed: Billed, period: Period, estimate: bool) -> pl.DataFrame:
+    """A row for each piece of these contracts that a run for the period has to settle."""
+    supplied = unbilled_pieces(books, contracts, billed, period)
+    return as_pieces(supplied, charge_pieces(books, contracts, billed, supplied, period), estimate)
+
+
+def as_pieces(supplied: pl.DataFrame, charged: pl.DataFrame, estimate: bool) -> pl.DataFrame:
+    """Days of supply and days of charges alone, both rows of `contract`, `first_day` and `last_day`, as new pieces."""
+    return pl.concat([supplied.with_columns(charges_only=False), charged.with_columns(charges_only=True)]).with_columns(
+        may_estimate=estimate, resettles=pl.lit(None, pl.String)
     )
-    return Settlement(drafts.only(invoices) if held.height else drafts, held, change_warnings(invoices))

@@ -39,6 +39,7 @@ def cut_at_changes(pieces: pl.DataFrame, books: Books) -> pl.DataFrame:
 
 
 def unknown_tariff_holds(stretches: pl.DataFrame, books: Books) -> pl.DataFrame:
+    """A hold for each stretch whose tariff has no file."""
     known = literal(", ".join(books.tariffs) or Message("settlement.no_tariffs"))
     message = message_of("settlement.unknown_tariff", tariff="tariff", known=known)
     return hold(stretches.filter(~pl.col.tariff.is_in(list(books.tariffs))), "unknown_tariff", message)

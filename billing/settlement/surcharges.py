@@ -8,7 +8,7 @@ from schemas.tariff import Tariff
 
 
 def surcharge_bits(tariffs: dict[str, Tariff]) -> pl.Expr:
-    """On a stretch: the surcharges that its contract is subject to."""
+    """The bits of the surcharges that a stretch's contract is subject to."""
     bits = pl.zeros(pl.len(), pl.Int32)
     for key, tariff in tariffs.items():
         for bit, surcharge in enumerate(tariff.surcharges.values()):
@@ -21,7 +21,7 @@ def surcharge_bits(tariffs: dict[str, Tariff]) -> pl.Expr:
     return bits
 
 
-def _reach(items: pl.DataFrame, tariffs: dict[str, Tariff]) -> pl.DataFrame:
+def _surcharged_items(items: pl.DataFrame, tariffs: dict[str, Tariff]) -> pl.DataFrame:
     """A row for each component's `item` and each `surcharge` item that is taken of it, with its `bit`."""
     item_of = {(tariff, name): item for item, tariff, name in items.select("item", "tariff", "component").iter_rows()}
     rows = [
@@ -34,14 +34,15 @@ def _reach(items: pl.DataFrame, tariffs: dict[str, Tariff]) -> pl.DataFrame:
 
 
 def surcharges_on_items(items: pl.DataFrame, tariffs: dict[str, Tariff]) -> pl.DataFrame:
-    return _reach(items, tariffs).group_by("item").agg(surcharges=pl.col.bit.sum())
+    """A row for each component's `item`, with the bits of the `surcharges` that are taken of it."""
+    return _surcharged_items(items, tariffs).group_by("item").agg(surcharges=pl.col.bit.sum())
 
 
 def surcharge_lines(lines: pl.DataFrame, items: pl.DataFrame, tariffs: dict[str, Tariff]) -> pl.DataFrame:
     """A row a line, whose `quantity` is the euros that it is taken of."""
     return (
         lines.filter(pl.col.surcharges != 0)
-        .join(_reach(items, tariffs), on="item")
+        .join(_surcharged_items(items, tariffs), on="item")
         .filter(pl.col.surcharges & pl.col.bit != 0)
         .group_by("piece", "vat_rate", item="surcharge")
         .agg(pl.col.first_day.min(), pl.col.last_day.max(), base=pl.col.net.sum())

@@ -22,13 +22,14 @@ _FEWEST_A_DAY = 2
 
 
 def normal_share(books: Books, first_day: date, last_day: date) -> Fraction:
+    """The weight of some days as a share of a normal year."""
     shares = normal_shares(books.supplier.billing.weighting, books.degree_days)
     covered = sum(shares[part.month - 1] * part.share for part in months_touched(first_day, last_day))
     return Fraction(covered) / sum(shares)
 
 
 def weather_of(table: DegreeDays, first_day: date, last_day: date) -> Weather | None:
-    """None unless the table has each month of the period, and it is cold enough to tell anything."""
+    """The degree days of a period. None unless the table has each month, and it is cold enough to tell anything."""
     real = {(year, month): value for year, month, value in table.months}
     parts, fewest = list(months_touched(first_day, last_day)), _FEWEST_A_DAY * (last_day + DAY - first_day).days
 
@@ -42,6 +43,7 @@ def weather_of(table: DegreeDays, first_day: date, last_day: date) -> Weather | 
 
 
 def comparison(disclosed: Disclosed, kwh: Decimal, before_kwh: Decimal | None, capacity_kw: Decimal) -> Comparison:
+    """An invoice's consumption beside that of the year before and that of the average customer."""
     weather, average = disclosed.weather, disclosed.average
     if weather and before_kwh is not None and weather.before is None:
         # One adjusted bar beside a plain one would mislead.

@@ -3,9 +3,9 @@
 import polars as pl
 
 from billing.pricing.audit import audit
+from billing.pricing.periods import price_book
 from billing.settlement.lacking_statements import lacking_statements
 from billing.settlement.review import review
-from billing.settlement.settle import price_book
 from billing.wording.frames import codes_of, in_words, message_of
 from billing.workflows.output.printability import document_warnings
 from billing.workflows.steps.arguments import Folder, day_of

@@ -6,9 +6,8 @@ from pathlib import Path
 
 import polars as pl
 
-from billing.pricing.periods import PriceBook
+from billing.pricing.periods import PriceBook, price_book
 from billing.pricing.sheet import price_sheet
-from billing.settlement.settle import price_book
 from billing.workflows.output.files import write_bytes
 from billing.workflows.output.tables import Codes, out_folder, publish
 from billing.workflows.steps.arguments import Folder

@@ -9,7 +9,8 @@ import polars as pl
 from billing.receivables.advances import ADVANCES
 from billing.settlement.corrections.resettling import without_borders
 from billing.settlement.holds import HOLDS, first_holds
-from billing.settlement.settle import Settlement, pieces_due, settle
+from billing.settlement.result import Settlement
+from billing.settlement.settle import pieces_due, settle
 from billing.workflows.output.tables import Codes, out_folder, publish
 from billing.workflows.steps.arguments import Folder
 from billing.workflows.steps.drafts import named_holds

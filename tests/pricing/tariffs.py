@@ -5,8 +5,7 @@ from decimal import Decimal
 from pathlib import Path
 
 from billing.books.folder import read_books
-from billing.pricing.periods import LIST_PRICES, PriceBook
-from billing.settlement.settle import price_book
+from billing.pricing.periods import LIST_PRICES, PriceBook, price_book
 from schemas.prices import Price
 from tests.folder import Books
 

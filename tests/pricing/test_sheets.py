@@ -8,8 +8,8 @@ import pytest
 
 from billing.books.folder import read_books
 from billing.pricing.audit import audit
+from billing.pricing.periods import price_book
 from billing.pricing.sheet import price_sheet
-from billing.settlement.settle import price_book
 from tests.pricing.tariffs import ROOT, decimals
 
 

@@ -12,6 +12,7 @@ from schemas.prices import IndexValue
 
 
 def changes_between(old: Invoice, new: Invoice) -> Changes:
+    """The figures of an invoice that is replaced, and the causes for which its replacement differs."""
     causes = [
         *_readings(old, new),
         *_factors(old, new),

@@ -9,7 +9,10 @@ from schemas.billed import Billed, Drafts
 
 
 def pieces_of(standing: pl.DataFrame, contracts: pl.DataFrame, estimate: bool) -> pl.DataFrame:
-    """Each invoice clipped to its contract's present dates. Where nothing is left, `first_day` is after `last_day`."""
+    """A piece for each standing invoice, clipped to its contract's present dates.
+
+    Where nothing is left, `first_day` is after `last_day`.
+    """
     charges_only = pl.col.kind == "charges"
     return standing.join(contracts, on="contract_id", maintain_order="left").select(
         "contract",
@@ -22,7 +25,10 @@ def pieces_of(standing: pl.DataFrame, contracts: pl.DataFrame, estimate: bool) -
 
 
 def without_borders(billed: Billed, numbers: pl.Series | None = None) -> Billed:
-    """So that these invoices, or all, need not be joined. Their projected states still stand in for readings."""
+    """What is billed, without the rule that a new invoice must meet the meter states of these invoices, or of all.
+
+    Their projected states still stand in for readings.
+    """
     freed = pl.lit(True) if numbers is None else pl.col.number.is_in(numbers.implode())
     return replace(billed, states=billed.states.with_columns(side=pl.when(freed).then(pl.lit("")).otherwise("side")))
 

@@ -8,7 +8,8 @@ import polars as pl
 from billing.settlement.corrections.resettling import without_borders
 from billing.settlement.holds import HOLDS
 from billing.settlement.pieces import opens_on, without_billed_days
-from billing.settlement.settle import Settlement, as_pieces, settle
+from billing.settlement.result import Settlement
+from billing.settlement.settle import as_pieces, settle
 from schemas.billed import Billed
 from schemas.books import Books
 

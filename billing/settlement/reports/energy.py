@@ -85,7 +85,7 @@ def energy_balance(
 
 
 def _with_circuit(invoices: pl.DataFrame, contracts: pl.DataFrame) -> pl.DataFrame:
-    """By the contract, since a supply point may have been renamed; else by the supply point."""
+    """Each invoice with its `circuit`: by its contract, since a supply point may be renamed; else by its point."""
     of_point = contracts.select("supply_point", of_point="circuit").unique("supply_point")
     return (
         invoices.join(contracts.select("contract_id", "circuit"), on="contract_id", how="left", maintain_order="left")
@@ -95,7 +95,7 @@ def _with_circuit(invoices: pl.DataFrame, contracts: pl.DataFrame) -> pl.DataFra
 
 
 def _points(contracts: pl.DataFrame, tenancies: pl.DataFrame, first_day: date, last_day: date) -> pl.DataFrame:
-    """Each with the `contracts` that it had in the period, or with all if it had none."""
+    """A row a supply point, with the `contracts` that it had in the period, or with all if it had none."""
     within = (pl.col.start <= last_day) & (pl.col.end >= first_day)
     named = tenancies.filter(within | ~within.any().over("circuit")).unique("contract_id", maintain_order=True)
     names = named.group_by("circuit").agg(contracts=pl.col.contract_id).with_columns(pl.col.contracts.list.join(" "))
@@ -103,7 +103,7 @@ def _points(contracts: pl.DataFrame, tenancies: pl.DataFrame, first_day: date, l
 
 
 def _each_day_once(spans: pl.DataFrame) -> pl.DataFrame:
-    """Contracts that overlap share their heat."""
+    """The spans, cut so that contracts that overlap do not count the same heat twice."""
     free_from = plus_days(pl.col.last_day.cum_max().shift().over("circuit"), 1)
     return (
         spans.sort("circuit", "first_day", "contract")

@@ -58,12 +58,12 @@ def yearly_use(books: Books, billed: Billed, contracts: pl.DataFrame) -> pl.Data
     """A row for each contract and billing year, cut to the days that its meters have been read for, with its `kwh`."""
     spans = contracts.with_columns(circuit=circuit_of(pl.lit(False)))
     timeline, _ = timeline_of(books, billed, spans.clear().with_columns(last_day="end"))
-    read = timeline.lanes.group_by("circuit").agg(pl.col.lane_after.min(), pl.col.lane_until.max())
+    read = timeline.positions.group_by("circuit").agg(pl.col.position_after.min(), pl.col.position_until.max())
     years = (
         spans.join(read, on="circuit")
         .with_columns(
-            first_day=pl.max_horizontal("start", plus_days("lane_after", 1)),
-            last_day=pl.min_horizontal("end", "lane_until"),
+            first_day=pl.max_horizontal("start", plus_days("position_after", 1)),
+            last_day=pl.min_horizontal("end", "position_until"),
         )
         .filter(pl.col.first_day <= pl.col.last_day)
         .with_columns(year=pl.int_ranges(billing_year_of("first_day"), billing_year_of("last_day") + 1, 12))

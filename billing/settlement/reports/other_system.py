@@ -37,7 +37,7 @@ def compared(ours: pl.DataFrame, theirs: pl.DataFrame) -> pl.DataFrame:
 
 
 def _with_our_ids(theirs: pl.DataFrame, ours: pl.DataFrame) -> pl.DataFrame:
-    """A spreadsheet turns 0071 into 71."""
+    """Their invoices with our contract ids restored, since a spreadsheet turns 0071 into 71."""
     short = pl.col.contract_id.str.strip_chars_start("0")
     ids = ours.select(pl.col.contract_id.unique()).filter(short.is_unique()).with_columns(short=short)
     ids = ids.filter(~pl.col.contract_id.is_in(theirs["contract_id"].implode()))
@@ -45,7 +45,7 @@ def _with_our_ids(theirs: pl.DataFrame, ours: pl.DataFrame) -> pl.DataFrame:
 
 
 def _standing(invoices: pl.DataFrame, side: str) -> pl.DataFrame:
-    """Without cancellations and what they cancel. Any other credit stays, and is summed."""
+    """One side's invoices without cancellations and what they cancel. Any other credit stays, and is summed."""
     amount = pl.coalesce("gross", "net")
     # The kWh of a cancellation are listed with or without a minus.
     alike = ("contract_id", "first_day", "last_day", pl.col.kwh.abs(), amount.abs().alias("size"))

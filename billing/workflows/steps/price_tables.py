@@ -9,8 +9,7 @@ from typing import Any
 import polars as pl
 
 from billing.law.figures import DAY
-from billing.pricing.periods import agreement_in, gross_price, has_price
-from billing.settlement.settle import price_book
+from billing.pricing.periods import agreement_in, gross_price, has_price, price_book
 from billing.wording.derivation import derivation_steps
 from billing.wording.message import Message, stored
 from billing.workflows.steps.arguments import known_contracts

@@ -6,7 +6,7 @@ from decimal import Decimal, InvalidOperation
 
 import polars as pl
 
-from billing.settlement.meters import meter_lives, timed_readings
+from billing.settlement.meters import service_periods, timed_readings
 from billing.workflows.steps.arguments import Number
 from schemas.books import Books
 from schemas.frames import Row
@@ -19,9 +19,9 @@ def reading_rows(books: Books, own: Row, day: datetime.date, given: Number | Map
         return []
     readings = books.readings.filter(pl.col.point == own["point"])
     if not isinstance(given, Mapping):
-        lives = meter_lives(timed_readings(readings, books.contracts))
+        lives = service_periods(timed_readings(readings, books.contracts))
         serving = lives.filter(
-            pl.col.first_at < day, (pl.col.last_date >= day) | pl.col.fate.is_in(["serving", "lost"])
+            pl.col.first_at < day, (pl.col.last_date >= day) | pl.col.status.is_in(["serving", "lost"])
         )
         ids = readings.join(serving, on="meter", how="semi")["meter_id"].unique().sort().to_list()
         if len(ids) != 1:
