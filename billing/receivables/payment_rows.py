@@ -5,6 +5,7 @@ from datetime import date
 
 import polars as pl
 
+from billing.receivables.matching.same_payment import IN_CASH, same_payments
 from billing.receivables.replay import accounts
 from billing.settlement.holds import hold
 from billing.wording.frames import message_of
@@ -12,13 +13,10 @@ from billing.wording.message import Message
 from schemas.billed import History
 from schemas.books import Books
 from schemas.findings import findings, joined, source
-from schemas.frames import days_between, in_force, looked_up
+from schemas.frames import in_force, looked_up
 from schemas.tables import INSTALMENT
 
 _IDENTITY = ["contract_id", "date", "amount", "purpose", "reference"]
-# A row and a bank entry of one contract and amount are one payment if they are this near, unless it was cash.
-SAME_PAYMENT_DAYS = 5
-CASH = r"(?i)\b(bar|barzahlung|kasse|cash)\b"
 _INVOICE_NUMBER = r"^\d{4}-\d{6,}$"
 
 
@@ -105,14 +103,14 @@ def _without_those_on_statements(
 
 
 def _nearest(rows: pl.DataFrame, from_bank: pl.DataFrame) -> pl.DataFrame:
-    pairs = (
-        rows.filter(~pl.col.reference.str.contains(CASH))
-        .join(from_bank.select("contract_id", "amount", "id", "source", booked_on="date"), on=["contract_id", "amount"])
-        .with_columns(apart=days_between("date", "booked_on").abs())
-        .filter(pl.col.apart <= SAME_PAYMENT_DAYS)
-        .sort("apart", "at", "id")
-    )
-    return pairs.filter(one_to_one(pairs["at"], pairs["id"]))
+    """The rows that a statement has booked, each with the `id` and `source` of that payment."""
+    key = ["contract_id", "amount"]
+    ours = rows.join(from_bank, on=key, how="semi").select(*key, "date", IN_CASH, id="at")
+    theirs = from_bank.join(ours, on=key, how="semi").select(*key, "date", "id")
+    found = same_payments(ours.iter_rows(named=True), theirs.iter_rows(named=True))
+    pairs = pl.DataFrame(found, schema={"at": rows.schema["at"], "id": pl.Int64}, orient="row")
+    pairs = pairs.filter(one_to_one(pairs["at"], pairs["id"]))
+    return rows.join(pairs, on="at").join(from_bank.select("id", "source"), on="id")
 
 
 def one_to_one(left: pl.Series, right: pl.Series) -> pl.Series:

@@ -6,6 +6,7 @@ from billing.ledger import bank_queries
 from billing.ledger.database import frame_of
 from billing.receivables.matching.assignments import DOUBTED
 from billing.wording.frames import in_words
+from billing.wording.message import Message
 from billing.workflows.steps.arguments import Day, Folder, Number, cents_up_to, known_contracts, number_of
 from billing.workflows.steps.matching import book_decisions, matcher_for
 from billing.workflows.steps.session import Session, session
@@ -32,14 +33,14 @@ def assign(
 
     Assigning a duplicate makes it count after all. Returns its parts that were decided now."""
     if (contract is not None) + ignore + undo != 1:
-        raise WrongCallError("Name a contract, or give --ignore or --undo.")
+        raise WrongCallError(Message("bank.no_decision"))
     if undo and (amount is not None or purpose is not None):
-        raise WrongCallError("--undo takes back the whole transaction. Leave out --amount and --purpose.")
+        raise WrongCallError(Message("bank.undo_in_part"))
     with session(books, db, date, writes=not dry_run) as current:
         known_contracts(current.books, [contract] if contract else None)
         found = bank_queries.entries_by_id(current.ledger, [transaction] if 0 < transaction < 2**62 else [])
         if found.is_empty():
-            raise HeatbillError(f"There is no transaction {transaction}. `heatbill bank DIR` lists the unmatched ones.")
+            raise HeatbillError(Message("bank.unknown_transaction", transaction=transaction))
         entry, assigned = found.row(0, named=True), bank_queries.assignments(current.ledger)
         own = assigned.filter(bank_entry=transaction)
         current = current.narrowed([*own["contract_id"].drop_nulls(), *([contract] if contract else [])])
@@ -49,19 +50,17 @@ def assign(
             assigned.filter(pl.col.contract_id.is_in(current.chosen or []) | (pl.col.bank_entry == transaction)),
         )
         if undo and not own["amount"].sum():
-            raise HeatbillError(f"Transaction {transaction} is unmatched, so there is nothing to undo.")
+            raise HeatbillError(Message("bank.nothing_to_undo", transaction=transaction))
         undone = own if undo else own.clear()
         if contract and entry["amount"] == own["amount"].sum():
             undone = own.filter(pl.col.status.is_in(["duplicate", "ignored"]))
-        matcher.decisions.undo(undone, "Undone by hand.")
+        matcher.decisions.undo(undone, Message("matching.undone_by_hand"))
         if not undo:
             part = _part(entry, entry["amount"] - int(own["amount"].sum()) + int(undone["amount"].sum()), amount)
             if contract is None:
-                matcher.decisions.assign(entry, "ignored", None, part, "Ignored by hand.")
+                matcher.decisions.assign(entry, "ignored", None, part, Message("matching.ignored_by_hand"))
             elif entry["currency"] != "EUR":
-                raise HeatbillError(
-                    f"It is in {entry['currency']}. Enter what it gave in euros in payments, and ignore it."
-                )
+                raise HeatbillError(Message("bank.foreign_currency", currency=entry["currency"]))
             else:
                 matcher.assign(entry, contract, part, purpose, again="duplicate" in undone["status"])
         if not dry_run:
@@ -75,7 +74,7 @@ def assign(
 
 def _part(entry: Row, rest: int, amount: Number | None) -> int:
     if not rest:
-        raise HeatbillError(f"Transaction {entry['id']} is already assigned. To change that, give --undo first.")
+        raise HeatbillError(Message("bank.already_assigned", transaction=entry["id"]))
     cents = cents_up_to(None if amount is None else abs(number_of(amount, "amount", "12.50")), abs(rest))
     return cents if rest > 0 else -cents
 
@@ -83,4 +82,4 @@ def _part(entry: Row, rest: int, amount: Number | None) -> int:
 def _check_purpose(current: Session, contract: str | None, purpose: str | None) -> None:
     own = current.history.invoices.filter(pl.col.contract_id == (contract or ""), pl.col.kind != "cancellation")
     if purpose not in (None, "", INSTALMENT.name, *own["number"]):
-        raise HeatbillError(f"'{purpose}' is no invoice of that contract. Give its number, or {INSTALMENT.name}.")
+        raise HeatbillError(Message("bank.unknown_purpose", purpose=purpose, instalment=INSTALMENT.name))

@@ -1,6 +1,7 @@
 """`cancel`: issues the negative of an invoice."""
 
 from billing.ledger.queries import invoice_named, stored, undelivered_runs
+from billing.wording.message import Message
 from billing.workflows.output.documents import quietly
 from billing.workflows.output.invoice_files import InvoiceFiles
 from billing.workflows.output.run import Notes, Run
@@ -26,7 +27,7 @@ def cancel(
 ) -> Run:
     """Issue the exact negative of an invoice. Its days can then be billed again."""
     if not 0 < len(reason.strip()) <= 500:
-        raise WrongCallError("The cancellation prints its reason. Give one with --reason, of at most 500 characters.")
+        raise WrongCallError(Message("corrections.no_reason"))
     name = f"corrections-{day_of(date)}"
     issuing = Issuing(
         f"cancel {number}", InvoiceFiles(out_folder(books, out, name, draft=dry_run), documents, quietly), dry_run

@@ -52,9 +52,7 @@ def charge(
         )
         unbilled = same["number"].has_nulls()
         if same.height and not unbilled and not undelivered_runs(current.ledger, issuing.command):
-            raise HeatbillError(
-                f"This charge is already on invoice {same['number'][0]}. For a second one, name another day with --on."
-            )
+            raise HeatbillError(Message("entering.charge_billed", number=same["number"][0]))
         row = {"contract_id": contract, "date": day, "fee": fee, "amount": None if euros is None else f"{euros:f}"}
         if files := with_entries(folder, {CHARGES: [] if same.height else [row]}):
             current = replace(current, books=usable_books(folder, files))
@@ -63,7 +61,7 @@ def charge(
             current, as_pieces(piece.clear(), piece if files or unbilled else piece.clear(), estimate=False)
         )
         if result.notes.held.height or (piece.height and not result.drafts.lines.collect().height and files):
-            reason = result.notes.held["message"].first() or "Its tariff is unknown; `heatbill check` says more."
+            reason = result.notes.held["message"].first() or Message("entering.unknown_tariff")
             raise HeatbillError(Message("common.nothing_entered", reason=reason))
         issuing.issue(current, result)
         if not dry_run:

@@ -14,6 +14,8 @@ from billing.settlement.holds import HOLDS, bad_row_holds, first_holds, hold
 from billing.settlement.reports.monthly import NEAR_DAYS, measured_months
 from billing.settlement.settle import as_pieces, settle
 from billing.settlement.weather import comparison
+from billing.wording.frames import literal
+from billing.wording.message import Message
 from billing.workflows.output.documents import BATCH, Progress, draw_all, drawn_by, quietly
 from billing.workflows.output.files import ensure_writable
 from billing.workflows.output.invoice_records import customer_of
@@ -58,11 +60,11 @@ def consumption(
     """A month's measured consumption for the contracts that are `remote`, or for those named. Nothing is booked."""
     month = Period.parse(period)
     if month.kind != "month":
-        raise WrongCallError("The information covers one month. Write --period like 2023-03.")
+        raise WrongCallError(Message("consumption.not_a_month"))
     folder = out_folder(books, out, f"consumption-{month.label}")
     with session(books, db, date, writes=False, contracts=contracts) as current:
         ensure_writable(folder)
-        rows, held = _informed(current, *month.days(1))
+        rows, held = _measured_month(current, *month.days(1))
         warnings = current.findings
     file = pl.format(
         "consumption/{}-{}_{}.pdf",
@@ -94,18 +96,17 @@ def consumption(
     return publish(result)
 
 
-def _informed(current: Session, first_day: datetime.date, last_day: datetime.date) -> tuple[pl.DataFrame, pl.DataFrame]:
+def _measured_month(
+    current: Session, first_day: datetime.date, last_day: datetime.date
+) -> tuple[pl.DataFrame, pl.DataFrame]:
     books, billed = current.books, without_borders(current.billed)
     running = current.contracts.filter(pl.col.start <= last_day, pl.col.end >= first_day)
     running = books.with_terms(running, pl.min_horizontal("end", pl.lit(last_day)), "remote")
     wanted = running if current.chosen else running.filter(remote="yes")
     months = measured_months(books, billed, wanted, last_day, _MONTHS)
     this_month = months.filter(month=first_day)
-    message = (
-        f"{first_day:%Y-%m} was not measured: it needs sound readings on its borders, or up to {NEAR_DAYS} days "
-        "outside them. Add them; `heatbill check` names any that are in doubt."
-    )
-    unmeasured = hold(this_month.filter(pl.col.kwh.is_null()), "no_closing_reading", pl.lit(message))
+    message = Message("consumption.not_measured", month=f"{first_day:%Y-%m}", days=NEAR_DAYS)
+    unmeasured = hold(this_month.filter(pl.col.kwh.is_null()), "no_closing_reading", literal(message))
     holds = first_holds([bad_row_holds(books), unmeasured]).join(wanted, on="contract", how="semi")
     rows = this_month.join(holds, on="contract", how="anti", maintain_order="left")
     days = rows.select("contract", "first_day", "last_day")

@@ -10,7 +10,7 @@ import polars as pl
 from billing.books.entering import entered, with_entries
 from billing.settlement.review import review
 from billing.wording.frames import in_words
-from billing.wording.message import Message
+from billing.wording.message import Message, worded
 from billing.workflows.steps.arguments import Day, Folder, day_of
 from billing.workflows.steps.corrections import out_of_date_warnings
 from billing.workflows.steps.read_books import usable_books
@@ -43,14 +43,15 @@ def enter_reading(
     folder, day = Path(books), day_of(on)
     with session(books, db, date, writes=not dry_run, contracts=[contract]) as before:
         if day > before.day:
-            raise HeatbillError(f"{day} is still to come. Check the date of the reading.")
+            raise HeatbillError(Message("entering.reading_in_future", day=day))
         if (bad := before.among_chosen(before.books.bad_rows)).height:
             raise HeatbillError(Message("common.nothing_entered", reason=bad["message"][0]))
         rows = reading_rows(before.books, before.contracts.row(0, named=True), day, {meter: value})
         files = with_entries(folder, {READINGS: rows})
         current = replace(before, books=usable_books(folder, files))
         if faults := _faults(current) - _faults(before):
-            raise HeatbillError(Message("common.nothing_entered", reason=min(faults)))
+            first = min(faults, key=lambda fault: worded(fault, "en"))
+            raise HeatbillError(Message("common.nothing_entered", reason=first))
         warnings = out_of_date_warnings(current, current.billed.invoices)
         with entered(folder, {} if dry_run else files):
             current.ledger.commit()

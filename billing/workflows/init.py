@@ -8,6 +8,7 @@ from importlib.resources import files
 from importlib.resources.abc import Traversable
 from pathlib import Path
 
+from billing.wording.message import Message
 from billing.workflows.output.files import write_bytes
 from billing.workflows.schema import tariff_schema
 from schemas.problems import HeatbillError, WrongCallError
@@ -27,9 +28,9 @@ def init(books: str | os.PathLike[str], *, sample: str = "schaafheim", excel: bo
     folder, shipped = Path(books), files("sample_data")
     samples = tomllib.loads(shipped.joinpath("samples.toml").read_text("utf-8"))
     if sample not in samples:
-        raise WrongCallError(f"There is no sample '{sample}'. Use one of {', '.join(samples)}.")
+        raise WrongCallError(Message("init.unknown_sample", sample=sample, known=list(samples)))
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
-        raise HeatbillError(f"{folder} already holds something, and was left as it is. Name a new or empty folder.")
+        raise HeatbillError(Message("init.folder_in_use", folder=folder))
     _copy(shipped.joinpath(sample), folder)
     if excel:
         _as_workbook(folder)

@@ -14,7 +14,7 @@ from billing.settlement.charges import charge_pieces
 from billing.settlement.pieces import skipped_stretches, unbilled_pieces
 from billing.settlement.reports.vacancy import vacancies
 from billing.settlement.settle import as_pieces
-from billing.wording.message import Message, worded
+from billing.wording.message import Message
 from billing.workflows.output.documents import quietly
 from billing.workflows.output.invoice_files import InvoiceFiles
 from billing.workflows.output.run import Run
@@ -75,7 +75,7 @@ def move_out(
         f"move-out {contract}", InvoiceFiles(out_folder(books, out, name, draft=dry_run), documents, quietly), dry_run
     )
     with session(books, db, date, writes=not dry_run, contracts=[contract]) as current:
-        own = _own_row(current)
+        own = _contract_row(current)
         last_day = _last_day(own, on)
         entries: Entries = {
             CHANGES: _changes(current, own, last_day, forward_to),
@@ -83,8 +83,8 @@ def move_out(
             CONTRACTS: _successor(current.books, own, last_day, successor),
         }
         if files := with_entries(folder, entries):
-            current = replace(current, books=_with(usable_books(folder, files), successor))
-        result = _final(current, contract, last_day, estimate)
+            current = replace(current, books=_with_sound_successor(usable_books(folder, files), successor))
+        result = _final_invoice(current, contract, last_day, estimate)
         standing = current.among_chosen(current.billed.invoices).filter(pl.col.last_day == last_day)
         unfinished = ids_of_runs(current.ledger, undelivered_runs(current.ledger, issuing.command))
         issuing.issue(current, result, unfinished or ([] if result.drafts.invoices.height else standing["id"]))
@@ -94,7 +94,7 @@ def move_out(
     return issuing.deliver()
 
 
-def _own_row(current: Session) -> Row:
+def _contract_row(current: Session) -> Row:
     if (bad := current.among_chosen(current.books.bad_rows)).height:
         raise HeatbillError(Message("common.nothing_entered", reason=bad["message"][0]))
     return current.contracts.row(0, named=True)
@@ -102,14 +102,13 @@ def _own_row(current: Session) -> Row:
 
 def _last_day(own: Row, on: Day) -> datetime.date:
     if on is None and own["end"] == LATEST_DAY:
-        raise HeatbillError(f"The contract {own['contract_id']} has no end. Name its last day with --on.")
+        raise HeatbillError(Message("move_out.no_end", contract_id=own["contract_id"]))
     last_day: datetime.date = own["end"] if on is None else day_of(on)
     if last_day < own["start"]:
-        raise HeatbillError(f"The contract {own['contract_id']} starts only on {own['start']}. Check --on.")
+        raise HeatbillError(Message("move_out.before_start", contract_id=own["contract_id"], start=own["start"]))
     if own["billed_until"] and last_day < own["billed_until"]:
         raise HeatbillError(
-            f"An earlier system billed {own['contract_id']} up to {own['billed_until']}. "
-            "Correct it there, and change billed_until."
+            Message("move_out.before_takeover", contract_id=own["contract_id"], billed_until=own["billed_until"])
         )
     return last_day
 
@@ -119,7 +118,7 @@ def _terms_on(books: Books, own: Row, day: datetime.date) -> Row:
 
 
 def _changes(current: Session, own: Row, last_day: datetime.date, address: Address | None) -> list[Row]:
-    """Only what the books do not say yet, so that the command can be run again."""
+    """The rows for the end and the new address that the books lack, so that the command can be run again."""
     contract, after = {"contract_id": own["contract_id"]}, _terms_on(current.books, own, last_day + DAY)
     rows = [] if own["end"] == last_day else [contract | {"from": current.day, "field": "end", "value": last_day}]
     for field, value in vars(address).items() if address else ():
@@ -129,16 +128,13 @@ def _changes(current: Session, own: Row, last_day: datetime.date, address: Addre
 
 
 def _successor(books: Books, own: Row, last_day: datetime.date, successor: Successor | None) -> list[Row]:
-    """It takes over what belongs to the connection, but nothing that was agreed with the customer before."""
+    """The successor's contract. It takes over what belongs to the connection, but nothing agreed with the customer."""
     if successor is None or books.contracts.filter(contract_id=successor.contract_id, start=last_day + DAY).height:
         return []
     terms, first = _terms_on(books, own, last_day), _terms_on(books, own, own["start"])
     at_home = terms["supply_address"] == f"{first['street']}, {first['postcode']} {first['city']}"
     if successor.address is None and not at_home:
-        raise HeatbillError(
-            f"The successor needs an address, since the supply point's is only known as '{terms['supply_address']}'. "
-            "Give it with --successor-address."
-        )
+        raise HeatbillError(Message("move_out.successor_without_address", supply_address=terms["supply_address"]))
     address = successor.address or Address(first["street"], first["postcode"], first["city"])
     tariff = books.tariffs.get(terms["tariff"])
     per = {component.per for component in tariff.components.values() if component.per} if tariff else set()
@@ -153,28 +149,26 @@ def _successor(books: Books, own: Row, last_day: datetime.date, successor: Succe
     return [row | {name: f"{from_micro(size):f}" for name, size in sizes.items() if size is not None}]
 
 
-def _with(books: Books, successor: Successor | None) -> Books:
+def _with_sound_successor(books: Books, successor: Successor | None) -> Books:
     if (
         successor
         and (bad := books.bad_rows.filter(pl.col.contract_id.fill_null("") == successor.contract_id.strip())).height
     ):
-        raise HeatbillError(f"Nothing was entered: the successor cannot be added. {worded(bad['message'][0])}")
+        raise HeatbillError(Message("move_out.successor_refused", why=bad["message"][0]))
     return books
 
 
-def _final(current: Session, contract: str, last_day: datetime.date, estimate: bool) -> Drafted:
+def _final_invoice(current: Session, contract: str, last_day: datetime.date, estimate: bool) -> Drafted:
     books, billed = current.books, current.billed
-    if _own_row(current)["end"] != last_day:
-        raise HeatbillError(
-            f"Nothing was entered: a later row of the changes gives {contract} another end. Correct that row."
-        )
+    if _contract_row(current)["end"] != last_day:
+        raise HeatbillError(Message("move_out.other_end", contract_id=contract))
     supplied = unbilled_pieces(books, current.contracts, billed, Period.parse(f"{last_day:%Y-%m}"))
     until_today = Period.parse(f"{last_day}..{max(last_day, current.day)}")
     pieces = as_pieces(supplied, charge_pieces(books, current.contracts, billed, supplied, until_today), estimate)
     result = corrected(current, None, pieces, estimate)
     if result.notes.held.height:
         held, reason, message = result.notes.held.row(0)
-        raise HeatbillError(f"Nothing was entered, since {held} cannot be billed ({reason}). {worded(message)}")
+        raise HeatbillError(Message("move_out.held", contract_id=held, reason=reason, why=message))
     warnings = joined([result.notes.warnings, skipped_stretches(books, supplied, billed)])
     vacant = vacancies(books, billed, last_day + DAY, max(last_day, current.day))
     return replace(result, notes=replace(result.notes, warnings=warnings, vacant=vacant))

@@ -11,6 +11,7 @@ from billing.settlement.corrections.resettling import without_borders
 from billing.settlement.holds import HOLDS, first_holds
 from billing.settlement.result import Settlement
 from billing.settlement.settle import pieces_due, settle
+from billing.wording.message import Message
 from billing.workflows.output.tables import Codes, out_folder, publish
 from billing.workflows.steps.arguments import Folder
 from billing.workflows.steps.drafts import named_holds
@@ -48,7 +49,7 @@ def simulate(
     stands in for) or other index values. Nothing is booked."""
     asked = Period.parse(period)
     if not tariffs and not indices:
-        raise WrongCallError("There is nothing to compare with. Name a file with --tariff or --indices.")
+        raise WrongCallError(Message("simulation.nothing_to_compare"))
     with session(books, db, None, writes=False, contracts=contracts) as current:
         other = replace(current, books=_other_books(books, current.books, tariffs or {}, indices))
         before, after = (_settled_afresh(each, asked, estimate) for each in (current, other))
@@ -72,16 +73,13 @@ def simulate(
 
 def _other_books(folder: Folder, books: Books, tariffs: Mapping[str, Folder], indices: Folder | None) -> Books:
     if unknown := [key for key in tariffs if key not in books.tariffs]:
-        raise WrongCallError(
-            f"There is no tariff '{unknown[0]}' to stand in for. "
-            f"Write --tariff ID=FILE with one of {', '.join(books.tariffs)}."
-        )
+        raise WrongCallError(Message("simulation.unknown_tariff", tariff=unknown[0], known=list(books.tariffs)))
     files = {f"tariffs/{key}.toml": Path(file) for key, file in tariffs.items()}
-    name = f"indices, simulated from {Path(indices).name}" if indices else ""
+    name = str(Message("simulation.indices_file", file=Path(indices).name)) if indices else ""
     if indices:
         files[name] = Path(indices)
     if missing := [file for file in files.values() if not file.is_file()]:
-        raise HeatbillError(f"There is no file {missing[0]}. Check its path.")
+        raise HeatbillError(Message("simulation.no_file", file=missing[0]))
     other = usable_books(folder, {each: file.read_bytes() for each, file in files.items()})
     simulated = pl.col.file.str.starts_with(name) & bool(indices)
     if (faults := other.findings.filter(simulated, pl.col.severity == "error")).height:
@@ -107,7 +105,7 @@ _MONTHS = (
 
 
 def _settled_afresh(current: Session, period: Period, estimate: bool) -> Settlement:
-    """As if nothing had been billed, but from the states that were projected when it was."""
+    """The period settled as if nothing had been billed, but from the meter states that were projected when it was."""
     books = replace(current.books, charges=current.books.charges.clear())
     billed = replace(without_borders(current.billed), invoices=current.billed.invoices.clear())
     pieces = pieces_due(books, current.contracts, billed, period, estimate)

@@ -4,8 +4,9 @@ from datetime import date
 
 import polars as pl
 
-from billing.receivables.payment_rows import CASH, SAME_PAYMENT_DAYS
+from billing.receivables.matching.same_payment import IN_CASH, same_payments
 from billing.receivables.replay import by_contract
+from billing.wording.message import Message, Text, stored
 from schemas.billed import History
 from schemas.frames import Row, in_force
 
@@ -15,7 +16,9 @@ _REFUND_DAYS = 31
 
 
 class Decisions:
-    """`next_ids` are the first free ids of `payment` and `entry`."""
+    """The assignments, payments and entries that a run will book for bank entries.
+
+    `next_ids` are the first free ids of `payment` and `entry`."""
 
     def __init__(self, facts: History, assigned: pl.DataFrame, next_ids: tuple[int, int]) -> None:
         self.assignments: list[Row] = []
@@ -23,13 +26,13 @@ class Decisions:
         self.entries: list[Row] = []
         self._facts = facts
         self._next_payment, self._next_entry = next_ids
-        paid = in_force(facts.payments, "reverses").with_columns(cash=pl.col.reference.str.contains(CASH))
+        paid = in_force(facts.payments, "reverses").with_columns(IN_CASH)
         self.paid = by_contract(paid.select("contract_id", "id", "date", "amount", "purpose", "bank_entry", "cash"))
         self.entered = by_contract(in_force(facts.entries).filter(pl.col.kind.is_in(["refund", "bank_fee"])))
         self.shown_payments: dict[int, int | None] = dict(
             assigned.drop_nulls("payment").select("payment", "sepa_order").iter_rows()
         )
-        """Those that a statement shows, each with its order."""
+        """The ids of the payments that a statement shows, each with that of its order."""
         self._shown_entries = set(assigned["entry"])
         self.fees_beside = set(assigned.filter(amount=0)["entry"].drop_nulls())
         """The fees that a return stated outside its amount."""
@@ -40,16 +43,13 @@ class Decisions:
         """The day on which a statement shows an order's money coming in, or going out."""
         return self._shown_orders.get((order["id"], incoming))
 
-    def in_files(self, entry: Row, contract_id: str, amount: int) -> int | None:
-        """The payment from a row that stands for this money."""
-        alike = (
-            (abs((each["date"] - entry["date"]).days), each["id"])
-            for each in self.paid[contract_id]
-            if each["amount"] == amount
-            and not (each["bank_entry"] or each["cash"] or each["id"] in self.shown_payments)
+    def payment_row_for(self, entry: Row, contract_id: str, amount: int) -> int | None:
+        """The id of the payment from a row that is this amount of the entry, unless a statement already shows it."""
+        rows = (
+            each for each in self.paid[contract_id] if not (each["bank_entry"] or each["id"] in self.shown_payments)
         )
-        apart, payment = min(alike, default=(0, None))
-        return payment if apart <= SAME_PAYMENT_DAYS else None
+        part = {"id": entry["id"], "date": entry["date"], "contract_id": contract_id, "amount": amount}
+        return next((payment for payment, _ in same_payments(rows, [part])), None)
 
     def refund_for(self, entry: Row, contract_id: str, amount: int) -> Row | None:
         """A booked refund that no statement has shown yet."""
@@ -66,15 +66,15 @@ class Decisions:
         contract_id: str,
         amount: int,
         purpose: str,
-        note: str,
+        note: Text,
         order: int | None = None,
         *,
         again: bool = False,
     ) -> None:
-        """With `again`, an equal payment in the files is another one."""
-        if not again and (twin := self.in_files(entry, contract_id, amount)):
-            note = "It is also in payments, and counts once."
-            self.assign(entry, "duplicate", contract_id, amount, note, payment=twin, order=order)
+        """Book a payment, unless a row of the files has. With `again`, an equal row is another payment."""
+        if not again and (repeated := self.payment_row_for(entry, contract_id, amount)):
+            note = Message("matching.also_in_payments")
+            self.assign(entry, "duplicate", contract_id, amount, note, payment=repeated, order=order)
             return
         payment = {"id": self._next_payment, "contract_id": contract_id, "amount": amount, "purpose": purpose}
         payment |= {name: entry[name] for name in ("date", "reference", "source")} | {"bank_entry": entry["id"]}
@@ -84,6 +84,7 @@ class Decisions:
         self._next_payment += 1
 
     def enter(self, entry: Row, contract_id: str, kind: str, amount: int) -> int:
+        """Book a refund or a bank fee on the account, and return its id."""
         row = {"id": self._next_entry + len(self.entries), "contract_id": contract_id, "kind": kind, "amount": amount}
         row |= {"date": entry["date"], "note": entry["source"]}
         self.entries.append(row)
@@ -96,14 +97,14 @@ class Decisions:
         status: str,
         contract_id: str | None,
         amount: int,
-        note: str,
+        note: Text,
         *,
         payment: int | None = None,
         entered: int | None = None,
         order: int | None = None,
     ) -> None:
-        row = {"bank_entry": entry["id"], "status": status, "contract_id": contract_id, "amount": amount, "note": note}
-        self.assignments.append(row | {"payment": payment, "entry": entered, "sepa_order": order})
+        row = {"bank_entry": entry["id"], "status": status, "contract_id": contract_id, "amount": amount}
+        self.assignments.append(row | {"note": stored(note), "payment": payment, "entry": entered, "sepa_order": order})
         self._shown_entries.add(entered)
         if entered and not amount:
             self.fees_beside.add(entered)
@@ -112,10 +113,10 @@ class Decisions:
         if order:
             self._shown_orders[order, amount > 0] = entry["date"]
 
-    def undo(self, assigned: pl.DataFrame, note: str) -> None:
-        """Only what the assignments themselves have booked is taken back."""
+    def undo(self, assigned: pl.DataFrame, note: Text) -> None:
+        """Take assignments back, with the payments and entries that they themselves have booked."""
         for row in assigned.iter_rows(named=True):
-            self.assignments.append(row | {"amount": -row["amount"], "undoes": row["id"], "note": note})
+            self.assignments.append(row | {"amount": -row["amount"], "undoes": row["id"], "note": stored(note)})
         own = assigned.select("run", "bank_entry", id="payment")
         for row in self._facts.payments.join(own, on=own.columns, how="semi").sort("id").iter_rows(named=True):
             self.payments.append(row | {"id": self._next_payment, "amount": -row["amount"], "reverses": row["id"]})

@@ -15,17 +15,17 @@ _COMPARED = 25
 
 
 def squeezed(text: str) -> str:
-    """Banks differ in case, spaces, punctuation and how they write umlauts."""
+    """A text without what banks differ in: case, spaces, punctuation and how they write umlauts."""
     return _SIGNS.sub("", text.casefold().replace("ä", "ae").replace("ö", "oe").replace("ü", "ue"))
 
 
 def person(name: str) -> str:
-    """The same for "Erika Mustermann" and "MUSTERMANN, ERIKA"."""
+    """A name in a form that is the same for "Erika Mustermann" and "MUSTERMANN, ERIKA"."""
     return "".join(sorted(map(squeezed, name.replace(",", " ").split())))
 
 
 def same_account(one: Row, other: Row) -> bool:
-    """An account number is the end of its IBAN."""
+    """Whether two entries are on the same account of the supplier's. An account number is the end of its IBAN."""
     if one["account"] == other["account"]:
         return True
     short, long = sorted((_digits(each["account"].rpartition("/")[2]).lstrip("0") for each in (one, other)), key=len)
@@ -51,8 +51,10 @@ _SHARED: tuple[Callable[[Row], Hashable], ...] = (
 )
 
 
-class Entries:
-    """Two equal transactions in one file are two. The same in two files is one, even in another format."""
+class KnownEntries:
+    """The bank entries that have been read.
+
+    Two equal transactions in one file are two. The same in two files is one, even in another format."""
 
     def __init__(self, stored: Iterable[Row]) -> None:
         self._alike: dict[tuple[date, int, str], list[Row]] = defaultdict(list)
@@ -63,7 +65,7 @@ class Entries:
             self._alike[_key(row)].append(row)
 
     def earlier(self, of_one_file: list[Row]) -> tuple[dict[int, Row], dict[int, Row]]:
-        """By their places in the file: the entries that they repeat, and those that they may repeat."""
+        """The entries that a file's transactions repeat, and those that they may repeat, by place in the file."""
         rows = {at: row for at, row in enumerate(of_one_file) if _key(row) in self._alike}
         free = {each["id"]: each for key in dict.fromkeys(map(_key, rows.values())) for each in self._alike[key]}
         repeated = _paired(rows, free, lambda row: tuple(row[name] for name in _EXACT), lambda *_: True)
@@ -81,7 +83,7 @@ def _key(row: Row) -> tuple[date, int, str]:
 def _paired(
     rows: dict[int, Row], free: dict[int, Row], shared: Callable[[Row], Hashable], fits: Callable[[Row, Row], bool]
 ) -> dict[int, Row]:
-    """Both sides of each pair are taken out of their dictionaries."""
+    """Pairs of a row and a free entry that share something and fit. Both are taken out of their dictionaries."""
     groups: dict[Hashable, deque[Row]] = defaultdict(deque)
     for each in free.values() if rows else ():
         if mark := shared(each):

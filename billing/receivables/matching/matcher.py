@@ -10,32 +10,34 @@ from billing.receivables.matching.assignments import Decisions
 from billing.receivables.matching.duplicates import squeezed
 from billing.receivables.matching.payer import Directory, Identified
 from billing.receivables.matching.returns import LARGEST_FEE, book_fee, book_return
-from billing.receivables.matching.sent_orders import Sent
+from billing.receivables.matching.sent_orders import SentOrders
 from billing.receivables.pending_debits import purpose_of
+from billing.wording.message import Message, Text
 from schemas.billed import History
 from schemas.books import Books
 from schemas.frames import Row
-from schemas.numbers import from_cents
 from schemas.tables import INSTALMENT
 
 _FOR_INSTALMENT = re.compile("abschl(ag|aege)|vorauszahlung")
-_UNCLEAR_RETURN = "A returned debit, but it is not clear which payment it takes back."
+_UNCLEAR_RETURN = Message("matching.unclear_return")
 
 
 @dataclass(frozen=True)
 class Undecided:
-    note: str
+    """Why a bank entry is left to a clerk, and the contracts that it may belong to."""
+
+    note: Text
     suggestions: list[str] = field(default_factory=list)
 
 
 class Matcher:
-    """`next_ids` are the first free ids of `payment` and `entry`."""
+    """Adds to its `decisions` for each bank entry. `next_ids` are the first free ids of `payment` and `entry`."""
 
     def __init__(
         self, books: Books, facts: History, assigned: pl.DataFrame, orders: pl.DataFrame, next_ids: tuple[int, int]
     ) -> None:
         self.decisions = Decisions(facts, assigned, next_ids)
-        self.sent = Sent(orders)
+        self.sent = SentOrders(orders)
         self._directory = Directory(books, facts, assigned)
         self._billed_until: dict[str, date] = dict(
             books.contracts.select("contract_id", "billed_until").drop_nulls().iter_rows()
@@ -45,14 +47,15 @@ class Matcher:
         return not self._directory.identify(entry).names_a_customer
 
     def match(self, entry: Row) -> Undecided | None:
+        """Book an entry if it is certain what it is; else say why it is not."""
         amount = entry["amount"]
         if entry["currency"] != "EUR":
-            return self._not_ours(entry, f"It is in {entry['currency']}; enter what it gave in euros in payments.")
+            return self._not_ours(entry, Message("matching.foreign_currency", currency=entry["currency"]))
         if order := self.sent.order_of(entry):
             return self._of_order(entry, order)
         who = self._directory.identify(entry)
         if batch := self.sent.batch_of(entry, not who.names_a_customer):
-            return self._confirm(entry, batch, f"Part of the batch {batch[0]['batch_id']}.")
+            return self._confirm(entry, batch, Message("matching.part_of_batch", batch=batch[0]["batch_id"]))
         if amount < 0 and not entry["returned"]:
             return self._paid_out(entry, who)
         if amount > 0 and len(who.invoices) > 1 and self._pays_invoices(entry, who):
@@ -60,7 +63,7 @@ class Matcher:
         if who.contract_id is None:
             return Undecided(who.note, who.candidates)
         if entry["date"] <= self._billed_until.get(who.contract_id, date.min):
-            return Undecided("It falls in the time up to the contract's billed_until.", [who.contract_id])
+            return Undecided(Message("matching.before_takeover"), [who.contract_id])
         if amount > 0:
             self.decisions.pay(entry, who.contract_id, amount, _purpose(entry, who.invoices), who.note)
         elif not book_return(self.decisions, entry, who.contract_id, who.note):
@@ -68,8 +71,8 @@ class Matcher:
         return None
 
     def assign(self, entry: Row, contract_id: str, amount: int, purpose: str | None, again: bool) -> None:
-        """As a person has decided. With `again`, an equal payment in the files is another one."""
-        note, decisions, order = "Assigned by hand.", self.decisions, self.sent.order_of(entry)
+        """Book an amount of an entry as a clerk has decided. With `again`, an equal row is another payment."""
+        note, decisions, order = Message("matching.assigned_by_hand"), self.decisions, self.sent.order_of(entry)
         order = order if order and order["contract_id"] == contract_id else None
         if amount < 0 and not (entry["returned"] or (order and order["kind"] == "debit")):
             if not self._shows_refund(entry, contract_id, amount, note):
@@ -83,41 +86,41 @@ class Matcher:
             purpose = _purpose(entry, [each for each in named if self._directory.invoices[each][0] == contract_id])
         decisions.pay(entry, contract_id, amount, purpose, note, order["id"] if order else None, again=again)
 
-    def _not_ours(self, entry: Row, note: str) -> Undecided | None:
+    def _not_ours(self, entry: Row, note: Text) -> Undecided | None:
         if entry["amount"] > 0:
             return Undecided(note)
         self.decisions.assign(entry, "ignored", None, entry["amount"], note)
         return None
 
     def _of_order(self, entry: Row, order: Row) -> Undecided | None:
-        amount, contract_id, note = entry["amount"], order["contract_id"], "By end-to-end id."
+        amount, contract_id, note = entry["amount"], order["contract_id"], Message("matching.by_end_to_end_id")
         if amount == order["signed"]:
             return self._confirm(entry, [order], note)
         if (amount > 0) == (order["signed"] > 0):
-            return Undecided(f"Its order was for {from_cents(order['amount'])}.", [contract_id])
+            return Undecided(Message("matching.other_amount_ordered", amount=order["amount"]), [contract_id])
         returned_on = self.decisions.shown_on(order, amount > 0)
         if returned_on and 0 < -amount <= LARGEST_FEE and -amount < order["amount"]:
             book_fee(self.decisions, entry, contract_id)
         elif returned_on == entry["date"]:
-            self.decisions.assign(entry, "duplicate", contract_id, amount, "This return is booked already.")
+            self.decisions.assign(entry, "duplicate", contract_id, amount, Message("matching.return_booked_before"))
         elif returned_on:
-            return Undecided(f"Its order came back on {returned_on} already.", [contract_id])
+            return Undecided(Message("matching.returned_before", day=returned_on), [contract_id])
         elif amount > 0:
-            self.decisions.pay(entry, contract_id, amount, "", "A refund that came back.", order["id"])
+            self.decisions.pay(entry, contract_id, amount, "", Message("matching.returned_refund"), order["id"])
         elif not book_return(self.decisions, entry, contract_id, note, order):
-            unread = "The debit that it returns is not booked. Read that statement too."
+            unread = Message("matching.debit_not_booked")
             return Undecided(_UNCLEAR_RETURN if self.decisions.shown_on(order, True) else unread, [contract_id])
         return None
 
-    def _confirm(self, entry: Row, orders: list[Row], note: str) -> Undecided | None:
+    def _confirm(self, entry: Row, orders: list[Row], note: Text) -> Undecided | None:
         decisions, incoming = self.decisions, entry["amount"] > 0
         if days := {day for order in orders if (day := decisions.shown_on(order, incoming))} - {entry["date"]}:
-            doubt = f"Its order was carried out on {min(days)} already. See whether the bank got the file twice."
+            doubt = Message("matching.carried_out_before", day=min(days))
             return Undecided(doubt, [order["contract_id"] for order in orders[:3]])
         for order in orders:
             contract_id, amount = order["contract_id"], order["signed"]
             if decisions.shown_on(order, incoming):
-                decisions.assign(entry, "duplicate", contract_id, amount, "Its order is confirmed already.")
+                decisions.assign(entry, "duplicate", contract_id, amount, Message("matching.confirmed_before"))
             elif incoming:
                 decisions.pay(entry, contract_id, amount, purpose_of(order["claim"]), note, order["id"])
             else:
@@ -128,27 +131,27 @@ class Matcher:
         return None
 
     def _pays_invoices(self, entry: Row, who: Identified) -> bool:
-        if who.contract_id and self.decisions.in_files(entry, who.contract_id, entry["amount"]):
+        if who.contract_id and self.decisions.payment_row_for(entry, who.contract_id, entry["amount"]):
             return False
         owed = [self._directory.invoices[number] for number in who.invoices]
         if exact := sum(balance for _, balance in owed) == entry["amount"] and all(balance > 0 for _, balance in owed):
             for number, (contract_id, balance) in zip(who.invoices, owed, strict=True):
-                self.decisions.pay(entry, contract_id, balance, number, "By invoice numbers and their sum.")
+                self.decisions.pay(entry, contract_id, balance, number, Message("matching.by_invoices_and_sum"))
         return exact
 
     def _paid_out(self, entry: Row, who: Identified) -> Undecided | None:
         if not who.names_a_customer:
-            return self._not_ours(entry, "It went to no customer.")
+            return self._not_ours(entry, Message("matching.to_no_customer"))
         if who.contract_id:
-            if self._shows_refund(entry, who.contract_id, entry["amount"], "A refund that is booked."):
+            if self._shows_refund(entry, who.contract_id, entry["amount"], Message("matching.booked_refund")):
                 return None
-            if self.decisions.in_files(entry, who.contract_id, entry["amount"]):
+            if self.decisions.payment_row_for(entry, who.contract_id, entry["amount"]):
                 self.decisions.pay(entry, who.contract_id, entry["amount"], "", who.note)
                 return None
         suggestions = [who.contract_id] if who.contract_id else who.candidates
-        return Undecided("It went to a customer, but no such refund is booked.", suggestions)
+        return Undecided(Message("matching.refund_not_booked"), suggestions)
 
-    def _shows_refund(self, entry: Row, contract_id: str, amount: int, note: str) -> bool:
+    def _shows_refund(self, entry: Row, contract_id: str, amount: int, note: Text) -> bool:
         if refund := self.decisions.refund_for(entry, contract_id, amount):
             order = self.sent.order_behind(refund)
             self.decisions.assign(entry, "matched", contract_id, amount, note, entered=refund["id"], order=order)

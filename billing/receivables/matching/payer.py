@@ -10,21 +10,30 @@ from operator import and_
 import polars as pl
 
 from billing.receivables.matching.duplicates import person, squeezed
-from billing.receivables.matching.references import Names, word_runs
+from billing.receivables.matching.references import Names, phrases_in
+from billing.wording.message import Message
 from schemas.billed import History
 from schemas.books import Books
 from schemas.frames import Row
 
 _SUGGESTED = 3
 _MANY = 50
+_EVIDENCE = {
+    "invoice number": Message("matching.invoice_number").stored,
+    "contract id": Message("matching.contract_id").stored,
+    "mandate": Message("matching.mandate").stored,
+    "IBAN": "IBAN",
+}
 _NO_NAMES = {"gmbh", "mbh", "gbr", "ohg", "und", "von", "der", "herr", "frau", "stadt", "gemeinde", "weg"}
 
 
 @dataclass(frozen=True)
 class Identified:
+    """Whose payment a bank entry is, with the `invoices` that it names and `candidates` for a clerk."""
+
     contract_id: str | None
-    """None unless it is certain."""
-    note: str
+    """The contract, or None unless it is certain."""
+    note: Message
     invoices: list[str] = field(default_factory=list)
     candidates: list[str] = field(default_factory=list)
     names_a_customer: bool = True
@@ -35,11 +44,13 @@ def _words(name: str) -> set[str]:
 
 
 def _common(sets: Iterable[set[str]]) -> set[str]:
-    """Without a copy, since one landlord's account may stand for thousands of contracts."""
+    """The sets' intersection. It makes no copy, since one landlord's account may stand for thousands of contracts."""
     return reduce(and_, sorted(sets, key=len) or [set()])
 
 
 class Directory:
+    """All by which a payer is known: invoice numbers, contract ids, mandates, IBANs, names and amounts."""
+
     def __init__(self, books: Books, history: History, assigned: pl.DataFrame) -> None:
         terms = books.terms.join(books.contracts.select("contract", "contract_id"), on="contract")
         invoices = history.invoices.filter(pl.col.kind != "cancellation")
@@ -63,16 +74,18 @@ class Directory:
                 self._amounts[amount].add(contract_id)
 
     def identify(self, entry: Row) -> Identified:
-        runs = word_runs(entry["reference"]) + [
-            run._replace(first=-1, last=-1) for run in word_runs(entry["end_to_end_id"])
+        phrases = phrases_in(entry["reference"]) + [
+            phrase._replace(first=-1, last=-1) for phrase in phrases_in(entry["end_to_end_id"])
         ]
-        numbers = self._numbers.within(runs)
+        numbers = self._numbers.within(phrases)
         invoices = sorted({number for found in numbers for number in found.values})
         # The digits of an invoice number are no contract id.
         rest = [
-            run for run in runs if not any(run.first <= found.last and run.last >= found.first for found in numbers)
+            phrase
+            for phrase in phrases
+            if not any(phrase.first <= found.last and phrase.last >= found.first for found in numbers)
         ]
-        ids = self._contracts.within([run for run in rest if run.first >= 0])
+        ids = self._contracts.within([phrase for phrase in rest if phrase.first >= 0])
         in_text = (found for found in self._mandates.within(rest) if found.sure)
         evidence = {
             "invoice number": {self.invoices[number][0] for number in invoices},
@@ -95,15 +108,16 @@ class Directory:
             for one in ids
             for other in ids
         )
+        kinds = [_EVIDENCE[kind] for kind in evidence]
         if len(agreed) == 1 and not several:
-            return Identified(next(iter(agreed)), f"By {' and '.join(evidence)}.", invoices)
+            return Identified(next(iter(agreed)), Message("matching.identified_by", evidence=kinds), invoices)
         by_name, by_amount = self._people.of(person(entry["counterparty"])), self._amounts.get(entry["amount"], set())
         hints = [*evidence.values(), hinted, by_name, self._paid_from.of(entry["iban"])]
         pool = set().union(*(each for each in hints if len(each) <= _MANY)) or (
             by_amount if len(by_amount) <= _SUGGESTED else set()
         )
         ranked = sorted(pool, key=lambda each: (-sum(each in hint for hint in (*hints, by_amount)), each))
-        note = f"Its {' and '.join(evidence)} cannot tell which contract." if evidence else "It names no contract."
+        note = Message("matching.ambiguous", evidence=kinds) if kinds else Message("matching.names_no_contract")
         return Identified(None, note, invoices, ranked[:_SUGGESTED], bool(evidence))
 
     def _account_holders(self, entry: Row) -> set[str]:

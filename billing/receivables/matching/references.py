@@ -10,7 +10,7 @@ from billing.receivables.matching.duplicates import squeezed
 
 Kind = Literal["contract", "invoice", "mandate"]
 
-_LONGEST_RUN = 8
+_LONGEST_PHRASE = 8
 _LABEL = re.compile(
     "(?:(?P<contract>vertraege|vertrags?(?:konto)?|kunden?|kd|vk)|(?P<mandate>mandat(?:sreferenz|sref)?)"
     "|(?P<invoice>rechnung(?:en|s)?|re|rg))(?:nummer|nr)?"
@@ -28,13 +28,13 @@ _GAP = re.compile(r"[\s,;:()/+.#]+")
 _PERIOD = re.compile(r"(?:q[1-4]|h[12])(?:20\d\d)?|(?:[0-3]\d)?[01]\d20\d\d|20\d\d[01]\d(?:[0-3]\d)?")
 
 
-class Run(NamedTuple):
+class Phrase(NamedTuple):
     """Words that follow each other."""
 
     text: str
-    """Squeezed."""
+    """The words in their `squeezed` form."""
     written: str
-    """With its hyphens."""
+    """The words with their hyphens."""
     label: str | None
     """The kind of id that the words before it announce."""
     first: int
@@ -43,6 +43,8 @@ class Run(NamedTuple):
 
 @dataclass(frozen=True)
 class Found:
+    """A phrase that is an id, with the `values` that the id stands for."""
+
     values: set[str]
     sure: bool
     """A short number without a label before it may be a month, a year or a house number."""
@@ -67,33 +69,34 @@ class Names:
     def of(self, name: str) -> set[str]:
         return self._values.get(squeezed(name), set()) if name else set()
 
-    def within(self, runs: list[Run]) -> list[Found]:
+    def within(self, phrases: list[Phrase]) -> list[Found]:
         return [
-            Found(self._values[run.text], self._sure(run), run.first, run.last)
-            for run in runs
-            if run.text in self._values
+            Found(self._values[phrase.text], self._sure(phrase), phrase.first, phrase.last)
+            for phrase in phrases
+            if phrase.text in self._values
         ]
 
-    def _sure(self, run: Run) -> bool:
-        if run.label == self._kind:
+    def _sure(self, phrase: Phrase) -> bool:
+        if phrase.label == self._kind:
             return True
-        if _PERIOD.fullmatch(run.text if run.text.isdigit() else run.written):
+        if _PERIOD.fullmatch(phrase.text if phrase.text.isdigit() else phrase.written):
             return False
-        if run.text.isdigit():
-            return run.label is None and len(run.text) >= (6 if run.first == run.last else 9)
+        if phrase.text.isdigit():
+            return phrase.label is None and len(phrase.text) >= (6 if phrase.first == phrase.last else 9)
         # "Haus A 1" is not the contract A-1.
-        return any(map(str.isdigit, run.text)) and (len(run.text) >= 4 or run.written in self._short)
+        return any(map(str.isdigit, phrase.text)) and (len(phrase.text) >= 4 or phrase.written in self._short)
 
 
-def word_runs(reference: str) -> list[Run]:
+def phrases_in(reference: str) -> list[Phrase]:
+    """All the phrases of a remittance text that could be an id."""
     text = _SEAM.sub(" ", _GLUED.sub(r" \1 ", reference))
     # A word in their place keeps the numbers on both sides apart.
     text = _LISTING.sub(" und ", _DAY_OR_AMOUNT.sub(" am ", text))
     written = _GAP.split(text.casefold())
-    return list(_runs([(word, each) for each in written if (word := squeezed(each))]))
+    return list(_phrases([(word, each) for each in written if (word := squeezed(each))]))
 
 
-def _runs(words: list[tuple[str, str]]) -> Iterator[Run]:
+def _phrases(words: list[tuple[str, str]]) -> Iterator[Phrase]:
     plain = [word for word, _ in words]
     labels: list[str | None] = []
     for first, word in enumerate(plain):
@@ -105,8 +108,8 @@ def _runs(words: list[tuple[str, str]]) -> Iterator[Run]:
         # RE2023-000001
         glued = _LABEL.match(word)
         text = written = ""
-        for last in range(first, min(first + _LONGEST_RUN, len(words))):
+        for last in range(first, min(first + _LONGEST_PHRASE, len(words))):
             text, written = text + plain[last], written + words[last][1]
-            yield Run(text, written, label, first, last)
+            yield Phrase(text, written, label, first, last)
             if glued and glued.end() < len(word):
-                yield Run(text[glued.end() :], written, glued.lastgroup, first, last)
+                yield Phrase(text[glued.end() :], written, glued.lastgroup, first, last)

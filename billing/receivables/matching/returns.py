@@ -3,16 +3,16 @@
 from collections import Counter
 
 from billing.receivables.matching.assignments import Decisions
-from billing.receivables.payment_rows import SAME_PAYMENT_DAYS
+from billing.receivables.matching.same_payment import SAME_PAYMENT_DAYS
+from billing.wording.message import Message, Text
 from schemas.frames import Row
-from schemas.numbers import from_cents
 
 # Where a bank does not state its charges, they may come to this many cents.
 LARGEST_FEE = 1500
 
 
-def book_return(decisions: Decisions, entry: Row, contract_id: str, note: str, order: Row | None = None) -> bool:
-    """False if it is not clear which payment it takes back."""
+def book_return(decisions: Decisions, entry: Row, contract_id: str, note: Text, order: Row | None = None) -> bool:
+    """Book a returned debit and its fee. False if it is not clear which payment it takes back."""
     taken, standing = -entry["amount"], _standing(decisions, entry, contract_id, order)
     original = order["amount"] if order else entry["original"]
     stated = [original] if original else [taken - (entry["fee"] or 0), taken]
@@ -24,9 +24,9 @@ def book_return(decisions: Decisions, entry: Row, contract_id: str, note: str, o
     debit = standing[fitting.pop()]
     order_id = order["id"] if order else decisions.shown_payments.get(debit["id"])
     # A row in the files may hold the debit and the fee as one amount.
-    whole = taken > debit["amount"] and decisions.in_files(entry, contract_id, -taken)
+    whole = taken > debit["amount"] and decisions.payment_row_for(entry, contract_id, -taken)
     amount = taken if whole else debit["amount"]
-    decisions.pay(entry, contract_id, -amount, debit["purpose"], f"A returned debit. {note}", order_id)
+    decisions.pay(entry, contract_id, -amount, debit["purpose"], Message("matching.returned_debit", how=note), order_id)
     # A fee that is not part of the amount was charged to the account on its own.
     if not whole and (fee := (taken - amount) or entry["fee"]):
         _charge(decisions, entry, contract_id, fee, amount - taken)
@@ -34,21 +34,21 @@ def book_return(decisions: Decisions, entry: Row, contract_id: str, note: str, o
 
 
 def book_fee(decisions: Decisions, entry: Row, contract_id: str) -> None:
-    """An entry of its own for the fee, which the return may have stated too."""
+    """Book a bank entry that is only a return's fee, unless the return has stated that fee too."""
     fee = -entry["amount"]
     if any(
         each["kind"] == "bank_fee" and each["amount"] == fee and each["id"] in decisions.fees_beside
         for each in decisions.entered[contract_id]
         if abs((each["date"] - entry["date"]).days) <= SAME_PAYMENT_DAYS
     ):
-        decisions.assign(entry, "duplicate", contract_id, -fee, "This fee was booked with its return.")
+        decisions.assign(entry, "duplicate", contract_id, -fee, Message("matching.fee_booked_before"))
     else:
         _charge(decisions, entry, contract_id, fee, -fee)
 
 
 def _charge(decisions: Decisions, entry: Row, contract_id: str, fee: int, part: int) -> None:
     entered = decisions.enter(entry, contract_id, "bank_fee", fee)
-    decisions.assign(entry, "matched", contract_id, part, f"The bank's fee is {from_cents(fee)}.", entered=entered)
+    decisions.assign(entry, "matched", contract_id, part, Message("matching.bank_fee", fee=fee), entered=entered)
 
 
 def _standing(decisions: Decisions, entry: Row, contract_id: str, order: Row | None) -> dict[int, Row]:

@@ -4,15 +4,15 @@ from collections import defaultdict
 
 import polars as pl
 
-from billing.receivables.matching.batch_bookings import is_bare
+from billing.receivables.matching.batch_bookings import has_no_counterparty
 from billing.receivables.matching.duplicates import squeezed
 from schemas.frames import Row
 
 _BATCH_DAYS = 7
 
 
-class Sent:
-    """Each order has its amount `signed` as a statement shows it."""
+class SentOrders:
+    """The SEPA orders, each with its amount `signed` as a statement shows it."""
 
     def __init__(self, orders: pl.DataFrame) -> None:
         self._by_id: dict[str, Row] = {}
@@ -32,7 +32,7 @@ class Sent:
         return self._by_id.get(squeezed(entry["end_to_end_id"]))
 
     def order_behind(self, refund: Row) -> int | None:
-        """Of a booked refund, unless it was paid out by other means."""
+        """The id of a booked refund's order, unless it was paid out by other means."""
         return self._refunds.get((refund.get("run", 0), refund["contract_id"]))
 
     def batch_of(self, entry: Row, names_nobody: bool) -> list[Row] | None:
@@ -41,7 +41,7 @@ class Sent:
             return None
         said = squeezed(entry["batch_id"] + entry["reference"])
         named = [batch for batch in batches if squeezed(batch[0]["batch_id"]) in said]
-        if not named and names_nobody and is_bare(entry):
+        if not named and names_nobody and has_no_counterparty(entry):
             near = (batch for batch in batches if 0 <= (entry["date"] - batch[0]["due"]).days <= _BATCH_DAYS)
             named = [batch for batch in near if len(batch) > 1]
         return named[0] if len(named) == 1 else None

@@ -4,6 +4,8 @@ import polars as pl
 
 from billing.receivables.matching.assignments import DOUBTED
 from billing.receivables.matching.matcher import Undecided
+from billing.wording.frames import message_of
+from billing.wording.message import stored
 from schemas.frames import euros
 
 
@@ -12,12 +14,11 @@ def listing(entries: pl.DataFrame, assigned: pl.DataFrame, undecided: dict[int, 
     parts = (
         assigned.filter(pl.col.status != DOUBTED)
         .group_by("bank_entry", "contract_id", maintain_order=True)
-        .agg(
-            pl.col.status.first(), part=pl.col.amount.sum(), note=pl.col.note.unique(maintain_order=True).str.join(" ")
-        )
+        .agg(pl.col.status.first(), part=pl.col.amount.sum(), notes=pl.col.note.unique(maintain_order=True))
+        .with_columns(note=message_of("common.sentences", sentences="notes"))
     )
     doubts = pl.DataFrame(
-        [(id, each.note, " ".join(each.suggestions) or None) for id, each in undecided.items()],
+        [(id, stored(each.note), " ".join(each.suggestions) or None) for id, each in undecided.items()],
         schema={"bank_entry": pl.Int64, "note": pl.String, "suggestions": pl.String},
         orient="row",
     )
@@ -46,7 +47,7 @@ def listing(entries: pl.DataFrame, assigned: pl.DataFrame, undecided: dict[int, 
         "reference",
         "contract_id",
         status=pl.when(repeated).then(pl.lit("duplicate")).otherwise("status"),
-        note=pl.when(repeated).then(pl.format("It was read before, in {}.", "first_in")).otherwise("note"),
+        note=pl.when(repeated).then(message_of("matching.read_before", source="first_in")).otherwise("note"),
         suggestions="suggestions",
         source="source",
     )

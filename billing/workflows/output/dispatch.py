@@ -9,6 +9,7 @@ from pathlib import Path
 
 import polars as pl
 
+from billing.wording.message import Message
 from billing.workflows.output.documents import BATCH, Progress
 from billing.workflows.output.envelopes import write_mails, write_print_file
 from billing.workflows.output.tables import write_table
@@ -43,7 +44,7 @@ class Dispatch:
             total = rows["print"].count() + rows["mail"].count()
             # These jobs read and write files, so they stay on this machine.
             for done in accumulate(Workers().map(call, self._jobs(rows, out, folder), total)):
-                progress("Readying the post", done, total)
+                progress(str(Message("progress.readying_the_post")), done, total)
             write_table(folder, "dispatch", rows.select("contract_id", "number", "file", "print", "mail"))
 
     def _jobs(self, rows: pl.DataFrame, out: Path, folder: Path) -> Iterator[Callable[[], int]]:

@@ -5,12 +5,13 @@ from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
+from billing.wording.message import Message
 from billing.workflows.output.files import write_bytes
 from billing.workflows.output.workers import Workers
 
 T = TypeVar("T")
 Progress = Callable[[str, int, int], None]
-"""Called with a step's name, how much of it is done, and how much there is."""
+"""Called with a step's name in the current language, how much of it is done, and how much there is."""
 Drawn = list[tuple[str, Mapping[str, bytes]]]
 """Each document's file, with its contents by suffix; the file's own suffix comes last."""
 
@@ -42,4 +43,4 @@ def draw_all(
     done = 0
     for drawn in workers.map(draw, batches, total):
         write_drawn(out, drawn)
-        progress("Writing documents", done := done + len(drawn), total)
+        progress(str(Message("progress.writing_documents")), done := done + len(drawn), total)

@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from billing.wording.message import Message
+from billing.wording.system import system_reason
 from schemas.problems import OutputError
 
 _PARTIAL = ".part"
@@ -16,10 +18,7 @@ def output_errors(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise OutputError(
-            f"{path} cannot be written: {error.strerror or error}. "
-            "Free some space, close the file or name another folder with --out, then run the same command again."
-        ) from None
+        raise OutputError(Message("output.cannot_write", path=path, why=system_reason(error))) from None
 
 
 def write_whole(path: Path, write: Callable[[Path], object]) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from billing.wording.frames import message_of
 from billing.wording.message import Message
 from schemas.books import Books
 from schemas.findings import as_findings, findings, joined
@@ -13,12 +14,12 @@ from schemas.problems import Problem
 from schemas.supplier import Supplier
 
 _PRINTED = ("contract_id", "supply_point", "name", "street", "postcode", "city", "supply_address", "buyer_reference")
-_REMEDY = "Documents show a stand-in or a question mark. Write it in Latin, Greek or Cyrillic letters."
-_WITH_COUNTRY = "Write it like DE123456789."
+_REMEDY = Message("documents.use_other_letters")
+_WITH_COUNTRY = Message("documents.add_country")
 
 
 def document_warnings(books: Books, contracts: pl.DataFrame) -> pl.DataFrame:
-    """For these rows of `books.contracts`, in all their terms, and for the supplier and the tariffs."""
+    """What documents cannot show of these rows of `books.contracts` in any term, the supplier and the tariffs."""
     places = contracts.select("contract", "contract_id", "supply_point", "file", "row")
     terms = books.terms.join(places, on="contract", maintain_order="left")
     found = [
@@ -48,7 +49,7 @@ def _letters_of_customers(terms: pl.DataFrame) -> Iterator[pl.DataFrame]:
             "warning",
             column=column,
             value=pl.col(column),
-            message=pl.format("{}: the font lacks {}.", "contract_id", named),
+            message=message_of("documents.customer_letters_lacking", contract_id="contract_id", letters=named),
             remedy=_REMEDY,
         )
 
@@ -58,7 +59,7 @@ def _letters_of_supplier(books: Books) -> Iterator[Problem]:
     texts |= {f"tariffs/{key}.toml": tariff.model_dump_json() for key, tariff in books.tariffs.items()}
     for file, text in texts.items():
         if lacking := _lacking(text):
-            yield Problem("warning", f"The font lacks {lacking}.", _REMEDY, file)
+            yield Problem("warning", Message("documents.letters_lacking", letters=lacking), _REMEDY, file)
 
 
 def _electronic(books: Books, terms: pl.DataFrame) -> Iterator[pl.DataFrame]:
@@ -67,36 +68,34 @@ def _electronic(books: Books, terms: pl.DataFrame) -> Iterator[pl.DataFrame]:
         public.filter(pl.col.buyer_reference.is_null()),
         "warning",
         column="buyer_reference",
-        message=pl.format("{}: a public customer gets no XRechnung without its Leitweg-ID.", "contract_id"),
+        message=message_of("documents.no_leitweg_id", contract_id="contract_id"),
         remedy=Message("common.add_it"),
     )
     for key in ("email", "phone"):
         if public.height and not getattr(supplier, key):
-            message = f"Public customers get no XRechnung without your {key}."
+            message = Message("documents.no_contact", key=key)
             yield as_findings([Problem("warning", message, Message("common.add_it"), "supplier.toml", column=key)])
     yield findings(
         terms.filter(~pl.col.email.str.contains(MAIL_ADDRESS), delivery="email"),
         "warning",
         column="email",
         value=pl.col.email,
-        message=pl.format("{}: '{}' is no e-mail address, so its letters go by post.", "contract_id", "email"),
-        remedy="Write one address, like name@example.org.",
+        message=message_of("documents.invalid_email", contract_id="contract_id", email="email"),
+        remedy=Message("documents.write_one_address"),
     )
 
 
 def _customers_vat_ids(terms: pl.DataFrame) -> pl.DataFrame:
     unusable = [given for given in terms["vat_id"].drop_nulls().unique() if not as_vat_id(given)]
-    message = pl.format(
-        "{}: the VAT id '{}' does not start with a country, so the e-invoice leaves it out.", "contract_id", "vat_id"
-    )
+    message = message_of("documents.customer_vat_id_without_country", contract_id="contract_id", vat_id="vat_id")
     rows = terms.filter(pl.col.vat_id.is_in(unusable))
     return findings(rows, "warning", column="vat_id", value=pl.col.vat_id, message=message, remedy=_WITH_COUNTRY)
 
 
 def _own_ids(supplier: Supplier, terms: pl.DataFrame) -> Iterator[Problem]:
     if (given := supplier.vat_id) and not as_vat_id(given):
-        message = f"Your VAT id '{given}' does not start with a country, so the e-invoice does not give it as one."
+        message = Message("documents.vat_id_without_country", vat_id=given)
         yield Problem("warning", message, _WITH_COUNTRY, "supplier.toml", column="vat_id", value=given)
     if not supplier.creditor_id and (terms["mandate_id"].is_not_null() & terms["iban"].is_not_null()).any():
-        message = "Contracts have mandates, but their documents announce the debit without your creditor identifier."
+        message = Message("documents.no_creditor_id")
         yield Problem("warning", message, Message("common.add_it"), "supplier.toml", column="creditor_id")

@@ -8,6 +8,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+from billing.wording.message import Message
 from schemas.problems import HeatbillError
 
 T = TypeVar("T")
@@ -41,7 +42,9 @@ def _in_turn(
 
 @dataclass(frozen=True)
 class Workers:
-    """Jobs are pure: they get their data and return their result. So a cluster needs neither the books nor the
+    """This machine's cores, or a `cluster`.
+
+    Jobs are pure: they get their data and return their result. So a cluster needs neither the books nor the
     ledger, and a job that a dying worker loses is done again by another."""
 
     cluster: Any = None
@@ -69,10 +72,7 @@ class Workers:
         try:
             yield from _in_turn(self.cluster.get_executor(pure=False), self.size, work, items, self._awaited)
         except (CancelledError, KilledWorker, OSError, ImportError) as error:
-            raise HeatbillError(
-                f"The cluster could not finish its work ({type(error).__name__}: {error}). "
-                "Check that its workers run and have this heatbill, then run the same command again."
-            ) from error
+            raise HeatbillError(Message("output.cluster_failed", kind=type(error).__name__, why=error)) from error
 
     def _awaited(self, job: Future[R]) -> R:
         # Dask would wait for ever for a new worker, and the ledger would stay locked meanwhile.
@@ -80,7 +80,7 @@ class Workers:
             try:
                 self.cluster.wait_for_workers(1, timeout=_PATIENCE_SECONDS)
             except TimeoutError:
-                raise TimeoutError("no worker is left") from None
+                raise TimeoutError(str(Message("output.no_worker_left"))) from None
         return job.result()
 
 
@@ -92,11 +92,11 @@ def workers_at(scheduler: str | None) -> Iterator[Workers]:
     try:
         from distributed import Client
     except ImportError:
-        raise HeatbillError("--scheduler needs an extra. In heatbill's folder, run: pip install '.[cluster]'") from None
+        raise HeatbillError(Message("output.no_cluster_extra")) from None
     with ExitStack() as stack:
         try:
             client = stack.enter_context(Client(scheduler, timeout=_PATIENCE_SECONDS, set_as_default=False))  # type: ignore[no-untyped-call]
             client.wait_for_workers(1, timeout=_PATIENCE_SECONDS)
         except (OSError, ValueError) as error:
-            raise HeatbillError(f"No Dask cluster with a worker answers at {scheduler}: {error}") from None
+            raise HeatbillError(Message("output.no_cluster", scheduler=scheduler, why=error)) from None
         yield Workers(client)

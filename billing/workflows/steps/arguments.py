@@ -9,6 +9,7 @@ from decimal import Decimal
 
 import polars as pl
 
+from billing.wording.message import Message
 from schemas.books import Books
 from schemas.model import EARLIEST_DAY, LATEST_DAY
 from schemas.numbers import from_cents, to_cents
@@ -19,23 +20,25 @@ Day = datetime.date | str | None
 
 
 def day_of(day: Day) -> datetime.date:
-    """Today, unless given."""
+    """The day that a caller gave, or else today."""
     try:
         given = datetime.date.fromisoformat(day) if isinstance(day, str) else day or datetime.date.today()
     except ValueError:
-        raise WrongCallError(f"'{day}' is no date. Write it like 2023-01-16.") from None
+        raise WrongCallError(Message("arguments.no_date", value=day)) from None
     plain = datetime.date(given.year, given.month, given.day)
     if not EARLIEST_DAY < plain < LATEST_DAY.replace(year=LATEST_DAY.year - 1):
-        raise WrongCallError(f"{plain} is too far away. Check the year.")
+        raise WrongCallError(Message("arguments.day_out_of_range", day=plain))
     return plain
 
 
 def names_in(given: Iterable[str] | None, argument: str) -> list[str] | None:
-    """None is all. An empty list is refused, so that a search that found nothing does not bill everybody."""
+    """The names that a caller gave, or None for all.
+
+    An empty list is refused, so that a search that found nothing does not bill everybody."""
     if given is None:
         return None
     if not (names := [given] if isinstance(given, str) else list(given)):
-        raise WrongCallError(f"The list '{argument}' is empty. Name at least one, or leave it out for all.")
+        raise WrongCallError(Message("arguments.empty_list", argument=argument))
     return names
 
 
@@ -44,26 +47,36 @@ def known_contracts(books: Books, contract_ids: Iterable[str] | None) -> list[st
     known = pl.concat([books.contracts["contract_id"], books.bad_rows["contract_id"]])
     for missing in sorted(set(chosen) - set(known.filter(known.is_in(chosen)))):
         near = difflib.get_close_matches(missing, known.drop_nulls().head(10_000), 1)
-        remedy = f"Did you mean '{near[0]}'?" if near else "Check the id."
-        raise HeatbillError(f"There is no contract '{missing}'. {remedy}")
+        remedy = Message("arguments.did_you_mean", contract_id=near[0]) if near else Message("arguments.check_id")
+        raise HeatbillError(Message("arguments.unknown_contract", contract_id=missing, remedy=remedy))
     return chosen or None
 
 
 Number = Decimal | int | str
+_REFUSALS = {
+    "number": "arguments.no_number",
+    "amount": "arguments.no_amount",
+    "amount of MWh": "arguments.no_amount_of_mwh",
+    "percentage": "arguments.no_percentage",
+    "meter value": "arguments.no_meter_value",
+}
+_NUMBER = re.compile(r"[+-]?\d{1,12}(\.\d{1,6}0*)?")
 
 
-def number_of(value: Number, noun: str, example: str) -> Decimal:
-    """A float is refused, since it may not be the number that was meant."""
-    if isinstance(value, float) or not re.fullmatch(r"[+-]?\d{1,12}(\.\d{1,6})?", text := str(value).strip()):
-        raise WrongCallError(f"'{value}' is no {noun}. Write it like {example}.")
+def number_of(value: Number, noun: str, example: str, *, signed: bool = True) -> Decimal:
+    """The number that a caller gave. A float is refused, since it may not be the number that was meant."""
+    # A Decimal may print with an exponent, as a normalised 4000 does.
+    text = f"{value:f}" if isinstance(value, Decimal) and abs(value.adjusted()) < 20 else str(value).strip()
+    if isinstance(value, float) or not _NUMBER.fullmatch(text) or (not signed and Decimal(text) < 0):
+        raise WrongCallError(Message(_REFUSALS[noun], value=str(value), example=example))
     return Decimal(text)
 
 
 def cents_up_to(amount: Number | None, at_most: int) -> int:
-    """All of it, unless an amount is given."""
+    """The cents of the amount that a caller gave, or else all of `at_most`."""
     if amount is None:
         return at_most
     given = number_of(amount, "amount", "12.50")
     if from_cents(cents := to_cents(given)) != given or not 0 < cents <= at_most:
-        raise HeatbillError(f"The amount must be whole cents, above 0 and at most the {from_cents(at_most)} left.")
+        raise HeatbillError(Message("arguments.amount_out_of_range", left=at_most))
     return cents

@@ -8,6 +8,8 @@ import polars as pl
 from billing.settlement.pieces import in_period, skipped_stretches
 from billing.settlement.reports.vacancy import vacancies
 from billing.settlement.settle import pieces_due
+from billing.wording.frames import message_of
+from billing.wording.message import Message
 from billing.workflows.output.run import Run
 from billing.workflows.steps.arguments import Day, Folder
 from billing.workflows.steps.corrections import out_of_date_warnings
@@ -29,7 +31,7 @@ def billing_run(
     plan: bool,
     db: str | None,
 ) -> Run:
-    issuing.files.progress("Settling", 0, 1)
+    issuing.files.progress(str(Message("progress.settling")), 0, 1)
     with session(
         books, db, date, writes=not issuing.dry_run, contracts=contracts, workers=issuing.files.workers
     ) as current:
@@ -38,7 +40,7 @@ def billing_run(
         issuing.issue(current, with_next_plans(current, result, issuing.dry_run) if plan else result, standing["id"])
     # The books are the larger part of the memory, and the files need none of them.
     del current, result
-    issuing.files.progress("Settling", 1, 1)
+    issuing.files.progress(str(Message("progress.settling")), 1, 1)
     return issuing.deliver()
 
 
@@ -63,8 +65,8 @@ def _drafted_for(current: Session, period: Period, standing: pl.DataFrame, estim
     early = findings(
         invoices.filter(pl.col.last_day > pl.col.issued_on),
         "warning",
-        message=pl.format("{}: the invoice is dated {}, but runs to {}.", "contract_id", "issued_on", "last_day"),
-        remedy="Check --period and --date.",
+        message=message_of("issuing.dated_early", contract_id="contract_id", dated="issued_on", last_day="last_day"),
+        remedy=Message("issuing.check_period_and_date"),
     )
     skipped = skipped_stretches(current.books, pieces.filter(~pl.col.charges_only), current.billed)
     notes = replace(

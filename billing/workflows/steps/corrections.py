@@ -32,9 +32,11 @@ from schemas.two_year_rule import over_two_years_old
 def standing_invoice(current: Session, number: str) -> Row:
     invoice = invoice_named(current.ledger, number)
     if invoice["kind"] == "cancellation":
-        raise HeatbillError(f"{number} is a cancellation. To undo it, bill its days again.")
+        raise HeatbillError(Message("corrections.is_cancellation", number=number))
     if invoice["cancelled_by"]:
-        raise HeatbillError(f"{number} is already cancelled, by {invoice['cancelled_by']}.")
+        raise HeatbillError(
+            Message("corrections.already_cancelled", number=number, cancellation=invoice["cancelled_by"])
+        )
     return invoice
 
 
@@ -48,17 +50,15 @@ class Review:
 
 
 def review(current: Session, standing: pl.DataFrame, estimate: bool = False) -> Review:
-    """A contract that has left the files is passed over: its invoices stand."""
-    put_away = _readings_put_away(current, standing)
+    """Settle standing invoices again, to see which would differ. Those of a contract that has left the files stand."""
+    unchecked = _without_readings(current, standing)
     warnings = findings(
-        current.among_chosen(put_away),
+        current.among_chosen(unchecked),
         "warning",
-        message=pl.format(
-            "{}: invoice {} cannot be checked; its readings are no longer in the files.", "contract_id", "number"
-        ),
-        remedy="Put them back if it may need correcting.",
+        message=message_of("corrections.readings_gone", contract_id="contract_id", number="number"),
+        remedy=Message("corrections.put_readings_back"),
     )
-    pieces = pieces_of(standing.join(put_away, on="id", how="anti"), current.readable, estimate)
+    pieces = pieces_of(standing.join(unchecked, on="id", how="anti"), current.readable, estimate)
     if pieces.is_empty():
         return Review(standing.clear().with_columns(opening=False, closing=False), HOLDS.to_frame(), warnings)
     left = pieces.filter(pl.col.first_day <= pl.col.last_day)
@@ -80,7 +80,7 @@ def review(current: Session, standing: pl.DataFrame, estimate: bool = False) -> 
     )
 
 
-def _readings_put_away(current: Session, standing: pl.DataFrame) -> pl.DataFrame:
+def _without_readings(current: Session, standing: pl.DataFrame) -> pl.DataFrame:
     """Invoices from before the files' first reading, unless their contract's dates have changed under them."""
     if standing.is_empty():
         return standing
@@ -100,13 +100,11 @@ def out_of_date_warnings(current: Session, standing: pl.DataFrame) -> pl.DataFra
     unknown = found.held.filter(pl.col.reason != "bad_row").join(
         current.books.contracts.select("contract", "contract_id"), on="contract"
     )
-    differs = pl.format("{}: invoice {} is out of date; today's files give another.", "contract_id", "number")
-    unchecked = pl.format("{}: its standing invoices cannot be checked against today's files.", "contract_id")
+    differs = message_of("corrections.out_of_date", contract_id="contract_id", number="number")
+    unchecked = message_of("corrections.unchecked", contract_id="contract_id")
     return joined(
         [
-            findings(
-                found.stale, "warning", message=differs, remedy="Run `heatbill correct`; --dry-run shows what differs."
-            ),
+            findings(found.stale, "warning", message=differs, remedy=Message("corrections.run_correct")),
             findings(
                 unknown, "warning", message=unchecked, remedy=message_of("corrections.then_correct", why="message")
             ),
@@ -127,10 +125,8 @@ def corrected(current: Session, named: Collection[str] | None, pieces: pl.DataFr
     left_alone = findings(
         review(current, old.clear() if named else current.among_chosen(old), estimate).stale,
         "warning",
-        message=pl.format(
-            "{}: invoice {} would now differ, but is over two years old and is left alone.", "contract_id", "number"
-        ),
-        remedy=pl.format("To correct it anyway, run `heatbill correct DIR {}`.", "number"),
+        message=message_of("corrections.over_two_years", contract_id="contract_id", number="number"),
+        remedy=message_of("corrections.correct_anyway", number="number"),
     )
     again = pieces_of(stale, current.readable, estimate)
     all_pieces = pl.concat([again, *([] if pieces is None else [pieces])], how="diagonal")
@@ -169,7 +165,7 @@ def corrected(current: Session, named: Collection[str] | None, pieces: pl.DataFr
 
 
 def _with_neighbours(wanted: pl.DataFrame, stale: pl.DataFrame) -> pl.DataFrame:
-    """An invoice that shares a moved meter state with a wanted one has to follow, or kWh would be billed twice."""
+    """The wanted invoices, and the stale ones that share a moved meter state, or kWh would be billed twice."""
     while True:
         touching = stale.join(
             wanted.select("supply_point", opens="first_day", closes="last_day"), on="supply_point"
@@ -184,7 +180,7 @@ def _with_neighbours(wanted: pl.DataFrame, stale: pl.DataFrame) -> pl.DataFrame:
 
 
 def cancelling(current: Session, issued: Drafts, reason: str | None) -> Drafts:
-    """Today's supplier writes to today's address, as far as the books still know the customer."""
+    """The cancellations of issued invoices, to today's address as far as the books still know the customer."""
     drafts, snapshots = cancellations(issued), dict(issued.snapshots)
     known = drafts.invoices.select("piece", "contract_id", "last_day", kind=pl.lit("final")).join(
         current.readable.select("contract_id", "contract"), on="contract_id"
@@ -214,7 +210,7 @@ def _with_changes(cancelled: Drafts, drafts: Drafts, current: Session) -> tuple[
     snapshots, keys, rows = dict(drafts.snapshots), {}, []
     for old in invoice_records(cancelled):
         new = news.get(old.number)
-        causes: list[Text] = ["nothing is left to bill"]
+        causes: list[Text] = [Message("corrections.nothing_left")]
         if new:
             changes = changes_between(old, new)
             keys[old.number] = keep(snapshots, changes)
@@ -236,7 +232,15 @@ def _with_changes(cancelled: Drafts, drafts: Drafts, current: Session) -> tuple[
     return replace(drafts.only(invoices), snapshots=snapshots), pl.DataFrame(rows, schema=CHANGES, orient="row")
 
 
-def _days_changed(old: Invoice, new: Invoice) -> list[str]:
+def _days_changed(old: Invoice, new: Invoice) -> list[Message]:
     if (old.first_day, old.last_day) == (new.first_day, new.last_day):
         return []
-    return [f"period {old.first_day}..{old.last_day} → {new.first_day}..{new.last_day}"]
+    return [
+        Message(
+            "corrections.days_changed",
+            old_first=old.first_day,
+            old_last=old.last_day,
+            new_first=new.first_day,
+            new_last=new.last_day,
+        )
+    ]

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from billing.books.folder import fingerprint, read_books
 from billing.pricing.audit import formula_problems
+from billing.wording.message import Message
 from billing.workflows.steps.arguments import Folder
 from schemas.books import Books
 from schemas.findings import as_problems
@@ -31,22 +32,23 @@ def usable_books(folder: Folder, pending: Mapping[str, bytes] | None = None) -> 
     if (kept := _kept.get(path)) and kept[0] == state:
         return kept[1]
     books = read_books(path, pending)
-    if problems := stoppers(books):
+    if problems := fatal_problems(books):
         raise BrokenBooksError([*problems, *as_problems(books.findings.head(1000))])
     if state:
         _kept[path] = state, books
     return books
 
 
-def stoppers(books: Books) -> list[Problem]:
-    """What the files' own formats cannot tell: formulas, the account number, the logo."""
+def fatal_problems(books: Books) -> list[Problem]:
+    """The fatal problems that reading the files does not find: in formulas, the supplier's account and the logo."""
     from schwifty import BIC, IBAN
 
     problems = [problem for key, tariff in books.tariffs.items() for problem in formula_problems(key, tariff)]
     for key, kind in (("iban", IBAN), ("bic", BIC)):
         if (code := getattr(books.supplier, key)) and not kind(code, allow_invalid=True).is_valid:
-            message = f"'{code}' is no valid {key.upper()}."
-            problems.append(Problem("fatal", message, "Copy it from a bank statement.", "supplier.toml", column=key))
+            message = Message("documents.invalid_iban_or_bic", value=code, kind=key.upper())
+            remedy = Message("documents.copy_from_statement")
+            problems.append(Problem("fatal", message, remedy, "supplier.toml", column=key))
     if books.sender.logo is not None:
         from invoices.logo import logo_fault
 

@@ -40,7 +40,7 @@ def row(id=0, **fields):
     ],
 )
 def test_what_tells_two_entries_apart(first, second, verdict):
-    same, doubt = duplicates.Entries([row(format="camt.053") | first]).earlier([row(format="csv") | second])
+    same, doubt = duplicates.KnownEntries([row(format="camt.053") | first]).earlier([row(format="csv") | second])
     assert ("same" if same else "doubt" if doubt else "other") == verdict
 
 
@@ -48,7 +48,9 @@ def test_what_tells_two_entries_apart(first, second, verdict):
 def test_standing_orders_are_not_each_compared_with_each(monkeypatch, iban):
     calls, compare = [], duplicates._is_same
     monkeypatch.setattr(duplicates, "_is_same", lambda *pair: calls.append(1) or compare(*pair))
-    known = duplicates.Entries(row(n, format="camt.053", iban=iban, reference=f"Vertrag {n} Wärme") for n in range(500))
+    known = duplicates.KnownEntries(
+        row(n, format="camt.053", iban=iban, reference=f"Vertrag {n} Wärme") for n in range(500)
+    )
     same, _ = known.earlier([row(format="csv", iban=iban, reference=f"VERTRAG {n} W") for n in range(499, -1, -1)])
     assert [same[at]["id"] for at in range(500)] == list(range(499, -1, -1))
     assert len(calls) <= 1000
