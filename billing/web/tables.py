@@ -74,7 +74,8 @@ def _cell(row: dict[str, Any], column: str, style: str) -> Cell:
         place = {name: row[name] for name in ("file", "row", "column")}
         problem = Problem(row["severity"], original_of(value), original_of(row["remedy"] or ""), **place)
         return Cell(str(problem), None, style)
-    if column in _QUANTITIES and isinstance(value, Decimal):
+    is_quantity = column in _QUANTITIES or (column == "difference" and row["unit"] == "kWh")
+    if is_quantity and isinstance(value, Decimal):
         value = trimmed(value)
     if not isinstance(value, str):
         return Cell(show(value), None, style)

@@ -100,3 +100,9 @@ def test_every_label_and_value_is_named_somewhere():
     known = set(re.findall(r"\w+", " ".join(path.read_text("utf-8") for path in paths)))
     keys = {key.removeprefix("successor_") for area in ("labels", "values") for key in entries("en", area)}
     assert keys - known == set()
+
+
+def test_a_difference_in_kwh_has_no_decimals_that_look_like_thousands(books, german):
+    billed_year(books)
+    misread(books, 9000)
+    assert "Energie C-1 −1.000 kWh" in text(german.post("/finance/reconcile", period="2021"))
