@@ -12,7 +12,6 @@ from benchmarks.measure import Work, compare, measure, started_up
 
 def product(books: Path) -> Work:
     """From drafts to the commit: the hash chain, and the rows of invoices, their details and the payments."""
-    from billing.ledger.issue import issue
     from billing.settlement.disclosures import with_disclosures
     from billing.settlement.settle import pieces_due
     from billing.workflows.steps.drafts import drafted
@@ -26,10 +25,9 @@ def product(books: Path) -> Work:
         drafts = with_disclosures(drafted(current, pieces).drafts, current.books).collected()
 
     def work() -> None:
-        with current.address.writing() as current.ledger:
-            current.book_payments()
-            issue(current.ledger, drafts)
-            current.record("bill")
+        with current.address.writing() as current.work.ledger:
+            current.work.add_invoices(drafts)
+            current.work.book("bill")
 
     return work
 

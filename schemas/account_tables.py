@@ -35,6 +35,10 @@ class Instalment(OnAccount, table=True):
     due: datetime.date
     amount: int = big()
     letter: int = big()
+    covered: int | None = big()
+    """What the letter showed as paid or set off."""
+    left_out: int | None = big()
+    """On a plan's first row: the instalments of the dates for which it came too late."""
 
 
 class Reminded(OnAccount, table=True):
@@ -53,7 +57,9 @@ class Reminded(OnAccount, table=True):
 
 
 class Entry(OnAccount, table=True):
-    """An opening balance, a refund, a bank's fee, a write-off, or what is taken back. Positive is owed to us."""
+    """An `opening` balance, a `refund`, a `bank_fee`, a `write_off` or a `waiver`. Positive is owed to us.
+
+    Up to format 0004 there were also rows for what later facts had `taken_back`. Postings have replaced them."""
 
     __tablename__ = "entry"
     kind: str
@@ -66,7 +72,7 @@ class Entry(OnAccount, table=True):
 
 
 class Allocation(OnAccount, table=True):
-    """Where money went. A negative row moves it away again, so the sums are where it stands."""
+    """Up to format 0004: where money went. The rows are kept, and none is added."""
 
     __tablename__ = "allocation"
     source: str

@@ -1,8 +1,8 @@
 """What passes between the settlement and the ledger."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, fields, replace
-from typing import ClassVar, Self
+from dataclasses import dataclass, replace
+from typing import Self
 
 import polars as pl
 
@@ -105,38 +105,3 @@ class Drafts:
         """With these invoices, and the details of no others."""
         kept = pl.col.piece.is_in(invoices["piece"].implode())
         return replace(self, invoices=invoices, **{name: getattr(self, name).filter(kept) for name in DETAILS})
-
-
-@dataclass(frozen=True)
-class History:
-    """All that bears on accounts. Each row has its `contract_id`."""
-
-    INVOICE_COLUMNS: ClassVar = (
-        *("id", "run", "number", "contract_id", "kind", "replaces"),
-        *("first_day", "last_day", "issued_on", "due", "gross", "balance"),
-    )
-
-    payments: pl.DataFrame
-    invoices: pl.DataFrame
-    """Cancelled ones and cancellations too."""
-    deductions: pl.DataFrame
-    """`number`, `amount`, `counts_for`, and the `payment` or the invoice `credit_of` that it came from."""
-    instalments: pl.DataFrame
-    reminders: pl.DataFrame
-    entries: pl.DataFrame
-
-    def of(self, contract_ids: pl.Series) -> Self:
-        kept = pl.col.contract_id.is_in(contract_ids.implode())
-        return replace(self, **{each.name: getattr(self, each.name).filter(kept) for each in fields(self)})
-
-    def contracts_with_facts(self) -> pl.Series:
-        ids: list[pl.Series] = [getattr(self, each.name)["contract_id"] for each in fields(self)]
-        return pl.concat(ids).unique()
-
-    def plus(self, **rows: pl.DataFrame) -> Self:
-        """As it would be with more rows."""
-        more = {name: (getattr(self, name), new) for name, new in rows.items()}
-        return replace(
-            self,
-            **{name: pl.concat([old, new.select(old.columns).cast(old.schema)]) for name, (old, new) in more.items()},
-        )

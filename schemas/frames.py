@@ -1,5 +1,6 @@
 """Expressions that every frame of ours needs: rounding, days and the way out to decimals."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from decimal import Decimal
 from functools import lru_cache
@@ -110,6 +111,14 @@ def run_sums(amounts: pl.Expr, *columns: str) -> pl.Expr:
 def in_force(rows: pl.DataFrame, undoes: str = "undoes") -> pl.DataFrame:
     """The rows of an append-only table that neither undo another by its `id` nor are undone."""
     return rows.filter(pl.col(undoes).is_null(), ~pl.col.id.is_in(pl.col(undoes).drop_nulls().implode()))
+
+
+def by_contract(frame: pl.DataFrame) -> defaultdict[str, list[Row]]:
+    """The rows by their `contract_id`."""
+    rows = defaultdict(list)
+    for row in frame.iter_rows(named=True):
+        rows[row["contract_id"]].append(row)
+    return rows
 
 
 def is_among(column: str, numbers: pl.Series, limit: int) -> pl.Expr:

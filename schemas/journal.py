@@ -24,3 +24,12 @@ JOURNAL = pl.Schema(
         "vat": pl.Int64(),
     }
 )
+POSTINGS = pl.Schema(
+    JOURNAL
+    | {
+        # The one invoice that a payment names or pays.
+        "invoice": pl.String(),
+        # The id of the posting that this one takes back.
+        "reverses": pl.Int64(),
+    }
+)

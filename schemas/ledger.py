@@ -61,6 +61,8 @@ class Payment(LedgerRow, table=True):
     """The payment whose row vanished from the files, as the user has confirmed."""
     bank_entry: int | None = big()
     """Where it came from, if not from the files."""
+    blocked: str | None
+    """The claims that were blocked on its day, which it pays last, with `|` between."""
 
 
 class IssuedInvoice(LedgerRow, table=True):
@@ -126,6 +128,8 @@ class IssuedInvoice(LedgerRow, table=True):
     """The key of a snapshot: the next instalment plan, if the invoice prints it."""
     disclosed: str | None
     """The key of a snapshot: the network's disclosures, the weather and the average customer."""
+    refund: int | None = big()
+    """What it promises to refund of its credit, beyond an instalment of an earlier plan that it covers."""
     hash: str
     """Of this invoice with all its details, and of the hash before it."""
 

@@ -69,6 +69,8 @@ class Reminder:
     """§ 33 (2) AVBFernwärmeV: supply may be cut off two weeks after this threat."""
     bank_fees: Decimal = Decimal(0)
     """Unpaid charges of the bank for returned debits."""
+    set_off: Decimal = Decimal(0)
+    """A credit that this letter sets against the overdue claims. The items show what is left."""
 
 
 @dataclass(frozen=True)

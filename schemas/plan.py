@@ -77,6 +77,10 @@ class Plan:
     """§ 25 (2) AVBFernwärmeV: the price change that the instalments follow."""
     since: date | None = None
     """The day of that price change."""
+    refund: Decimal = Decimal(0)
+    """§ 25 (3) AVBFernwärmeV: the credit beyond the next instalment, which is refunded."""
+    reopened: bool = False
+    """The amounts stay, but what an earlier letter showed as covered has been refunded or returned."""
 
     @property
     def is_new(self) -> bool:

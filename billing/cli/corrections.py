@@ -163,9 +163,13 @@ def reprint(books: Books, number: Number, out: Out = None, db: Db = None) -> Non
 
 
 @app.command()
-def verify(books: Books, db: Db = None) -> None:
+def verify(
+    books: Books,
+    db: Db = None,
+    repair: Annotated[bool, typer.Option("--repair", help="First work out the stored open items afresh.")] = False,
+) -> None:
     """Audit the ledger."""
-    audit = billing.verify(books, db=db)
+    audit = billing.verify(books, db=db, repair=repair)
     for number, check, message in audit.faults.iter_rows():
         say(f"{number or Message('terminal.whole_ledger')} ({status(check)}): {message}", "error")
     if audit.faults.height:
@@ -173,6 +177,8 @@ def verify(books: Books, db: Db = None) -> None:
         raise typer.Exit(1)
     seal = Message("terminal.seal", seal=audit.seal) if audit.seal else None
     say(one_after_another(Message("terminal.audit_passed", count=audit.invoices), seal))
+    if audit.postings:
+        say(Message("terminal.postings_seal", count=audit.postings, seal=audit.postings_seal))
 
 
 @app.command()

@@ -124,9 +124,10 @@ def refund(
     out: Out = None,
     dry_run: DryRun = False,
     db: Db = None,
+    announced: Annotated[bool, typer.Option("--announced", help="Only what invoices and plans have promised.")] = False,
 ) -> None:
     """Write a SEPA transfer file that pays out credits."""
-    made = billing.refund(books, contracts=contracts, date=date, out=out, dry_run=dry_run, db=db)
+    made = billing.refund(books, announced=announced, contracts=contracts, date=date, out=out, dry_run=dry_run, db=db)
     _say_orders(made, label("refunds"), dry_run)
 
 

@@ -170,9 +170,12 @@ def write_off(
     date: Date = None,
     dry_run: DryRun = False,
     db: Db = None,
+    waive: Annotated[bool, typer.Option("--waive", help="For good, as goodwill: no payment revives it.")] = False,
 ) -> None:
     """Give up open invoices, fees and interest."""
-    entries = billing.write_off(books, contract, reason, claim=claim, amount=amount, date=date, dry_run=dry_run, db=db)
+    entries = billing.write_off(
+        books, contract, reason, waive=waive, claim=claim, amount=amount, date=date, dry_run=dry_run, db=db
+    )
     say(Message("terminal.would_write_off" if dry_run else "terminal.written_off"))
     say_table((), ((key, -booked) for key, booked in entries.select("claim", "amount").iter_rows()), right=[1])
 

@@ -79,6 +79,11 @@ class Ledger:
         if rows.height:
             self.copy_in(table_of(model), shaped(rows, model))
 
+    def remove(self, table: sa.Table, *where: sa.ColumnElement[bool]) -> None:
+        """For a cache. Every other table's guards refuse it."""
+        assert self.connection is not None, "only a ledger that was opened for writing gives up rows"
+        self.connection.execute(sa.delete(table).where(*where))
+
     def copy_in(self, table: sa.Table, rows: pl.DataFrame) -> None:
         assert self.connection is not None, "only a ledger that was opened for writing takes rows"
         for batch in rows.iter_slices(BATCH_ROWS):

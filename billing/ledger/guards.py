@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 from sqlalchemy import Connection
 
-from schemas import account_tables, bank_tables  # noqa: F401  # they add their tables to the metadata
+from schemas import account_tables, bank_tables, posting_tables  # noqa: F401  # they add their tables to the metadata
 from schemas.ledger import LedgerRow
 
 # PostgreSQL's writers take turns by this lock. The number is "heatbill" in ASCII.
 LOCK = "pg_advisory_xact_lock(7522525905087458412)"
+_CACHES = {"account_state"}
 _TRIGGERS = {
     "sqlite": "SELECT name FROM sqlite_master WHERE type = 'trigger'",
     "postgresql": "SELECT tgname FROM pg_trigger WHERE tgenabled IN ('O', 'A') AND pg_table_is_visible(tgrelid)",
@@ -58,5 +59,5 @@ def missing_guards(connection: Connection | None) -> list[str]:
     dialect = connection.dialect.name
     present = connection.exec_driver_sql(_TRIGGERS[dialect]).scalars()
     events = ("update", "delete", _OTHER_LOSS[dialect])
-    tables = (f"{table}_no_{event}" for table in LedgerRow.metadata.tables for event in events)
+    tables = (f"{table}_no_{event}" for table in LedgerRow.metadata.tables.keys() - _CACHES for event in events)
     return sorted({"numbers_are_gapless", "days_are_billed_once", *tables} - set(present))

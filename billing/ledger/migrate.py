@@ -7,7 +7,7 @@ from sqlalchemy import Connection, inspect, text
 from billing.wording.message import Message
 from schemas.problems import LedgerError
 
-REVISIONS = ("0001", "0002", "0003", "0004")
+REVISIONS = ("0001", "0002", "0003", "0004", "0005")
 
 
 def revision_of(connection: Connection, name: str) -> str | None:

@@ -9,8 +9,9 @@ import sqlalchemy as sa
 
 from billing.ledger.database import Ledger, table_of
 from billing.wording.message import Message
-from schemas.account_tables import Allocation, Entry, Instalment, OnAccount, Reminded, SentLetter
-from schemas.billed import Billed, Drafts, History, snapshot_keys
+from schemas.account_tables import SentLetter
+from schemas.accounts import History
+from schemas.billed import Billed, Drafts, snapshot_keys
 from schemas.frames import plus_days
 from schemas.ledger import (
     DETAIL_TABLES,
@@ -21,6 +22,7 @@ from schemas.ledger import (
     InvoiceMeter,
     InvoiceVat,
     IssuedInvoice,
+    LedgerRow,
     Payment,
     RunRow,
     Snapshot,
@@ -34,7 +36,7 @@ _CANCELS = (_CANCELLATION.c.kind == sa.literal_column("'cancellation'")) & (
     _CANCELLATION.c.replaces == INVOICE.c.number
 )
 STANDS = (INVOICE.c.kind != "cancellation") & ~sa.exists().where(_CANCELS)
-_KEYS_AT_ONCE = 10_000
+KEYS_AT_ONCE = 10_000
 
 # Some contracts with their supply points, or None for all.
 Scope = pl.DataFrame | None
@@ -45,12 +47,17 @@ def read_among(
 ) -> pl.DataFrame:
     if keys is None:
         return ledger.read(query)
-    batches = [keys[at : at + _KEYS_AT_ONCE] for at in range(0, len(keys), _KEYS_AT_ONCE)] or [[]]
+    batches = [keys[at : at + KEYS_AT_ONCE] for at in range(0, len(keys), KEYS_AT_ONCE)] or [[]]
     return pl.concat(ledger.read(query.where(column.in_(batch))) for batch in batches)
 
 
 def of_contracts(ledger: Ledger, query: sa.Select[Any], table: sa.Table, scope: Scope) -> pl.DataFrame:
-    return read_among(ledger, query, table.c.contract_id, None if scope is None else scope["contract_id"].to_list())
+    return of_contract_ids(ledger, query, table, None if scope is None else scope["contract_id"])
+
+
+def of_contract_ids(ledger: Ledger, query: sa.Select[Any], table: sa.Table, ids: pl.Series | None) -> pl.DataFrame:
+    """The rows of a query for these contracts, or for all."""
+    return read_among(ledger, query, table.c.contract_id, None if ids is None else ids.to_list())
 
 
 def _columns(table: sa.Table, *names: str) -> list[sa.Column[Any]]:
@@ -103,47 +110,32 @@ def billed(ledger: Ledger, scope: Scope) -> Billed:
     return Billed(invoices, pl.concat(states), charges.select("number", "contract_id", "date", "fee", "amount"))
 
 
-def history(ledger: Ledger, scope: Scope) -> History:
-    payment, deduction = table_of(Payment), table_of(InvoiceDeduction)
-    deductions = (
-        sa.select(
-            *_columns(INVOICE, "contract_id", "number"),
-            *_columns(deduction, "payment", "credit_of", "counts_for", "amount"),
-        )
-        .join_from(deduction, INVOICE)
-        .where(INVOICE.c.kind != "cancellation")
-        .order_by(deduction.c.invoice, deduction.c.position)
-    )
-    return History(
-        payments=of_contracts(ledger, sa.select(payment), payment, scope).sort("id"),
-        invoices=of_contracts(ledger, sa.select(*_columns(INVOICE, *History.INVOICE_COLUMNS)), INVOICE, scope).sort(
-            "id"
-        ),
-        deductions=of_contracts(ledger, deductions, INVOICE, scope),
-        instalments=_all_of(ledger, Instalment, scope),
-        reminders=_all_of(ledger, Reminded, scope),
-        entries=_all_of(ledger, Entry, scope),
-    )
-
-
-def _all_of(ledger: Ledger, model: type[OnAccount], scope: Scope, *where: sa.ColumnElement[bool]) -> pl.DataFrame:
+def rows_of(ledger: Ledger, model: type[LedgerRow], scope: Scope, *where: sa.ColumnElement[bool]) -> pl.DataFrame:
+    """All columns of a table that has a `contract_id`, in the order of the ids."""
     return of_contracts(ledger, sa.select(table_of(model)).where(*where), table_of(model), scope).sort("id")
+
+
+def invoice_heads(ledger: Ledger, scope: Scope, *where: sa.ColumnElement[bool]) -> pl.DataFrame:
+    """The columns of `History.invoices`, of cancelled ones and cancellations too."""
+    query = sa.select(*_columns(INVOICE, *History.SCHEMAS["invoices"])).where(*where)
+    return of_contracts(ledger, query, INVOICE, scope).sort("id")
+
+
+def awaiting_replacement(ledger: Ledger) -> pl.DataFrame:
+    """The cancelled invoices that no other has replaced: `number`, `contract_id`, `kind`, `first_day`, `last_day`."""
+    later = INVOICE.alias("later")
+    replaced = sa.exists().where(
+        later.c.contract_id == INVOICE.c.contract_id,
+        later.c.replaces == INVOICE.c.number,
+        later.c.kind != "cancellation",
+    )
+    columns = _columns(INVOICE, "number", "contract_id", "kind", "first_day", "last_day")
+    return ledger.read(sa.select(*columns).join_from(_CANCELLATION, INVOICE, _CANCELS).where(~replaced))
 
 
 def letters_of(ledger: Ledger, scope: Scope, kind: str, runs: Sequence[int] | None = None) -> pl.DataFrame:
     letter = table_of(SentLetter).c
-    return _all_of(ledger, SentLetter, scope, letter.kind == kind, sa.true() if runs is None else letter.run.in_(runs))
-
-
-def allocation_sums(ledger: Ledger, scope: Scope) -> pl.DataFrame:
-    table = table_of(Allocation)
-    key = _columns(table, "contract_id", "source", "target")
-    return of_contracts(
-        ledger,
-        sa.select(*key, sa.cast(sa.func.sum(table.c.amount), sa.BigInteger).label("amount")).group_by(*key),
-        table,
-        scope,
-    ).sort("contract_id", "source", "target")
+    return rows_of(ledger, SentLetter, scope, letter.kind == kind, sa.true() if runs is None else letter.run.in_(runs))
 
 
 def snapshots_by_key(ledger: Ledger, keys: Sequence[str] | None) -> dict[str, str]:
@@ -227,9 +219,3 @@ def amounts_of(ledger: Ledger, first_day: date, last_day: date) -> tuple[pl.Data
     for model, columns in details.items():
         queries.append(sa.select(*_columns(table_of(model), "invoice", *columns)).join_from(table_of(model), INVOICE))
     return tuple(ledger.read(query.where(wanted)).sort("invoice", maintain_order=True) for query in queries)
-
-
-def vat_of(ledger: Ledger, numbers: Sequence[str]) -> pl.DataFrame:
-    vat = table_of(InvoiceVat)
-    query = sa.select(INVOICE.c.number, *_columns(vat, "vat_rate", "net", "vat")).join_from(vat, INVOICE)
-    return read_among(ledger, query, INVOICE.c.number, numbers)

@@ -8,12 +8,12 @@ import sqlalchemy as sa
 from billing.ledger.chain import contents, link
 from billing.ledger.database import Ledger, table_of
 from billing.ledger.guards import missing_guards
-from billing.ledger.queries import INVOICE, STANDS, billed, history, snapshots_by_key, stored_details
+from billing.ledger.queries import INVOICE, STANDS, billed, snapshots_by_key, stored_details
 from billing.wording.frames import literal, message_of
 from billing.wording.message import Message
 from schemas.billed import SNAPSHOT_COLUMNS
 from schemas.frames import days_between, divide, wide
-from schemas.ledger import DETAIL_TABLES, RunRow
+from schemas.ledger import DETAIL_TABLES, InvoiceDeduction, Payment, RunRow
 from schemas.numbers import MICRO
 from schemas.snapshots import key_of
 from schemas.two_year_rule import over_two_years_old
@@ -162,11 +162,12 @@ def _states(ledger: Ledger, heads: pl.DataFrame) -> pl.DataFrame:
 
 
 def _deducted_once(ledger: Ledger, heads: pl.DataFrame) -> pl.DataFrame:
-    facts = history(ledger, None)
-    deducted = facts.deductions.join(heads.filter("stands"), on="number", how="semi").drop_nulls("payment")
+    deduction, payment = table_of(InvoiceDeduction), table_of(Payment)
+    query = sa.select(deduction.c.invoice, deduction.c.payment, deduction.c.amount, payment.c.amount.label("received"))
+    rows = ledger.read(query.join_from(deduction, payment, isouter=True)).drop_nulls("payment")
     beyond = (
-        deducted.with_columns(deducted=pl.col.amount.sum().over("payment"))
-        .join(facts.payments.select("date", payment="id", received="amount"), on="payment", how="left")
+        rows.join(heads.filter("stands").select("number", invoice="id"), on="invoice")
+        .with_columns(deducted=pl.col.amount.sum().over("payment"))
         .filter(pl.col.deducted > pl.col.received.fill_null(0))
     )
     message = message_of("audit.payment_overdrawn", deducted="deducted", received=pl.col.received.fill_null(0))

@@ -1,285 +1,133 @@
-"""One contract's account, and the rules by which money finds its claims."""
+"""One contract's account: its claims, its money, and what the facts that were applied to it have posted."""
 
-from bisect import insort
-from dataclasses import dataclass
+from bisect import bisect_right
+from dataclasses import dataclass, field
 from datetime import date
 from typing import Any, NamedTuple
 
-from billing.law.figures import DAY
-from billing.receivables.money import Claim, Purse, Share, Source
+from billing.receivables.claims import Claim, ClaimId
+from billing.receivables.money import Money, Source
 from schemas.model import EARLIEST_DAY, LATEST_DAY
-from schemas.tables import INSTALMENT
 
-_KIND_ORDER = {"fee": 0, "interest": 1, "invoice": 2, "instalment": 2}
-# Where an invoice looks first for the money that it deducted.
-_ROLE_ORDER = {"advance": 0, "credit": 1, "waiting": 2, "paid": 3}
-
-
-class PaymentFact(NamedTuple):
-    id: int
-    date: date
-    amount: int
-    purpose: str
+# §§ 366, 367 BGB: costs, then interest, then the oldest principal.
+_PAID_FIRST = {"fee": 0, "bank_fee": 0, "interest": 1}
+_PRINCIPAL = 2
 
 
-@dataclass(frozen=True, slots=True)
-class InvoiceFact:
+class InvoiceFact(NamedTuple):
     number: str
     kind: str
     replaces: str | None
-    first_day: date
-    last_day: date
     due: date
     gross: int
-    deductions: list[tuple[Source, date, int]]
-    """Each with the day that it counts for, and its amount."""
+    payable: int | None
+    """As its document says; None while it is being made."""
+    first_day: date
+    instalments_from: date
+    instalments_to: date
+    """The days whose instalments are this invoice's."""
+    deductions: list[tuple[Source, date, date, int]]
+    """Each with the day on which it was received, the day that it counts for, and its amount."""
 
 
+class Booking(NamedTuple):
+    """What the account's rules post, before VAT is worked out. Positive is owed to the supplier."""
+
+    day: date
+    kind: str
+    document: str | None
+    amount: int
+    claim: str | None = None
+    """The claim that is written off or revived, or the one invoice that a payment names or pays."""
+    received_on: date | None = None
+    """Of an advance, for its VAT rate."""
+    payment: int | None = None
+    """In place of the document."""
+
+
+@dataclass(eq=False)
 class Account:
-    """Facts are told to it in the order of their dates."""
+    """Facts are applied to it in the order of their dates, by the rules in the files beside this one.
 
-    def __init__(self, opens_on: date, end: date, numbers: set[str]) -> None:
-        self.opens_on, self.end = opens_on, end
-        self.as_of = EARLIEST_DAY
-        """The day of the latest fact."""
-        self.purse = Purse()
-        self.claims: dict[str, Claim] = {}
-        self.payable: dict[str, int] = {}
-        """For each invoice, what was left to pay, or to get back, when it was issued."""
-        self.movements: list[tuple[date, Any, str, int]] = []
-        """Day, kind, reference and amount of all that changes the balance."""
-        self.taken_back: dict[str, int] = {}
-        """By how much the balance differs from a fee, interest or write-off as it was booked."""
-        self.corrections: list[tuple[date, str, str, int]] = []
-        """The same for the journal: day, kind of booking, the claim's key, and amount."""
-        self.last_letter: date | None = None
-        self._numbers = numbers
-        self._schedule: list[Claim] = []
-        self._reaches: list[tuple[date, date, str]] = []
-        """Of each standing invoice, in order: the days whose instalments are its own, and its number."""
-        self._payments: list[PaymentFact] = []
-        self._standing: dict[str, InvoiceFact] = {}
-        self._replacement: dict[str, str] = {}
+    An account that is restored from its live state has only the claims that are open and the money that is held."""
 
-    @property
-    def balance(self) -> int:
-        return sum(amount for *_, amount in self.movements)
+    opens_on: date = EARLIEST_DAY
+    end: date = LATEST_DAY
+    cycle_changes: tuple[date, ...] = ()
+    """The days on which the contract leaves the annual cycle and returns to it, in turn."""
+    latest: tuple[date, int, int] = (EARLIEST_DAY, 0, 0)
+    """Date, run and rank of the latest fact."""
+    balance: int = 0
+    returned: int = 0
+    """What returned debits have taken away and the customer has not made good."""
+    last_letter: date | None = None
+    billed_to: date | None = None
+    """The last day whose instalments an invoice has taken over; LATEST_DAY after the final invoice."""
+    backdated: bool = False
+    """An invoice or a plan counts on a later day than it bears."""
+    claims: dict[ClaimId, Claim] = field(default_factory=dict)
+    money: Money = field(default_factory=Money)
+
+    old_rules: bool = False
+    """The fact at hand was booked in ledger format 0004 or earlier, and keeps the rules of its time."""
+    standing: dict[str, InvoiceFact] = field(default_factory=dict)
+    cancelled: dict[str, InvoiceFact] = field(default_factory=dict)
+    replacement: dict[str, str] = field(default_factory=dict)
+    payments: list[tuple[int, date, str]] = field(default_factory=list)
+    """Id, date and purpose of each, for a return to choose from."""
+
+    movements: list[tuple[date, Any, str, int]] = field(default_factory=list)
+    """Day, kind, reference and amount of all that has changed the balance."""
+    bookings: list[Booking] = field(default_factory=list)
+    invoices_told: list[tuple[str, int, int]] = field(default_factory=list)
+    """For each invoice: its number, what is left to pay or to get back, and what of that is to be refunded."""
+    plans_told: list[tuple[int, date, int, int]] = field(default_factory=list)
+    """For each instalment of a plan: its letter, its due date, what is covered, and the plan's promised refund."""
+    paid_twice: list[tuple[int, str]] = field(default_factory=list)
+    """The payments that name an invoice of which nothing was open, each with that invoice."""
 
     def moved(self, day: date, kind: str, reference: str, amount: int) -> None:
+        """Change the balance."""
         if amount:
+            self.balance += amount
             self.movements.append((day, kind, reference, amount))
 
     def claim(self, claim: Claim) -> Claim:
-        self.claims[claim.key] = claim
-        if claim.kind == "instalment":
-            insort(self._schedule, claim, key=lambda each: each.due or each.arose_on)
+        self.claims[claim.id] = claim
+        claim.lapsed = claim.is_instalment and self._lapses(claim.dated)
         return claim
 
+    def _lapses(self, due: date) -> bool:
+        return due > self.end or (not self.old_rules and bisect_right(self.cycle_changes, due) % 2 == 1)
+
+    def follow_rules(self, *, old: bool) -> None:
+        """Switch between today's rules and those up to ledger format 0004."""
+        if old != self.old_rules:
+            self.old_rules = old
+            for claim in self.instalments():
+                claim.lapsed = self._lapses(claim.dated)
+
     def open_claims(self) -> list[Claim]:
-        """§§ 366, 367 BGB: costs, then interest, then the oldest principal."""
-        waiting = [claim for claim in self.claims.values() if claim.open > 0 and not self._lapsed(claim)]
-        return sorted(waiting, key=lambda claim: (_KIND_ORDER[claim.kind], claim.due or claim.arose_on))
+        """All that is open, instalments still to come too, in the order in which money pays it."""
+        waiting = [claim for claim in self.claims.values() if claim.open > 0]
+        return sorted(waiting, key=lambda claim: (_PAID_FIRST.get(claim.id.kind, _PRINCIPAL), claim.dated))
 
-    def _lapsed(self, claim: Claim) -> bool:
-        return claim.kind == "instalment" and claim.due is not None and claim.due > self.end
+    def debts(self) -> list[Claim]:
+        """The open claims that are part of the balance: all but instalments."""
+        return [claim for claim in self.open_claims() if not claim.is_instalment]
 
-    def _instalments(self) -> list[Claim]:
-        # Every payment asks this, so it does not go through all the claims of all the years.
-        return [claim for claim in self._schedule if not claim.closed and claim.open > 0 and not self._lapsed(claim)]
+    def instalments(self, first: date = EARLIEST_DAY, last: date = LATEST_DAY) -> list[Claim]:
+        """The instalments that are due in these days, open or not, the oldest first."""
+        planned = [claim for claim in self.claims.values() if claim.is_instalment and first <= claim.dated <= last]
+        return sorted(planned, key=lambda claim: claim.dated)
 
-    def _reach(self, invoice: InvoiceFact) -> tuple[date, date]:
-        """The days whose instalments are this invoice's."""
-        if invoice.kind == "charges":
-            return LATEST_DAY, EARLIEST_DAY
-        first = EARLIEST_DAY if invoice.first_day <= self.opens_on else invoice.first_day
-        return first, LATEST_DAY if invoice.last_day >= self.end else invoice.last_day
+    def unpaid(self, *kinds: str) -> int:
+        return sum(claim.open for claim in self.claims.values() if claim.id.kind in kinds)
 
-    def _note_reaches(self) -> None:
-        in_order = sorted(self._standing.values(), key=lambda invoice: invoice.first_day)
-        self._reaches = [(*self._reach(invoice), invoice.number) for invoice in in_order]
-
-    def receive(self, payment: PaymentFact) -> None:
-        named_invoice = payment.purpose if payment.purpose in self._numbers else ""
-        self.moved(payment.date, "returned" if payment.amount < 0 else "payment", named_invoice, -payment.amount)
-        if payment.amount < 0:
-            self._take_back(payment)
-            return
-        self._payments.append(payment)
-        share, day = self.purse.receive(payment.id, payment.amount, payment.date), payment.date
-        number = payment.purpose
-        while number in self._replacement:
-            number = self._replacement[number]
-        if payment.purpose == INSTALMENT.name:
-            self.as_instalment(share, day, day)
-        elif number in self._numbers and number not in self._standing:
-            self.purse.move(share, "waiting")
-            share.waits_for = number
-        else:
-            if number in self._standing:
-                self._revive(self.claims[number], payment.amount - self.claims[number].open, day)
-            claims = self.open_claims()
-            named = [claim for claim in claims if claim.key == number]
-            due = [claim for claim in claims if (claim.due or claim.arose_on) <= day]
-            later = [claim for claim in claims if claim.kind != "instalment"]
-            if rest := self.purse.pay(share, [*named, *due, *later], day):
-                self.as_instalment(rest, day, day)
-
-    def _revive(self, claim: Claim, amount: int, day: date) -> None:
-        """Undo up to this much of a write-off, because the invoice is paid after all or cancelled."""
-        if (amount := min(amount, claim.written_off)) > 0:
-            key = f"write-off of {claim.key}"
-            claim.written_off -= amount
-            self.moved(day, "write_off", claim.key, amount)
-            self.correct(key, day, "write_off", claim.key, amount)
-
-    def correct(self, key: str, day: date, kind: str, claim: str, amount: int) -> None:
-        self.taken_back[key] = self.taken_back.get(key, 0) + amount
-        if amount:
-            self.corrections.append((day, kind, claim, amount))
-
-    def as_instalment(self, share: Share, counts_for: date, day: date) -> None:
-        rest = self.purse.pay(share, self._instalments(), day) if self._schedule else share
-        if rest:
-            self._for_period(rest, counts_for, day)
-
-    def _for_period(self, share: Share, counts_for: date, day: date) -> None:
-        """If that period is billed, the money goes to its invoice, and the rest to the next period."""
-        for first, last, number in self._reaches:
-            if first <= counts_for <= last:
-                share.counts_for = counts_for
-                if not self.purse.pay(share, [self.claims[number]], day):
-                    return
-                if last == LATEST_DAY:
-                    self.purse.move(share, "credit")
-                    self.use_credits(day)
-                    return
-                counts_for = last + DAY
-                if not self.purse.pay(share, self._instalments(), day):
-                    return
-        self.purse.move(share, "advance")
-        share.counts_for = counts_for
-
-    def _take_back(self, reversal: PaymentFact) -> None:
-        """The latest payment of that amount; else the latest ones."""
-
-        def likeness(payment: PaymentFact) -> tuple[bool, bool, date, int]:
-            equal = sum(share.amount for share in self.purse.by_source[payment.id]) == -reversal.amount
-            return equal, payment.purpose == reversal.purpose, payment.date, payment.id
-
-        candidates = sorted(self._payments, key=likeness, reverse=True)
-        parts = self.purse.take(
-            (s for each in candidates for s in reversed(self.purse.by_source[each.id])), -reversal.amount
-        )
-        reopened = [part.claim for part in parts if part.claim and part.role == "deducted"]
-        # What was refunded of it, the customer has now had twice.
-        lacking = -reversal.amount - sum(part.amount for part in parts if part.role != "refunded")
-        for part in parts:
-            self.purse.remove(part)
-        for claim in reopened:
-            for own_credit in self.purse.take(self._unspent(claim.key), claim.open):
-                self.purse.move(own_credit, "paid", claim, reversal.date)
-        self.owe(f"payment {reversal.id}", lacking, reversal.date)
-
-    def owe(self, key: str, amount: int, day: date) -> None:
-        """Money went back to the customer that the account did not hold."""
-        if amount > 0:
-            self.claim(Claim(key, "invoice", day, day, amount))
-        self.use_credits(day)
-
-    def _unspent(self, source: Source) -> list[Share]:
-        return [share for share in self.purse.by_source.get(source, ()) if share.role in ("credit", "advance")]
-
-    def use_credits(self, day: date) -> None:
-        for share in self.purse.having("credit"):
-            self.purse.pay(share, sorted(self.open_claims(), key=lambda claim: claim.kind != "instalment"), day)
-
-    def invoice(self, invoice: InvoiceFact, day: date) -> None:
-        number, purse = invoice.number, self.purse
-        claim = self.claim(Claim(number, "invoice", day, invoice.due, invoice.gross))
-        self._standing[number] = invoice
-        self._note_reaches()
-        self.moved(day, "invoice", number, invoice.gross)
-        first, last = self._reach(invoice)
-        for source, counts_for, amount in invoice.deductions:
-            free = [share for share in purse.by_source.get(source, ()) if share.role in _ROLE_ORDER]
-            if len(free) > 1:
-                free.sort(key=lambda share: (_ROLE_ORDER[share.role], not first <= (share.counts_for or day) <= last))
-            for part in purse.take(free, amount):
-                purse.move(part, "deducted", claim, day)
-                part.counts_for = counts_for
-        older_credits = purse.having("credit")
-        own = [share for share in purse.having("waiting") if share.waits_for in (number, invoice.replaces)]
-        if (excess := -claim.open) > 0:
-            claim.amount += excess
-            own.append(purse.receive(number, excess, day))
-        claims = [claim]
-        if invoice.replaces:
-            self._replacement[invoice.replaces] = number
-            if spent := self.claims.pop(_spent_key(invoice.replaces), None):
-                spent.key, spent.due = _spent_key(number), invoice.due
-                claims.insert(0, self.claim(spent))
-        back = 0
-        for share in own:
-            if rest := purse.pay(share, claims, day):
-                purse.move(rest, "credit")
-                back += rest.amount
-        for share in older_credits:
-            purse.pay(share, claims, day)
-        to_pay = sum(each.open for each in claims)
-        self._close_instalments(invoice, day)
-        owed = self._owed()
-        self.use_credits(day)
-        self.payable[number] = to_pay - max(0, back - (owed - self._owed()))
-
-    def _owed(self) -> int:
-        return sum(claim.open for claim in self.claims.values() if claim.kind != "instalment")
-
-    def _close_instalments(self, invoice: InvoiceFact, day: date) -> None:
-        first, last = self._reach(invoice)
-        for claim in self._planned(first, last):
-            claim.closed = True
-        # What is still here was booked after the invoice was issued.
-        for share in self.purse.having("advance"):
-            if share.counts_for and first <= share.counts_for <= last:
-                self.purse.move(share, "advance")
-                self._for_period(share, share.counts_for, day)
-
-    def _planned(self, first: date, last: date) -> list[Claim]:
-        return [claim for claim in self._schedule if claim.due and first <= claim.due <= last]
-
-    def cancel(self, number: str, day: date) -> None:
-        invoice, claim, purse = self._standing.pop(number), self.claims[number], self.purse
-        self._note_reaches()
-        claim.closed = True
-        self.moved(day, "cancellation", number, -invoice.gross)
-        self._revive(claim, claim.written_off, day)
-        first, last = self._reach(invoice)
-        for instalment in self._planned(first, last):
-            instalment.closed = False
-        for share in list(claim.shares):
-            if share.source == number:
-                purse.move(share, "credit")
-            elif share.role == "deducted" or (share.counts_for and first <= share.counts_for <= last):
-                purse.move(share, "advance")
-                self.cover_instalments(share, first, last)
-            else:
-                purse.move(share, "waiting")
-                share.waits_for = number
-        for share in list(purse.by_source.get(number, ())):
-            if share.role == "credit":
-                purse.remove(share)
-        # Credit that was set off or paid out cannot be undone: the replacement claims it back.
-        spent = self.claims.get(_spent_key(number)) or Claim(_spent_key(number), "invoice", day, None, 0)
-        spent.amount += sum(share.amount for share in purse.by_source.get(number, ()))
-        if spent.amount:
-            self.claim(spent).due = None
-
-    def cover_instalments(self, share: Share, first: date, last: date) -> None:
-        """Set an advance against the open instalments that are due in a period."""
-        planned = [claim for claim in self._instalments() if claim.due and first <= claim.due <= last]
-        planned.sort(key=lambda claim: claim.due != share.counts_for)
-        self.purse.pay(share, planned, share.received_on)
-
-
-def _spent_key(number: str) -> str:
-    return f"credit of {number}"
+    def post_advances(self, day: date) -> None:
+        """After each fact. VAT is due on an instalment when it is received (§ 13 (1) no. 1a UStG)."""
+        for (source, received_on), amount in self.money.advances_moved.items():
+            if amount:
+                document, payment = (None, source) if isinstance(source, int) else (source, None)
+                self.bookings.append(Booking(day, "advance", document, amount, None, received_on, payment))
+        self.money.advances_moved.clear()

@@ -7,7 +7,7 @@ from datetime import date
 import polars as pl
 
 from billing.receivables.account import Account
-from billing.receivables.money import Claim
+from billing.receivables.claims import Claim, ClaimId
 from billing.wording.message import Message
 from schemas.books import Books
 
@@ -16,9 +16,10 @@ Blocks = dict[str | None, Message]
 
 
 def blocks_in_force(books: Books, day: date) -> defaultdict[str, Blocks]:
-    """The blocks on a day, by contract id. The last row for a contract and claim counts."""
-    latest = books.dunning_blocks.unique(["contract_id", "claim"], keep="last", maintain_order=True)
-    running = latest.filter((pl.col.until >= day).fill_null(True)).select("contract_id", "claim", "reason", "until")
+    """The blocks on a day, by contract id."""
+    running = (
+        _latest(books).filter((pl.col.until >= day).fill_null(True)).select("contract_id", "claim", "reason", "until")
+    )
     blocks: defaultdict[str, Blocks] = defaultdict(dict)
     for contract_id, claim, reason, until in running.iter_rows():
         blocks[contract_id][claim] = _message(claim, reason, until)
@@ -36,24 +37,43 @@ def _message(claim: str | None, reason: str, until: date | None) -> Message:
 
 
 def is_blocked(claim: Claim, blocks: Blocks) -> bool:
-    return None in blocks or claim.key.removeprefix("instalment ").removeprefix("credit of ") in blocks
+    return None in blocks or claim.id.in_blocks in blocks
 
 
-def open_for_a_block(account: Account, ordered: Collection[str], blocks: Blocks) -> set[str]:
-    """The keys of the `ordered` instalments that are open only because their money went to a blocked one.
+def with_blocked(payments: pl.DataFrame, books: Books) -> pl.DataFrame:
+    """Add the claims that are `blocked` on each payment's day, so that its account needs no file to place it."""
+    blocks = _latest(books).drop_nulls("claim")
+    if blocks.is_empty():
+        return payments.with_columns(blocked=pl.lit(None, pl.String))
+    found = (
+        payments.select("contract_id", "id", "date")
+        .join(blocks.select("contract_id", "claim", "until"), on="contract_id")
+        .filter((pl.col.until >= pl.col.date).fill_null(True))
+        .group_by("id")
+        .agg(blocked=pl.col.claim.sort().str.join("|"))
+    )
+    return payments.drop("blocked", strict=False).join(found, on="id", how="left", maintain_order="left")
 
-    Money covers the oldest instalment, so to ask for these again would be to ask for the blocked one."""
+
+def _latest(books: Books) -> pl.DataFrame:
+    """The last row for a contract and claim counts."""
+    return books.dunning_blocks.unique(["contract_id", "claim"], keep="last", maintain_order=True)
+
+
+def open_for_a_block(account: Account, ordered: Collection[ClaimId], blocks: Blocks) -> set[ClaimId]:
+    """The `ordered` instalments that are open only because their money went to one that was blocked afterwards.
+
+    To ask for these again would be to ask for the blocked one."""
     if not blocks:
         return set()
-    planned = [claim for claim in account.claims.values() if claim.kind == "instalment"]
-    debited = sorted((claim.due, claim.key, claim.open) for claim in planned if claim.due and claim.key in ordered)
+    debited = [claim for claim in account.instalments() if claim.id in ordered]
     diverted = 0
-    for claim in planned:
-        if is_blocked(claim, blocks) and (later := [due for due, *_ in debited if claim.due and due > claim.due]):
+    for claim in account.instalments():
+        if is_blocked(claim, blocks) and (later := [each.dated for each in debited if each.dated > claim.dated]):
             diverted += sum(share.amount for share in claim.shares if share.received_on >= later[0])
-    keys = set()
-    for _, key, amount in debited:
-        if diverted > 0 and amount > 0 and not is_blocked(account.claims[key], blocks):
-            keys.add(key)
-            diverted -= amount
-    return keys
+    found = set()
+    for claim in debited:
+        if diverted > 0 and claim.open > 0 and not is_blocked(claim, blocks):
+            found.add(claim.id)
+            diverted -= claim.open
+    return found

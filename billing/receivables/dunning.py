@@ -7,16 +7,17 @@ from typing import Literal, NamedTuple
 
 import polars as pl
 
-from billing.receivables import replay
 from billing.receivables.account import Account
 from billing.receivables.blocks import blocks_in_force, is_blocked, open_for_a_block
-from billing.receivables.events import calls_for_letter, overdue_principal
-from billing.receivables.money import Claim
+from billing.receivables.claims import Claim, ClaimId
+from billing.receivables.costs import calls_for_letter, overdue_principal
+from billing.receivables.credits import set_off, spare_credit
+from billing.receivables.money import total
 from billing.receivables.pending_debits import being_collected, claims_ordered
 from billing.receivables.reminders import LAST_LEVEL, Dunned, Terms, next_level, reminder_for
 from billing.wording.message import Message, one_after_another
 from schemas.books import Books
-from schemas.frames import Row
+from schemas.frames import Row, by_contract
 from schemas.numbers import to_cents
 from schemas.supplier import DunningSettings
 
@@ -25,7 +26,7 @@ class NotDunned(NamedTuple):
     """Overdue cents for which no reminder is issued."""
 
     contract_id: str
-    status: Literal["blocked", "debit", "decide"]
+    status: Literal["blocked", "debit", "credit", "decide"]
     principal: int
     message: Message
 
@@ -49,28 +50,38 @@ def who_is_dunned(
     in_doubt: Collection[int],
     threaten: bool,
 ) -> DunningList:
-    """Each debtor with overdue claims is dunned, unless they are blocked, being debited, or past the last level.
+    """Overdue claims are dunned, unless they are blocked, being debited, met by a credit, or past the last level.
 
     A debtor's row is its contract, with `tariff` and `customer_type`. `orders` are all SEPA orders, `awaited` the
     debits that may still arrive, and `in_doubt` the contracts whose accounts may be out of date."""
     settings, found = books.supplier.dunning, DunningList({}, [], set())
-    blocks, ordered, debits = blocks_in_force(books, day), claims_ordered(orders), replay.by_contract(awaited)
+    blocks, ordered, debits = blocks_in_force(books, day), claims_ordered(orders), by_contract(awaited)
     for row, account in debtors:
         contract_id = row["contract_id"]
         if not (overdue := claims_to_dun(account, day, settings)):
             continue
         blocked = blocks[contract_id]
-        spared = {claim.key for claim in overdue if is_blocked(claim, blocked)}
+        spared = {claim.id for claim in overdue if is_blocked(claim, blocked)}
         spared |= open_for_a_block(account, ordered[contract_id], blocked)
         unblocked = claims = claims_to_dun(account, day, settings, spared)
         if withheld := _open(overdue) - _open(unblocked):
             found.not_dunned.append(NotDunned(contract_id, "blocked", withheld, one_after_another(*blocked.values())))
         if claims and (collected := being_collected(account, debits[contract_id])):
-            claims = claims_to_dun(account, day, settings, collected | spared)
+            claims = claims_to_dun(account, day, settings, spared := collected | spared)
             if waiting := _open(unblocked) - _open(claims):
                 message = Message("dunning.debit_awaited", due=debits[contract_id][-1]["due"])
                 found.not_dunned.append(NotDunned(contract_id, "debit", waiting, message))
         if not claims:
+            continue
+        asked, before, credit = (
+            claims,
+            _open(claims),
+            spare_credit(account, day) - total(account.money.having("waiting")),
+        )
+        set_off(account, asked, day)
+        if credit >= before or not (claims := claims_to_dun(account, day, settings, spared)):
+            message = Message("dunning.covered_by_credit", credit=credit)
+            found.not_dunned.append(NotDunned(contract_id, "credit", before, message))
             continue
         if row["contract"] in in_doubt:
             found.held.add(row["contract"])
@@ -80,13 +91,15 @@ def who_is_dunned(
         else:
             may_threaten = threaten and row["end"] > day
             terms = Terms(books.tariffs[row["tariff"]], row["customer_type"], settings, books.law, may_threaten)
-            found.dunned[contract_id] = reminder_for(account, claims, day, terms)
+            found.dunned[contract_id] = reminder_for(account, asked, before - _open(claims), day, terms)
     return found
 
 
-def claims_to_dun(account: Account, day: date, settings: DunningSettings, spared: Collection[str] = ()) -> list[Claim]:
-    """All overdue claims if a letter is called for, else none. Those whose keys are `spared` do not count."""
-    claims = [claim for claim in overdue_principal(account, day) if claim.key not in spared]
+def claims_to_dun(
+    account: Account, day: date, settings: DunningSettings, spared: Collection[ClaimId] = ()
+) -> list[Claim]:
+    """All overdue claims if a letter is called for, else none. Those that are `spared` do not count."""
+    claims = [claim for claim in overdue_principal(account, day) if claim.id not in spared]
     rested = account.last_letter is None or (day - account.last_letter).days >= settings.interval_days
     return (
         claims

@@ -1,8 +1,9 @@
 """The money equations of a reconciliation. The two sides of each come from different records."""
 
+from dataclasses import dataclass
+
 import polars as pl
 
-from billing.receivables.journal import Invoiced
 from billing.receivables.positions import Positions
 from billing.wording.frames import message_of
 from schemas.frames import euros
@@ -26,6 +27,16 @@ MOVEMENTS = {
     "refunds": ("refund",),
     "write_offs": ("write_off",),
 }
+
+
+@dataclass(frozen=True)
+class Invoiced:
+    """Invoices and cancellations with the parts of their amounts. Each row names its `invoice`."""
+
+    heads: pl.DataFrame
+    lines: pl.DataFrame
+    vat: pl.DataFrame
+    deductions: pl.DataFrame
 
 
 def differences(rows: pl.DataFrame, equation: str, message: pl.Expr) -> pl.DataFrame:

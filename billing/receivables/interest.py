@@ -9,7 +9,7 @@ from itertools import pairwise
 
 from billing.law.figures import DAY
 from billing.law.working_days import working_day_from
-from billing.receivables.money import Claim
+from billing.receivables.claims import Claim
 from schemas.letters import InterestPeriod
 from schemas.numbers import from_cents, rounded
 
@@ -30,13 +30,13 @@ def days_overdue(claim: Claim, day: date) -> int:
 def interest_periods(claim: Claim, until: date, rates: Rates) -> Iterator[InterestPeriod]:
     """Runs of overdue days with the same open principal, rate and year. The day of a payment still counts."""
     first = until - DAY * (days_overdue(claim, until) - 1)
-    paid = [(share.since + DAY, share.amount) for share in claim.shares if share.since]
+    paid = [(share.since + DAY, share.amount) for share in claim.shares if share.since and share.role != "deducted"]
     new_years = (date(year, 1, 1) for year in range(first.year, until.year + 1))
     cuts = {first, until + DAY} | {
         day for day in (*rates, *new_years, *(day for day, _ in paid)) if first < day <= until
     }
     for start, after in pairwise(sorted(cuts)):
-        principal = claim.amount - claim.written_off - sum(amount for day, amount in paid if day <= start)
+        principal = claim.open + sum(amount for day, amount in paid if day > start)
         percent = max(Decimal(0), next((rate for day, rate in reversed(rates.items()) if day <= start), Decimal(0)))
         days, year_days = (after - start).days, 365 + isleap(start.year)
         if principal > 0:

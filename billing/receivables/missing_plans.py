@@ -9,19 +9,21 @@ from billing.receivables.standing_instalments import billed_to
 from billing.settlement.expected_cost import expected_cost
 from billing.settlement.holds import HOLDS, first_holds
 from billing.settlement.pieces import opens_on
-from schemas.billed import Billed, History
+from schemas.billed import Billed
 from schemas.books import Books
 from schemas.frames import plus_days
 
 
-def needing_a_plan(books: Books, history: History, in_year: pl.DataFrame) -> pl.DataFrame:
+def needing_a_plan(
+    books: Books, instalments: pl.DataFrame, standing: pl.DataFrame, in_year: pl.DataFrame
+) -> pl.DataFrame:
     """The annually billed contracts that have unbilled days in their year, and no instalments for it."""
     wanted = (
         in_year.with_columns(first_day=pl.max_horizontal("period_first", opens_on()))
-        .join(billed_to(history), on="contract_id", how="left")
+        .join(billed_to(standing), on="contract_id", how="left")
         .filter(pl.max_horizontal("first_day", plus_days("billed_to", 1)) <= pl.min_horizontal("period_last", "end"))
         .join(
-            history.instalments,
+            instalments,
             left_on=["contract_id", "period_first"],
             right_on=["contract_id", "year_first"],
             how="anti",

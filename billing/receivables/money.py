@@ -1,43 +1,28 @@
-"""The parts of an account: claims, and where each cent that was received sits. Amounts are in cents."""
+"""Where each cent that an account has received sits."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from copy import copy
+from dataclasses import dataclass
 from datetime import date
 from typing import Literal
 
-ClaimKind = Literal["fee", "interest", "invoice", "instalment"]
+from billing.receivables.claims import Claim
 
 # paid: against a claim. deducted: as an instalment on an invoice. advance: an instalment that no invoice has
 # deducted yet. credit: the customer's. waiting: for an invoice that is named but not there. refunded: paid out.
 Role = Literal["paid", "deducted", "advance", "credit", "waiting", "refunded"]
-
+# promised: a document has said that it is refunded. surplus: beyond the invoice that its payment names.
+# left_out: it stands for a date that a late plan left out.
+Earmark = Literal["promised", "surplus", "left_out"]
 # A payment's id, or the number of the invoice whose credit it is.
 Source = int | str
 
 
 @dataclass(eq=False, slots=True)
-class Claim:
-    key: str
-    kind: ClaimKind
-    arose_on: date
-    due: date | None
-    """None while nobody has been asked to pay it."""
-    amount: int
-    covered: int = 0
-    closed: bool = False
-    """Cancelled, or for an instalment, taken over by an invoice."""
-    written_off: int = 0
-    level: int = 0
-    interest_booked: int = 0
-    shares: list["Share"] = field(default_factory=list)
-
-    @property
-    def open(self) -> int:
-        return 0 if self.closed else self.amount - self.covered - self.written_off
-
-
-@dataclass(eq=False, slots=True)
 class Share:
+    """A part of a payment or of a credit, in cents."""
+
     source: Source
     amount: int
     received_on: date
@@ -48,13 +33,16 @@ class Share:
     counts_for: date | None = None
     """As an instalment: a day of the period that it belongs to."""
     waits_for: str | None = None
+    earmark: Earmark | None = None
 
 
-class Purse:
+class Money:
     """All shares of an account. Money is only ever split and moved, so none is lost or used twice."""
 
     def __init__(self) -> None:
         self.by_source: dict[Source, list[Share]] = {}
+        self.advances_moved: dict[tuple[Source, date], int] = defaultdict(int)
+        """By source and day of receipt: how the advances have changed since they were last posted."""
 
     def __iter__(self) -> Iterator[Share]:
         return (share for shares in self.by_source.values() for share in shares)
@@ -71,6 +59,8 @@ class Purse:
         if share.claim:
             share.claim.covered -= share.amount
             share.claim.shares.remove(share)
+        if (role == "advance") != (share.role == "advance"):
+            self.advances_moved[share.source, share.received_on] += share.amount if role == "advance" else -share.amount
         share.role, share.claim, share.since = role, claim, since
         if claim:
             claim.covered += share.amount
@@ -80,8 +70,8 @@ class Purse:
         """Take up to this much off a share, which keeps the rest. The part stays where the share is."""
         if amount >= share.amount:
             return share
-        part = replace(share, amount=amount)
-        share.amount -= amount
+        part = copy(share)
+        part.amount, share.amount = amount, share.amount - amount
         self.by_source[share.source].append(part)
         if share.claim:
             share.claim.shares.append(part)
@@ -98,16 +88,18 @@ class Purse:
         return parts
 
     def pay(self, share: Share, claims: Iterable[Claim], day: date) -> Share | None:
-        """Cover the claims in turn, and return what is left."""
+        """Cover the claims in turn, and return what is left of the share."""
         for claim in claims:
             if claim.open > 0:
                 part = self.split(share, claim.open)
-                if claim.kind == "instalment":
+                if claim.is_instalment:
                     part.counts_for = claim.due
                     if isinstance(part.source, str) and part.role == "credit":
                         # A credit becomes an instalment received on the day on which it is set off.
                         part.received_on = day
-                self.move(part, "advance" if claim.kind == "instalment" else "paid", claim, day)
+                if part.earmark == "promised":
+                    part.earmark = None
+                self.move(part, "advance" if claim.is_instalment else "paid", claim, day)
                 if part is share:
                     return None
         return share
@@ -115,3 +107,7 @@ class Purse:
     def remove(self, share: Share) -> None:
         self.move(share, "credit")
         self.by_source[share.source].remove(share)
+
+
+def total(shares: Iterable[Share]) -> int:
+    return sum(share.amount for share in shares)

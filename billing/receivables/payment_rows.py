@@ -5,25 +5,24 @@ from datetime import date
 
 import polars as pl
 
+from billing.receivables.claims import COSTS
 from billing.receivables.matching.same_payment import IN_CASH, same_payments
-from billing.receivables.replay import accounts
+from billing.receivables.ordinary_facts import names_an_invoice
+from billing.receivables.subledger import Subledger
 from billing.settlement.holds import hold
 from billing.wording.frames import message_of
 from billing.wording.message import Message
-from schemas.billed import History
 from schemas.books import Books
 from schemas.findings import findings, joined, source
 from schemas.frames import in_force, looked_up
-from schemas.tables import INSTALMENT
 
 _IDENTITY = ["contract_id", "date", "amount", "purpose", "reference"]
-_INVOICE_NUMBER = r"^\d{4}-\d{6,}$"
 
 
 @dataclass(frozen=True)
 class Booking:
     new: pl.DataFrame
-    """Payments as the ledger will hold them, with their `contract`; `file` and `row` stand for `source`."""
+    """The rows to book, with their `contract`, `file` and `row`."""
     vanished: pl.DataFrame
     """Booked payments that are in no file any more, and that no invoice has settled."""
     gone: pl.DataFrame
@@ -31,17 +30,21 @@ class Booking:
     holds: pl.DataFrame
     warnings: pl.DataFrame
 
-    @property
-    def rows(self) -> pl.DataFrame:
-        return self.new.with_columns(source=source())
 
-
-def book_payments(books: Books, history: History, up_to: date, first_id: int, run: int) -> Booking:
-    booked = in_force(history.payments, "reverses")
+def book_payments(
+    books: Books,
+    payments: pl.DataFrame,
+    entries: pl.DataFrame,
+    invoices: pl.DataFrame,
+    accounts: Subledger,
+    up_to: date,
+) -> Booking:
+    """Compare the rows of the files with the booked `payments`."""
+    booked = in_force(payments, "reverses")
     rows, gone = _unmatched(books.payments, booked.filter(pl.col.bank_entry.is_null()))
-    rows, on_statements = _without_those_on_statements(rows, booked.drop_nulls("bank_entry"), history.entries)
+    rows, on_statements = _without_those_on_statements(rows, booked.drop_nulls("bank_entry"), entries)
     gone = gone.join(books.contracts.select("contract_id", "contract"), on="contract_id", maintain_order="left")
-    vanished = gone.filter(~pl.col.id.is_in(_settled(books, history, gone)))
+    vanished = gone.filter(~pl.col.id.is_in(_settled(gone, payments, invoices, accounts)))
     # A row that cannot be read may be a booked one, so nothing is booked beside it either.
     in_doubt = pl.concat([vanished["contract"], books.bad_rows.join(books.contracts, on="contract_id")["contract"]])
     places = pl.lit(books.contracts["contract"]).search_sorted(pl.col.contract)
@@ -52,14 +55,8 @@ def book_payments(books: Books, history: History, up_to: date, first_id: int, ru
     new = rows.filter(
         pl.col.date <= up_to, pl.col.amount != 0, ~pl.col.taken_over, ~pl.col.contract.is_in(in_doubt.implode())
     )
-    new = new.with_columns(
-        id=pl.int_range(pl.len(), dtype=pl.Int64) + first_id,
-        run=pl.lit(run, pl.Int64),
-        reverses=pl.lit(None, pl.Int64),
-        bank_entry=pl.lit(None, pl.Int64),
-    )
     message = message_of("payments.vanished", amount="amount", day="date", source="source", contract_id="contract_id")
-    warnings = [on_statements, _earlier_system(rows), _maybe_edited(new, gone), _unknown_invoices(new, history)]
+    warnings = [on_statements, _earlier_system(rows), _maybe_edited(new, gone), _unknown_invoices(new, invoices)]
     return Booking(new, vanished, gone, hold(vanished, "payment_changed", message), joined(warnings))
 
 
@@ -124,18 +121,19 @@ def one_to_one(left: pl.Series, right: pl.Series) -> pl.Series:
     return pl.Series(kept, dtype=pl.Boolean)
 
 
-def _settled(books: Books, history: History, gone: pl.DataFrame) -> list[int]:
+def _settled(gone: pl.DataFrame, payments: pl.DataFrame, invoices: pl.DataFrame, accounts: Subledger) -> list[int]:
     """Old files may be put away: a payment that an invoice has settled stays booked without its row."""
     if gone.is_empty():
         return []
     settled = []
-    for _, account in accounts(books.contracts.join(gone, on="contract", how="semi"), history):
-        for source_id, shares in account.purse.by_source.items():
-            if isinstance(source_id, int) and any(s.claim and s.claim.kind == "invoice" for s in shares):
+    for _, account in accounts.in_full(gone["contract_id"].unique()):
+        for source_id, shares in account.money.by_source.items():
+            on_invoice = (s.claim and not s.claim.is_instalment and s.claim.id.kind not in COSTS for s in shares)
+            if isinstance(source_id, int) and any(on_invoice):
                 settled.append(source_id)
     # One that took a payment back, or was taken back, is settled by the first invoice after it.
-    spent = gone.filter(pl.col.contract_id.is_in(history.payments.filter(pl.col.amount < 0)["contract_id"].implode()))
-    followed = spent.join(history.invoices, on="contract_id").filter(
+    spent = gone.filter(pl.col.contract_id.is_in(payments.filter(pl.col.amount < 0)["contract_id"].implode()))
+    followed = spent.join(invoices, on="contract_id").filter(
         pl.col.date <= pl.col.last_day, pl.col.run <= pl.col.run_right
     )
     return [*settled, *followed["id"]]
@@ -165,17 +163,29 @@ def _maybe_edited(new: pl.DataFrame, gone: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _unknown_invoices(new: pl.DataFrame, history: History) -> pl.DataFrame:
-    naming = new.filter(pl.col.purpose != INSTALMENT.name).filter(pl.col.purpose.str.contains(_INVOICE_NUMBER))
+def _unknown_invoices(new: pl.DataFrame, invoices: pl.DataFrame) -> pl.DataFrame:
+    naming = new.filter(names_an_invoice())
     return findings(
-        naming.join(
-            history.invoices, left_on=["contract_id", "purpose"], right_on=["contract_id", "number"], how="anti"
-        ),
+        naming.join(invoices, left_on=["contract_id", "purpose"], right_on=["contract_id", "number"], how="anti"),
         "warning",
         column="purpose",
         value=pl.col.purpose,
         message=message_of("payments.unknown_invoice", contract_id="contract_id", number="purpose"),
         remedy=Message("payments.check_number"),
+    )
+
+
+def paid_twice(accounts: Subledger) -> pl.DataFrame:
+    """A warning for each new payment that names an invoice of which nothing was open."""
+    if (twice := accounts.effects.paid_twice).is_empty():
+        return joined([])
+    return findings(
+        twice.join(accounts.added.payments.select("date", "amount", payment="id"), on="payment"),
+        "warning",
+        message=message_of(
+            "payments.paid_twice", contract_id="contract_id", number="number", amount="amount", day="date"
+        ),
+        remedy=message_of("payments.refund_or_keep", contract_id="contract_id"),
     )
 
 

@@ -6,9 +6,9 @@ from datetime import date
 import polars as pl
 
 from billing.receivables.account import Account
+from billing.receivables.claims import ClaimId
 from billing.receivables.matching.duplicates import squeezed
 from billing.receivables.payment_rows import one_to_one
-from schemas.billed import History
 from schemas.frames import Row, days_between, in_force
 from schemas.tables import INSTALMENT
 
@@ -17,17 +17,15 @@ AWAITED_DAYS = 14
 
 
 def purpose_of(claim: str) -> str:
-    """The purpose of a payment for the claim with this key.
-
-    A replacement also asks back, as the claim "credit of" its number, what was paid out of the cancelled invoice."""
-    return INSTALMENT.name if claim.startswith(INSTALMENT.name) else claim.removeprefix("credit of ")
+    """The purpose of a payment for the claim that an order names."""
+    return ClaimId.of(claim).invoice or INSTALMENT.name
 
 
-def pending(orders: pl.DataFrame, facts: History, assigned: pl.DataFrame) -> pl.DataFrame:
+def pending(orders: pl.DataFrame, payments: pl.DataFrame, assigned: pl.DataFrame) -> pl.DataFrame:
     """The debits whose money is not booked yet, from a statement or from a row in the files."""
     debits = orders.filter(pl.col.kind == "debit", ~pl.col.id.is_in(assigned["sepa_order"].drop_nulls().implode()))
     spoken_for = assigned.drop_nulls("sepa_order")["payment"].drop_nulls()
-    payments = in_force(facts.payments, "reverses").filter(~pl.col.id.is_in(spoken_for.implode()))
+    payments = in_force(payments, "reverses").filter(~pl.col.id.is_in(spoken_for.implode()))
     pairs = (
         debits.join(
             payments.select("contract_id", "amount", "bank_entry", payment="id", paid_on="date"),
@@ -51,33 +49,25 @@ def awaited(debits: pl.DataFrame, unmatched: pl.DataFrame, day: date) -> pl.Data
     )
 
 
-def being_collected(account: Account, debits: list[Row]) -> set[str]:
-    """The keys of these debits' claims, and of the invoices that have since taken their place."""
-    keys = {debit["claim"] for debit in debits}
+def being_collected(account: Account, debits: list[Row]) -> set[ClaimId]:
+    """These debits' claims, and the invoices that have since taken their place."""
+    found = {ClaimId.of(debit["claim"]) for debit in debits}
     for debit in debits:
-        if (ordered := account.claims.get(debit["claim"])) is None or ordered.closed:
-            keys |= {c.key for c in account.claims.values() if c.kind == "invoice" and c.arose_on >= debit["date"]}
-    return keys
+        if (ordered := account.claims.get(ClaimId.of(debit["claim"]))) is None or ordered.closed:
+            found |= {each.id for each in account.claims.values() if each.id.invoice and each.arose_on >= debit["date"]}
+    return found
 
 
-def as_if_paid(facts: History, debits: pl.DataFrame) -> History:
-    """The facts with the debits as payments, so that no invoice asks again for an instalment that is on its way."""
+def as_payments(debits: pl.DataFrame, run: int) -> pl.DataFrame:
+    """The debits as if they had arrived, so that no invoice asks again for an instalment that is on its way."""
     purposes = {claim: purpose_of(claim) for claim in debits["claim"].unique()}
-    return facts.plus(
-        payments=debits.with_columns(
-            id=-pl.col.id,
-            date="due",
-            purpose=pl.col.claim.replace_strict(purposes, return_dtype=pl.String),
-            source="message_id",
-            reverses=None,
-            bank_entry=None,
-        )
-    )
+    purpose = pl.col.claim.replace_strict(purposes, return_dtype=pl.String)
+    return debits.select("contract_id", "amount", id=-pl.col.id, run=run, date="due", purpose=purpose)
 
 
-def claims_ordered(orders: pl.DataFrame) -> defaultdict[str, set[str]]:
-    """The keys of the claims for which a debit was ever ordered, by contract id."""
-    keys = defaultdict(set)
-    for contract_id, claim in orders.select("contract_id", "claim").iter_rows():
-        keys[contract_id].add(claim)
-    return keys
+def claims_ordered(orders: pl.DataFrame) -> defaultdict[str, set[ClaimId]]:
+    """The claims for which a debit was ever ordered, by contract id."""
+    found = defaultdict(set)
+    for contract_id, claim in orders.select("contract_id", "claim").drop_nulls().iter_rows():
+        found[contract_id].add(ClaimId.of(claim))
+    return found

@@ -6,13 +6,15 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from itertools import groupby
+from operator import itemgetter
 
 import polars as pl
 
 from billing.receivables.plans import AgreedAmounts, Planned, earliest_due, to_step
-from billing.receivables.standing_instalments import running_instalments
-from schemas.billed import History
+from schemas.accounts import States
 from schemas.books import Books
+from schemas.period import months_from
 
 
 @dataclass(frozen=True)
@@ -29,13 +31,13 @@ class PriceChange:
 
 
 def with_follows(
-    running: pl.DataFrame, history: History, sent: pl.DataFrame, change: PriceChange | None
+    running: pl.DataFrame, instalments: pl.DataFrame, sent: pl.DataFrame, change: PriceChange | None
 ) -> pl.DataFrame:
     """Add whether each instalment's plan `follows` the price change. None does so twice, as the letters `sent` tell."""
     if change is None:
         return running.with_columns(follows=False)
     plan = pl.struct("contract_id", "year_first")
-    told = sent.filter(about=change.about).join(history.instalments.select("year_first", id="letter"), on="id")
+    told = sent.filter(about=change.about).join(instalments.select("year_first", id="letter"), on="id")
     followed = plan.is_in(told.select(plan).to_series().implode())
     # The plan of a customer who came with or after the change was made at the new prices.
     newcomer = (pl.col.opens_on > pl.col.period_first) & (pl.col.opens_on >= change.since)
@@ -44,11 +46,16 @@ def with_follows(
 
 
 def changed_plans(
-    books: Books, history: History, in_year: pl.DataFrame, sent: pl.DataFrame, change: PriceChange | None, made_on: date
+    books: Books,
+    instalments: pl.DataFrame,
+    running: pl.DataFrame,
+    sent: pl.DataFrame,
+    change: PriceChange | None,
+    made_on: date,
 ) -> Iterator[Planned]:
     """The plans whose running instalments get another amount. An agreed amount does not follow prices."""
-    running = books.with_terms(running_instalments(history, in_year), pl.col.due, "tariff")
-    running = with_follows(running, history, sent, change)
+    running = books.with_terms(running, pl.col.due, "tariff")
+    running = with_follows(running, instalments, sent, change)
     agreed = AgreedAmounts(books)
     earliest = max(change.since, earliest_due(books, made_on)) if change else date.max
     by_contract = defaultdict(list)
@@ -76,3 +83,21 @@ def changed_plans(
                 percent=followed.percent if followed else None,
                 since=followed.since if followed else None,
             )
+
+
+def unannounced(states: States, day: date) -> pl.DataFrame:
+    """The instalments still to come of which more is open than their letter asked for.
+
+    That happens when money that the letter showed as covering them is refunded or returned."""
+    claims = states.claims.filter(pl.col.open > pl.col.announced, pl.col.due >= day, kind="instalment")
+    return claims.select("contract_id", "due", "amount")
+
+
+def reopened_plans(raised: pl.DataFrame, instalments: pl.DataFrame) -> Iterator[Planned]:
+    """Plans that announce the `unannounced` instalments again, at their present amounts."""
+    years = instalments.select("contract_id", "due", "year_first").unique(["contract_id", "due"], keep="last")
+    rows = raised.join(years, on=["contract_id", "due"]).sort("contract_id", "due")
+    for (contract_id, first), own in groupby(rows.iter_rows(), key=itemgetter(0, 3)):
+        amounts = {due: amount for _, due, amount, _ in own}
+        year = months_from(first.year, first.month, 12)
+        yield Planned(contract_id, year, "reopened", amounts, before=amounts, reopened=True)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 
 import pendulum
 import polars as pl
@@ -14,6 +15,7 @@ from billing.law.figures import DAY, vat_table
 from billing.settlement.expected_cost import ExpectedCost
 from schemas.books import Books
 from schemas.frames import Row
+from schemas.model import EARLIEST_DAY
 from schemas.numbers import from_cents, from_micro, rounded, to_cents
 from schemas.plan import CostLine, Due, Plan, Reckoning
 from schemas.tariff import Instalments
@@ -32,13 +34,16 @@ class Planned:
     reckoning: Reckoning | None = None
     percent: Decimal | None = None
     since: date | None = None
+    reopened: bool = False
+    left_out: int = 0
+    """The instalments of the dates for which the plan comes too late."""
 
 
-def due_dates(year_first: date, rules: Instalments) -> Iterator[date]:
-    """A year's due dates. Each is counted from its own month, so a due day of 31 does not drift."""
-    for months in range(12 - rules.count, 12):
-        month = pendulum.date(year_first.year, year_first.month, 1).add(months=months)
-        yield date(month.year, month.month, min(rules.due_day, month.days_in_month))
+@lru_cache(maxsize=1024)
+def due_dates(year_first: date, count: int, due_day: int) -> tuple[date, ...]:
+    """The due dates in a year's last `count` months. Each is counted from its own month, so the 31st does not drift."""
+    months = (pendulum.date(year_first.year, year_first.month, 1).add(months=n) for n in range(12 - count, 12))
+    return tuple(date(month.year, month.month, min(due_day, month.days_in_month)) for month in months)
 
 
 def to_step(euros: Fraction, rules: Instalments) -> int:
@@ -88,6 +93,7 @@ def new_plans(books: Books, wanted: pl.DataFrame, expected: ExpectedCost, made_o
                 {due: each if amount is None else amount for due, amount in own.items()},
                 frozenset(due for due, amount in own.items() if amount is not None),
                 reckoning=reckoning,
+                left_out=_left_out(books, row, made_on, agreed, each),
             )
 
 
@@ -99,7 +105,14 @@ def agreed_plans(books: Books, wanted: pl.DataFrame, made_on: date) -> Iterator[
         amounts = {due: amount for due in dates if (amount := agreed.on(row["contract"], due)) is not None}
         if dates and len(amounts) == len(dates):
             year = row["period_first"], row["period_last"]
-            yield Planned(row["contract_id"], year, "plan", amounts, frozenset(dates))
+            yield Planned(
+                row["contract_id"],
+                year,
+                "plan",
+                amounts,
+                frozenset(dates),
+                left_out=_left_out(books, row, made_on, agreed, amounts[dates[0]]),
+            )
 
 
 def earliest_due(books: Books, made_on: date) -> date:
@@ -109,8 +122,15 @@ def earliest_due(books: Books, made_on: date) -> date:
 
 def _dates_left(books: Books, row: Row, made_on: date) -> list[date]:
     first = max(earliest_due(books, made_on), row["first_day"], (row["billed_to"] or date.min) + DAY)
-    dates = due_dates(row["period_first"], books.tariffs[row["tariff"]].instalments)
+    rules = books.tariffs[row["tariff"]].instalments
+    dates = due_dates(row["period_first"], rules.count, rules.due_day)
     return [due for due in dates if first <= due <= row["end"]]
+
+
+def _left_out(books: Books, row: Row, made_on: date, agreed: AgreedAmounts, each: int) -> int:
+    """The instalments that a plan would have had before its first date, had it been made in time."""
+    missed = (due for due in _dates_left(books, row, EARLIEST_DAY) if due < earliest_due(books, made_on))
+    return sum(each if (amount := agreed.on(row["contract"], due)) is None else amount for due in missed)
 
 
 def _cost_line(row: Row) -> CostLine:
@@ -135,7 +155,7 @@ def _cost_line(row: Row) -> CostLine:
     )
 
 
-def plan_record(planned: Planned, covered: dict[date, int], books: Books) -> Plan:
+def plan_record(planned: Planned, covered: dict[date, int], refund: int, books: Books) -> Plan:
     vat, dues = vat_table("heat", books.law), []
     for due, amount in planned.amounts.items():
         rate, paid = vat.on(due) or Decimal(0), covered.get(due, 0)
@@ -151,4 +171,12 @@ def plan_record(planned: Planned, covered: dict[date, int], books: Books) -> Pla
                 **{k: from_cents(v) for k, v in cents.items()},
             )
         )
-    return Plan(*planned.year, tuple(dues), planned.reckoning, planned.percent, planned.since)
+    return Plan(
+        *planned.year,
+        tuple(dues),
+        planned.reckoning,
+        planned.percent,
+        planned.since,
+        from_cents(refund),
+        planned.reopened,
+    )

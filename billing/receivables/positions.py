@@ -1,15 +1,15 @@
-"""Where all accounts stand at the end of a day, by their open claims and the money that they hold."""
+"""Where accounts stand at the end of a day, by their open claims and the money that they hold."""
 
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
 
 import polars as pl
 
-from billing.receivables import replay
-from billing.receivables.account_statement import allocations, held_as, item_of, open_items
-from billing.receivables.interest import days_overdue
-from schemas.billed import History
+from billing.law.working_days import working_day_from
+from billing.receivables.account_statement import ITEM_KINDS
+from billing.receivables.claims import COSTS
+from schemas.accounts import States
+from schemas.frames import days_between
 
 AGES = {
     "not_due": (0, 0),
@@ -18,16 +18,6 @@ AGES = {
     "days_61_90": (61, 90),
     "days_over_90": (91, 10**6),
 }
-_TEXT, _CENTS, _DAY = pl.String(), pl.Int64(), pl.Date()
-ALLOCATIONS = {"contract_id": _TEXT, "source": _TEXT, "target": _TEXT, "amount": _CENTS}
-_SCHEMAS: tuple[dict[str, Any], ...] = (
-    {"contract_id": _TEXT} | dict.fromkeys(("balance", "claims", "advances", "credit"), _CENTS),
-    {"contract_id": _TEXT, "claim": _TEXT, "kind": _TEXT, "due": _DAY}
-    | dict.fromkeys(("open", "days_overdue", "level"), _CENTS),
-    ALLOCATIONS,
-    {"contract_id": _TEXT, "source": _TEXT, "received_on": _DAY, "amount": _CENTS},
-    {"contract_id": _TEXT, "date": _DAY, "kind": _TEXT, "claim": _TEXT, "amount": _CENTS},
-)
 
 
 @dataclass(frozen=True)
@@ -37,28 +27,40 @@ class Positions:
     balances: pl.DataFrame
     """A row a contract, with what is `overdue` and its open items by age. `claims` are without instalments."""
     items: pl.DataFrame
-    allocations: pl.DataFrame
-    advances: pl.DataFrame
-    """The instalments received that no invoice has deducted."""
-    corrections: pl.DataFrame
-    """Fees, interest and write-offs that later facts have taken back."""
 
 
-def positions(holders: pl.DataFrame, facts: History, day: date) -> Positions:
-    tables: list[list[tuple[object, ...]]] = [[] for _ in _SCHEMAS]
-    balances, items, allocated, advances, corrections = tables
-    for key, account in replay.accounts(holders, facts, day):
-        claims = open_items(account, day)
-        owed = sum(claim.open for claim in claims if claim.kind != "instalment")
-        held = held_as(account, "advance"), held_as(account, "credit", "waiting")
-        balances.append((key, account.balance, owed, *held))
-        items += [(key, c.key, item_of(c).kind, c.due, c.open, days_overdue(c, day), c.level) for c in claims]
-        allocated += [(key, *pair, amount) for pair, amount in allocations(account).items()]
-        advances += [(key, str(s.source), s.received_on, s.amount) for s in account.purse.having("advance")]
-        corrections += [(key, *each) for each in account.corrections]
-    sums, listed, *rest = (pl.DataFrame(rows, schema=s, orient="row") for rows, s in zip(tables, _SCHEMAS, strict=True))
-    by_age = listed.group_by("contract_id").agg(
-        pl.col.open.filter(pl.col.days_overdue.is_between(*days)).sum().alias(name)
-        for name, days in ({"overdue": (1, 10**6)} | AGES).items()
+def open_items(states: States, day: date) -> pl.DataFrame:
+    """A row for each open claim, the oldest first. An instalment is a claim only once it is due."""
+    claims = states.claims.filter(pl.col.open > 0, (pl.col.kind != "instalment") | (pl.col.due <= day))
+    last_days = {due: working_day_from(due) for due in claims["due"].drop_nulls().unique()}
+    last_day = pl.col.due.replace_strict(last_days, default=None, return_dtype=pl.Date) if last_days else pl.col.due
+    kind = pl.col.kind.cast(pl.String)
+    return claims.sort("contract_id", pl.coalesce("due", "arose_on"), ~kind.is_in(COSTS), maintain_order=True).select(
+        "contract_id",
+        claim=pl.when(kind == "invoice").then("ref").otherwise(pl.format("{} {}", kind.str.replace("_", " "), "ref")),
+        kind=kind.replace(ITEM_KINDS),
+        due="due",
+        open="open",
+        days_overdue=days_between(last_day, pl.lit(day)).clip(lower_bound=0).fill_null(0),
+        level="level",
     )
-    return Positions(sums.join(by_age, on="contract_id", how="left", maintain_order="left").fill_null(0), listed, *rest)
+
+
+def positions(holders: pl.DataFrame, states: States, day: date) -> Positions:
+    """The positions of the contracts in `holders`, from their states on that day."""
+    items = open_items(states, day).join(holders, on="contract_id", how="semi", maintain_order="left")
+    owed = items.group_by("contract_id").agg(
+        claims=pl.col.open.filter(pl.col.kind != "instalment").sum(),
+        **{
+            name: pl.col.open.filter(pl.col.days_overdue.is_between(*days)).sum()
+            for name, days in ({"overdue": (1, 10**6)} | AGES).items()
+        },
+    )
+    held = states.shares.group_by("contract_id").agg(
+        advances=pl.col.amount.filter(role="advance").sum(),
+        credit=pl.col.amount.filter(pl.col.role.is_in(["credit", "waiting"])).sum(),
+    )
+    balances = holders.select("contract_id")
+    for part in (states.heads.select("contract_id", "balance"), held, owed):
+        balances = balances.join(part, on="contract_id", how="left", maintain_order="left")
+    return Positions(balances.fill_null(0), items)

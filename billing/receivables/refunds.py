@@ -8,14 +8,23 @@ import polars as pl
 from billing.law.working_days import bank_day_from
 from billing.receivables.account import Account
 from billing.receivables.bank_details import iban_fault
-from billing.receivables.events import refundable
+from billing.receivables.credits import promised, spare_credit
 from billing.wording.message import Message
+from schemas.accounts import States
 from schemas.frames import Row
 
 
-def credit_of(account: Account, day: date) -> int:
-    """The cents that may be paid out."""
-    return sum(share.amount for share in refundable(account, day))
+def with_credit(states: States) -> pl.Series:
+    """The contracts that may have something to refund."""
+    held = pl.col.role.is_in(["credit", "waiting"])
+    ahead = (pl.col.role == "advance") & (pl.col.credit_of.is_not_null() | (pl.col.earmark == "surplus"))
+    return states.shares.filter(held | ahead)["contract_id"]
+
+
+def promised_refunds(states: States) -> pl.DataFrame:
+    """Each contract with the `amount` of credit of which a document has said that it is refunded."""
+    promised = states.shares.filter(role="credit", earmark="promised")
+    return promised.group_by("contract_id").agg(pl.col.amount.sum()).sort("contract_id")
 
 
 def returned_refunds(orders: pl.DataFrame, assigned: pl.DataFrame) -> set[tuple[str, str]]:
@@ -25,17 +34,21 @@ def returned_refunds(orders: pl.DataFrame, assigned: pl.DataFrame) -> set[tuple[
     return set(returned.select("contract_id", "iban").iter_rows())
 
 
-def refund_of(holder: Row, account: Account, day: date, returned: Collection[tuple[str, str]]) -> Row | None:
-    """The `holder`'s row with its refund, if it has a credit. One with a `message` is left out, for that reason."""
+def refund_of(
+    holder: Row, account: Account, day: date, returned: Collection[tuple[str, str]], announced: bool
+) -> Row | None:
+    """The `holder`'s row with its refund, if it has a credit. One with a `message` is left out, for that reason.
+
+    With `announced`, only the credit counts that a document has promised to refund."""
     refund = holder | {
         "due": bank_day_from(day),
         "reference": f"Guthaben Vertrag {holder['contract_id']}",
         "mandate_id": None,
         "mandate_date": None,
     }
-    if account.purse.having("waiting"):
+    if account.money.having("waiting") and (promised(account) or not announced):
         return refund | {"amount": None, "message": Message("orders.waits_for_replacement")}
-    if not (credit := credit_of(account, day)):
+    if not (credit := promised(account) if announced else spare_credit(account, day)):
         return None
     came_back = (holder["contract_id"], holder["iban"]) in returned
     fault = Message("orders.refund_came_back") if came_back else iban_fault(holder["iban"])

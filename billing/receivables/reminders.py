@@ -9,9 +9,8 @@ from billing.law.figures import DAY, table, vat_table
 from billing.law.working_days import due_date
 from billing.receivables.account import Account
 from billing.receivables.account_statement import item_of
-from billing.receivables.events import BANK_FEE, unpaid
+from billing.receivables.claims import Claim, ClaimId
 from billing.receivables.interest import Rates, days_overdue, interest_on, interest_periods
-from billing.receivables.money import Claim
 from billing.wording.message import Message
 from schemas.law import LawAdditions
 from schemas.letters import OverdueItem, Reminder
@@ -33,8 +32,8 @@ class Dunned:
 
     reminder: Reminder
     rates: Rates
-    interest: dict[str, int]
-    """What this letter adds, by the key of each claim."""
+    interest: dict[ClaimId, int]
+    """What this letter adds, for each claim."""
 
 
 def next_level(claims: list[Claim]) -> int:
@@ -52,16 +51,18 @@ class Terms:
     may_threaten: bool
 
 
-def reminder_for(account: Account, claims: list[Claim], day: date, terms: Terms) -> Dunned:
+def reminder_for(account: Account, asked: list[Claim], set_off: int, day: date, terms: Terms) -> Dunned:
+    """The reminder for those of the overdue claims that are open after a credit was `set_off` against them."""
+    claims = [claim for claim in asked if claim.open]
     fixed = terms.tariff.dunning.interest_percent
     points = POINTS_OVER_BASE[terms.customer_type] if fixed is None else None
     first = day - DAY * (max(days_overdue(claim, day) for claim in claims) - 1)
     rates = {first: fixed or Decimal(0)} if points is None else _statutory_rates(first, day, points, terms.law)
-    owed = {claim.key: interest_on(claim, day, rates) for claim in claims}
-    added = {claim.key: max(0, owed[claim.key] - claim.interest_booked) for claim in claims}
+    owed = {claim.id: interest_on(claim, day, rates) for claim in claims}
+    added = {claim.id: max(0, owed[claim.id] - claim.interest_booked) for claim in claims}
     label, fee, fee_vat = _fee(terms.tariff, day, terms.law)
-    bank_fees = sum(claim.open for claim in account.claims.values() if claim.key.startswith(BANK_FEE))
-    parts = (sum(claim.open for claim in claims), unpaid(account, "fee"), unpaid(account, "interest"))
+    bank_fees = account.unpaid("bank_fee")
+    parts = (sum(claim.open for claim in claims), account.unpaid("fee", "bank_fee"), account.unpaid("interest"))
     threatens = terms.may_threaten and next_level(claims) == LAST_LEVEL
     reminder = Reminder(
         next_level(claims),
@@ -70,8 +71,8 @@ def reminder_for(account: Account, claims: list[Claim], day: date, terms: Terms)
             OverdueItem(
                 item_of(c),
                 tuple(interest_periods(c, day, rates)),
-                from_cents(owed[c.key]),
-                from_cents(owed[c.key] - added[c.key]),
+                from_cents(owed[c.id]),
+                from_cents(owed[c.id] - added[c.id]),
             )
             for c in claims
         ),
@@ -86,8 +87,9 @@ def reminder_for(account: Account, claims: list[Claim], day: date, terms: Terms)
         total=from_cents(sum(parts) + fee + sum(added.values())),
         points_over_base=points,
         threatens=threatens,
+        set_off=from_cents(set_off),
     )
-    return Dunned(reminder, rates, added)
+    return Dunned(reminder, rates, {claim.id: added.get(claim.id, 0) for claim in asked})
 
 
 def _statutory_rates(first: date, last: date, points: Decimal, law: LawAdditions) -> Rates:

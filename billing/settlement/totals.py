@@ -45,14 +45,20 @@ def vat_totals(lines: pl.DataFrame) -> pl.DataFrame:
     return in_order(by_rate, pl.col.piece).with_columns(vat=vat_on("net", "vat_rate"))
 
 
+def instalment_days(opens_on: pl.Expr) -> tuple[pl.Expr, pl.Expr]:
+    """The first and last day whose instalments belong to an invoice, from its days and its contract's `end`.
+
+    What was paid ahead of the contract's first day, or after its last, has no other invoice to go to."""
+    return (
+        pl.when(pl.col.first_day <= opens_on).then(EARLIEST_DAY).otherwise("first_day"),
+        pl.when(pl.col.last_day >= pl.col.end).then(LATEST_DAY).otherwise("last_day"),
+    )
+
+
 def deductions_from(advances: pl.DataFrame, pieces: pl.DataFrame, law: LawAdditions) -> pl.DataFrame:
     """A row for each instalment received that `counts_for` a day of a piece, with the VAT in it."""
-    # What was paid ahead of the first day, or after the last, has no other invoice to go to.
-    covered = pieces.select(
-        "piece",
-        first=day_key("contract", pl.when(pl.col.first_day == opens_on()).then(EARLIEST_DAY).otherwise("first_day")),
-        last=day_key("contract", pl.when(pl.col.kind == "final").then(LATEST_DAY).otherwise("last_day")),
-    )
+    first, last = instalment_days(opens_on())
+    covered = pieces.select("piece", first=day_key("contract", first), last=day_key("contract", last))
     if covered.is_empty():
         advances = advances.clear()
     key = day_key("contract", "counts_for")

@@ -6,19 +6,20 @@ from pathlib import Path
 
 import polars as pl
 
-from billing.receivables import replay
-from billing.receivables.account_statement import statement_of
+from billing.receivables.account_statement import allocations, statement_of
 from billing.receivables.positions import AGES, positions
 from billing.workflows.output.files import ensure_writable, write_bytes
 from billing.workflows.output.tables import Codes, out_folder, publish, safe_name
 from billing.workflows.steps.arguments import Day, Folder, day_of
-from billing.workflows.steps.booking import account_holders, held_accounts, post
+from billing.workflows.steps.booking import account_holders, held_accounts
 from billing.workflows.steps.letters import customers
 from billing.workflows.steps.session import Session, session
 from schemas.frames import euros
+from schemas.ledger import Payment
 from schemas.letters import AccountStatement, Letter
 
 _MOVEMENTS = {"contract_id": pl.String(), "date": pl.Date(), "kind": pl.String(), "reference": pl.String()}
+_ALLOCATIONS = dict.fromkeys(("contract_id", "source", "target"), pl.String()) | {"amount": pl.Int64()}
 _EUROS = dict.fromkeys(("amount", "balance"), pl.Decimal(38, 2))
 
 
@@ -53,16 +54,21 @@ def accounts(
     with session(books, db, date, writes=not dry_run, contracts=contracts) as current:
         ensure_writable(folder)
         day, holders = current.day, account_holders(current)
-        stand = positions(holders, current.facts, day)
-        named = replay.accounts(holders if current.chosen else holders.clear(), current.facts, day)
-        statements = {contract_id: statement_of(account, day) for contract_id, account in named}
-        if not dry_run:
-            post(current, current.facts, "accounts")
+        stand = positions(holders, current.accounts.at(day), day)
+        statements, allocated = {}, []
+        for contract_id, account in current.accounts.in_full(holders["contract_id"], day):
+            allocated += [(contract_id, *pair, amount) for pair, amount in allocations(account).items()]
+            if current.chosen:
+                statements[contract_id] = statement_of(account, day)
+        payments = current.rows(Payment).select(
+            source=pl.col.id.cast(pl.String), received_on="date", received=euros("amount")
+        )
         held = held_accounts(current)
-    payments = current.facts.payments.select(
-        source=pl.col.id.cast(pl.String), received_on="date", received=euros("amount")
+        if not dry_run:
+            current.work.book("accounts")
+    allocation_rows = pl.DataFrame(allocated, schema=_ALLOCATIONS, orient="row").join(
+        payments, on="source", how="left", maintain_order="left"
     )
-    allocation_rows = stand.allocations.join(payments, on="source", how="left", maintain_order="left")
     result = Accounts(
         stand.balances.select("contract_id", *map(euros, ("balance", "overdue", "advances", "credit", *AGES))),
         stand.items.with_columns(euros("open")),

@@ -8,7 +8,7 @@ from billing.receivables.matching.assignments import DOUBTED
 from billing.wording.frames import in_words
 from billing.wording.message import Message
 from billing.workflows.steps.arguments import Day, Folder, Number, cents_up_to, known_contracts, number_of
-from billing.workflows.steps.matching import book_decisions, matcher_for
+from billing.workflows.steps.matching import add_decisions, matcher_for
 from billing.workflows.steps.session import Session, session
 from schemas.bank_tables import Assignment
 from schemas.frames import Row, euros
@@ -64,7 +64,8 @@ def assign(
             else:
                 matcher.assign(entry, contract, part, purpose, again="duplicate" in undone["status"])
         if not dry_run:
-            book_decisions(current, matcher.decisions, "assign")
+            add_decisions(current, matcher.decisions)
+            current.work.book("assign")
     return in_words(
         frame_of(matcher.decisions.assignments, Assignment)
         .filter(pl.col.status != DOUBTED)
@@ -80,6 +81,6 @@ def _part(entry: Row, rest: int, amount: Number | None) -> int:
 
 
 def _check_purpose(current: Session, contract: str | None, purpose: str | None) -> None:
-    own = current.history.invoices.filter(pl.col.contract_id == (contract or ""), pl.col.kind != "cancellation")
+    own = current.invoices.filter(pl.col.contract_id == (contract or ""), pl.col.kind != "cancellation")
     if purpose not in (None, "", INSTALMENT.name, *own["number"]):
         raise HeatbillError(Message("bank.unknown_purpose", purpose=purpose, instalment=INSTALMENT.name))

@@ -14,10 +14,11 @@ from billing.workflows.output.bank_transactions import listing
 from billing.workflows.output.files import ensure_writable
 from billing.workflows.output.tables import Codes, out_folder, publish
 from billing.workflows.steps.arguments import Day, Folder, day_of
-from billing.workflows.steps.matching import book_decisions, matcher_for
+from billing.workflows.steps.matching import add_decisions, matcher_for
 from billing.workflows.steps.session import session
 from schemas.bank_tables import Assignment, BankEntry
 from schemas.findings import as_findings, joined
+from schemas.ledger import Payment
 
 
 @dataclass(frozen=True)
@@ -58,17 +59,18 @@ def bank(
             current.ledger, min(days, default=current.day), max(days, default=current.day)
         )
         known = stored.filter(pl.col.date.is_in(list(set(days)))).to_dicts()
-        read = recognise(statements, known, current.day, current.next_id(BankEntry), current.run)
+        read = recognise(statements, known, current.day, current.work.next_id(BankEntry), current.run)
         assigned = bank_queries.assignments(current.ledger)
         matcher = matcher_for(current, assigned)
-        duplicates = duplicates_of_reversed_rows(current.history.payments, assigned)
+        duplicates = duplicates_of_reversed_rows(current.booked(Payment), assigned)
         their_entries = bank_queries.entries_by_id(current.ledger, duplicates["bank_entry"].unique().to_list())
         replace_reversed_rows(matcher.decisions, duplicates, their_entries)
         undecided = decide(matcher, read, waiting.to_dicts(), known, assigned)
         added = frame_of(read.new, BankEntry)
+        current.work.add(BankEntry, added)
+        add_decisions(current, matcher.decisions)
         if not dry_run:
-            current.ledger.add(BankEntry, added)
-            book_decisions(current, matcher.decisions, "bank")
+            current.work.book("bank")
     decided = frame_of(matcher.decisions.assignments, Assignment).filter(pl.col.undoes.is_null())
     undone = [row["undoes"] for row in matcher.decisions.assignments if row.get("undoes")]
     assigned = pl.concat([assigned.filter(~pl.col.id.is_in(undone)), decided], how="diagonal")

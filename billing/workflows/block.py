@@ -29,7 +29,7 @@ def block(
     if not reason.strip():
         raise WrongCallError(Message("entering.block_without_reason"))
     with session(books, db, None, writes=not dry_run, contracts=[contract]) as current:
-        history = current.history.of(pl.Series([contract]))
+        history = current.stored_accounts.history(pl.Series([contract]))
         claim = claim and claim.removeprefix("instalment ")
         openings = (f"{OPENING} {day}" for day in history.entries.filter(kind="opening")["date"])
         if claim not in (None, *history.invoices["number"], *history.instalments["due"].cast(pl.String), *openings):

@@ -11,7 +11,7 @@ from billing.wording.message import Message
 from billing.workflows.output.files import ensure_writable, write_bytes
 from billing.workflows.output.tables import Codes, out_folder, publish
 from billing.workflows.steps.arguments import Day, Folder
-from billing.workflows.steps.booking import account_holders, held_accounts, post
+from billing.workflows.steps.booking import account_holders, held_accounts
 from billing.workflows.steps.period_books import journal_sums, period_books
 from billing.workflows.steps.session import Session, session
 from schemas.bank_tables import Debtor
@@ -58,10 +58,10 @@ def datev(
         files = datev_files(
             in_period.journal, debtors, current.books.supplier, in_period.first_day, in_period.last_day, current.day
         )
-        if not dry_run:
-            current.ledger.add(Debtor, new)
-            post(current, current.facts, "datev")
         held = held_accounts(current)
+        if not dry_run:
+            current.work.add(Debtor, new)
+            current.work.book("datev")
     for name, content in files.items():
         write_bytes(folder / name, content)
     rows = in_period.journal.join(debtors.select("contract_id", "debtor"), on="contract_id", maintain_order="left")

@@ -8,9 +8,12 @@ from pathlib import Path
 import polars as pl
 
 from billing.ledger import bank_queries
+from billing.ledger.database import table_of
 from billing.ledger.queries import letters_of
-from billing.receivables import pending_debits, replay
+from billing.receivables import pending_debits
 from billing.receivables.dunning import who_is_dunned
+from billing.receivables.live_state import with_accounts
+from billing.receivables.positions import open_items
 from billing.receivables.reminders import Dunned
 from billing.settlement.holds import first_holds
 from billing.settlement.stretches import unknown_tariff_holds
@@ -18,12 +21,18 @@ from billing.wording.message import Message
 from billing.workflows.output.documents import Progress, quietly
 from billing.workflows.output.tables import Codes, out_folder, publish
 from billing.workflows.steps.arguments import Day, Folder, day_of
-from billing.workflows.steps.booking import account_holds, post
+from billing.workflows.steps.booking import account_holds
 from billing.workflows.steps.drafts import named_holds
-from billing.workflows.steps.letters import draw_letters, letter_file, letter_rows, record_letters, senders_of
+from billing.workflows.steps.letters import (
+    add_letters,
+    draw_letters,
+    letter_file,
+    senders_of,
+)
 from billing.workflows.steps.session import Session, session
 from schemas.account_tables import Reminded
 from schemas.findings import as_findings, joined
+from schemas.ledger import Payment
 from schemas.letters import Reminder
 from schemas.numbers import from_cents, to_cents
 from schemas.problems import HeatbillError, Problem
@@ -42,7 +51,7 @@ class Dunning:
 
     dunning: pl.DataFrame
     not_dunned: pl.DataFrame
-    """Overdue contracts that are `blocked`, wait for a `debit`, or are for a person to `decide` on."""
+    """Overdue contracts that are `blocked`, wait for a `debit`, have a `credit`, or are for a person to `decide` on."""
     held: pl.DataFrame
     warnings: pl.DataFrame
     out: Path
@@ -64,20 +73,18 @@ def dun(
     """Issue the reminders that are due. With `threaten`, the last level carries the threat of disconnection."""
     folder = out_folder(books, out, f"dunning-{day_of(date)}", draft=dry_run)
     with session(books, db, date, writes=not dry_run, contracts=contracts) as current:
-        if (later := current.history.reminders.filter(pl.col.date > current.day)).height:
+        if (later := current.booked(Reminded, table_of(Reminded).c.date > current.day)).height:
             raise HeatbillError(Message("dunning.later_reminders", day=later["date"][-1]))
         delivery = current.delivery("dun", folder, dry_run)
         dunned, listed, held = _dunning_list(current, threaten)
-        rows = letter_rows(
+        rows = add_letters(
             current, "reminder", [(key, f"level {each.reminder.level}", each.reminder) for key, each in dunned.items()]
         )
         letters = pl.concat([letters_of(current.ledger, None, "reminder", delivery.unfinished), rows])
         senders = senders_of(current, letters)
         if not dry_run:
-            reminders = _reminder_rows(current, dunned)
-            record_letters(current, rows)
-            current.ledger.add(Reminded, reminders)
-            post(current, current.facts.plus(reminders=reminders), "dun")
+            current.work.add(Reminded, _reminder_rows(current, dunned))
+            current.work.book("dun")
     contents = [
         (key, from_json(content, Reminder)) for key, content in letters.select("contract_id", "content").iter_rows()
     ]
@@ -96,14 +103,15 @@ def dun(
 def _dunning_list(current: Session, threaten: bool) -> tuple[dict[str, Dunned], pl.DataFrame, pl.DataFrame]:
     """The reminders by contract id, and the tables `not_dunned` and `held`."""
     books, day = current.books, current.day
-    debtors = current.contracts.filter(pl.col.contract_id.is_in(current.facts.contracts_with_facts().implode()))
+    states = current.accounts.at(day)
+    overdue = open_items(states, day).filter(pl.col.days_overdue > 0)["contract_id"]
+    debtors = current.contracts.filter(pl.col.contract_id.is_in(overdue.implode()))
     debtors = books.with_terms(debtors, pl.min_horizontal("end", pl.lit(day)), "tariff", "customer_type")
     holds = first_holds([account_holds(current), unknown_tariff_holds(debtors, books)])
     orders = current.among_chosen(bank_queries.orders(current.ledger))
-    accounts = (account for _, account in replay.accounts(debtors, current.facts, day))
     found = who_is_dunned(
         books,
-        zip(debtors.iter_rows(named=True), accounts, strict=True),
+        with_accounts(debtors, states),
         day,
         orders=orders,
         awaited=_awaited_debits(current, orders),
@@ -121,7 +129,7 @@ def _dunning_list(current: Session, threaten: bool) -> tuple[dict[str, Dunned], 
 def _awaited_debits(current: Session, orders: pl.DataFrame) -> pl.DataFrame:
     if orders.is_empty():
         return orders
-    pending = pending_debits.pending(orders, current.facts, bank_queries.assignments(current.ledger))
+    pending = pending_debits.pending(orders, current.rows(Payment), bank_queries.assignments(current.ledger))
     return pending_debits.awaited(pending, bank_queries.unmatched_entries(current.ledger), current.day)
 
 
@@ -134,14 +142,12 @@ def _reminder_rows(current: Session, dunned: dict[str, Dunned]) -> pl.DataFrame:
             to_cents(each.reminder.fee),
             to_cents(each.reminder.fee_vat),
             json.dumps({str(day): str(rate) for day, rate in each.rates.items()}),
-            json.dumps(each.interest),
+            json.dumps({str(claim): cents for claim, cents in each.interest.items()}),
         )
         for contract_id, each in dunned.items()
     ]
     frame = pl.DataFrame(rows, schema=["contract_id", "level", "fee", "fee_vat", "rates", "claims"], orient="row")
-    return current.stamped(
-        Reminded, frame.with_columns(grace_days=settings.grace_days, minimum=to_cents(settings.minimum))
-    )
+    return frame.with_columns(grace_days=settings.grace_days, minimum=to_cents(settings.minimum))
 
 
 def _taxed_fees(current: Session, dunned: dict[str, Dunned]) -> pl.DataFrame:

@@ -9,7 +9,7 @@ import polars as pl
 from billing.law.figures import vat_table
 from billing.ledger.queries import letters_of
 from billing.receivables.plan_changes import PriceChange, changed_plans
-from billing.receivables.standing_instalments import standing_instalments
+from billing.receivables.standing_instalments import running_instalments, standing_instalments
 from billing.settlement.pieces import in_period
 from billing.settlement.totals import vat_in
 from billing.wording.message import Message
@@ -18,8 +18,9 @@ from billing.workflows.output.tables import Codes, out_folder, publish
 from billing.workflows.steps.arguments import Day, Folder, Number, day_of, number_of
 from billing.workflows.steps.drafts import named_holds
 from billing.workflows.steps.letters import draw_letters, letter_file, senders_of
-from billing.workflows.steps.plans import first_plans, made_plans
+from billing.workflows.steps.plans import add_plans, announce_reopened, first_plans, instalments_of
 from billing.workflows.steps.session import Session, session
+from schemas.account_tables import Instalment, SentLetter
 from schemas.frames import euros, figures
 from schemas.period import Period
 from schemas.problems import WrongCallError
@@ -66,16 +67,17 @@ def instalments(
         in_year = in_period(current.contracts, year)
         sent = current.among_chosen(letters_of(current.ledger, current.scope, "plan"))
         # A plan made now would follow the price change only when the command is repeated.
-        planned, held = first_plans(current, in_year.clear() if change else in_year, current.history)
-        changed = changed_plans(current.books, current.history, in_year, sent, change, current.day)
-        made = made_plans(current, [*planned, *changed], current.facts)
-        if not dry_run:
-            current.book_payments()
-            made.record(current)
-            current.record(command)
-        standing = standing_instalments(current.history.plus(instalments=made.instalments), in_year)
-        letters = pl.concat([sent, made.letters]).filter(pl.col.id.is_in(standing["letter"].implode()))
+        planned, held = first_plans(current, in_year.clear() if change else in_year, current.billed.invoices)
+        booked = instalments_of(current, in_year)
+        running = running_instalments(booked, current.billed.invoices, in_year)
+        add_plans(current, [*planned, *changed_plans(current.books, booked, running, sent, change, current.day)])
+        announce_reopened(current, running["contract_id"].unique())
+        standing = standing_instalments(pl.concat([booked, *current.work.added(Instalment)]), in_year)
+        letters = pl.concat([sent, *current.work.added(SentLetter)])
+        letters = letters.filter(pl.col.id.is_in(standing["letter"].implode()) | (pl.col.run == current.run))
         senders, result_held = senders_of(current, letters), named_holds(current, held)
+        if not dry_run:
+            current.work.book(command)
     files = letters.select(letter="id", file=letter_file(dry_run) if documents else pl.lit(None, pl.String))
     result = Instalments(_table(current, standing.join(files, on="letter")), result_held, current.findings, folder)
     with delivery.writing():

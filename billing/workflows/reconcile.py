@@ -137,9 +137,7 @@ def _energy(
 
 def _accrual(current: Session, in_period: PeriodBooks) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The heat not billed by the period's end, and a warning for each contract that cannot be worked out."""
-    settlement = accrued(
-        current.books, current.billed, current.history.invoices, ADVANCES.to_frame(), in_period.last_day
-    )
+    settlement = accrued(current.books, current.billed, current.invoices, ADVANCES.to_frame(), in_period.last_day)
     message = (
         pl.when(pl.col.contract_id.is_null())
         .then(message_of("reconcile.nameless_not_accrued", why="message"))

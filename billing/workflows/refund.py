@@ -5,11 +5,10 @@ from collections.abc import Iterable, Iterator
 import polars as pl
 
 from billing.ledger import bank_queries
-from billing.receivables.refunds import refund_of, returned_refunds
+from billing.receivables.refunds import refund_of, returned_refunds, with_credit
 from billing.workflows.steps.arguments import Day, Folder
 from billing.workflows.steps.sepa_orders import Orders, bank_accounts, place_orders
 from billing.workflows.steps.session import Session
-from schemas.billed import History
 from schemas.frames import Row
 
 
@@ -21,14 +20,18 @@ def refund(
     out: Folder | None = None,
     dry_run: bool = False,
     db: str | None = None,
+    announced: bool = False,
 ) -> Orders:
-    """Write a SEPA file that pays out credits, and book them as refunded."""
+    """Write a SEPA file that pays out credits, and book them as refunded.
 
-    def wanted(current: Session, facts: History, ordered: pl.DataFrame) -> Iterator[Row]:
+    With `announced`, it pays only what invoices and plans have promised to refund."""
+
+    def wanted(current: Session, pending: pl.DataFrame, ordered: pl.DataFrame) -> Iterator[Row]:
         returned = returned_refunds(ordered, bank_queries.assignments(current.ledger))
         # Money that has not arrived is not paid out, so the debits on their way do not count here.
-        for row, account in bank_accounts(current, current.facts, pl.lit(True)):
-            if order := refund_of(row, account, current.day, returned):
+        states = current.accounts.live()
+        for row, account in bank_accounts(current, states, pl.col.contract_id.is_in(with_credit(states).implode())):
+            if order := refund_of(row, account, current.day, returned, announced):
                 yield order
 
     return place_orders("refund", wanted, books, contracts, date, out, dry_run, db)

@@ -21,13 +21,7 @@ def reverse_payment(
         if vanished.is_empty():
             raise HeatbillError(Message("payments.nothing_to_reverse", contract_id=contract))
         if not dry_run:
-            reversals = vanished.with_columns(
-                id=pl.int_range(pl.len()) + current.next_id(Payment),
-                run=current.run,
-                amount=-pl.col.amount,
-                reverses="id",
-                source=pl.lit(f"confirmed on {current.day}"),
-            )
-            current.ledger.add(Payment, reversals)
-            current.record("reverse-payment")
+            source = pl.lit(f"confirmed on {current.day}")
+            current.work.add(Payment, vanished.with_columns(-pl.col.amount, reverses="id", source=source))
+            current.work.book("reverse-payment")
     return vanished.select("contract_id", "date", euros("amount"), "purpose", "reference", "source")

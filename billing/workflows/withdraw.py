@@ -5,9 +5,9 @@ from pathlib import Path
 import polars as pl
 
 from billing.ledger import bank_queries
+from billing.ledger.database import table_of
 from billing.wording.message import Message
 from billing.workflows.steps.arguments import Day, Folder
-from billing.workflows.steps.booking import post
 from billing.workflows.steps.session import session
 from schemas.account_tables import Entry
 from schemas.bank_tables import SepaOrder
@@ -26,12 +26,9 @@ def withdraw(
             raise HeatbillError(Message("orders.no_such_file", file=message_id))
         if bank_queries.assignments(current.ledger)["sepa_order"].is_in(orders["id"].implode()).any():
             raise HeatbillError(Message("orders.carried_out", file=message_id))
-        refunds = current.history.entries.filter(kind="refund", run=orders["run"][0])
-        entries = current.stamped(
-            Entry, refunds.with_columns(-pl.col.amount, undoes="id"), after=current.history.entries
-        )
         if not dry_run:
-            current.ledger.add(SepaOrder, current.stamped(SepaOrder, orders.with_columns(-pl.col.amount, undoes="id")))
-            current.ledger.add(Entry, entries)
-            post(current, current.facts.plus(entries=entries), "withdraw")
+            refunds = current.booked(Entry, table_of(Entry).c.run == orders["run"][0]).filter(kind="refund")
+            for table, rows in ((SepaOrder, orders), (Entry, refunds)):
+                current.work.add(table, rows.with_columns(-pl.col.amount, undoes="id"))
+            current.work.book("withdraw")
     return orders.select("contract_id", "claim", euros("amount"))

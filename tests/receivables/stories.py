@@ -65,11 +65,6 @@ def ledger(books, query):
 
 
 def booked_balance(books):
-    """Charges less payments in cents, from the ledger's tables alone."""
-    [(total,)] = ledger(
-        books,
-        """SELECT (SELECT total(gross) FROM invoice) + (SELECT total(fee) FROM reminder)
-        + (SELECT total(value) FROM reminder, json_each(reminder.claims))
-        + (SELECT total(amount) FROM entry) - (SELECT total(amount) FROM payment)""",
-    )
+    """The sum of the postings in cents, from the ledger's table alone. Advances only move money within the account."""
+    [(total,)] = ledger(books, "SELECT total(amount) FROM posting WHERE kind NOT IN ('advance', 'release')")
     return int(total)

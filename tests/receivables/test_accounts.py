@@ -44,7 +44,9 @@ def test_twins_are_two_payments_an_overlap_is_none_and_later_ones_wait(books):
     assert not (books.folder / "ledger.sqlite").exists()
     assert standing(books, "2021-03-31") == standing(books, "2021-03-31") == (-300, 0)
     assert (
-        ledger(books, "SELECT amount FROM payment") == ledger(books, "SELECT amount FROM allocation") == [(15000,)] * 2
+        ledger(books, "SELECT amount FROM payment")
+        == ledger(books, "SELECT -amount FROM posting WHERE kind = 'payment'")
+        == [(15000,)] * 2
     )
 
 
@@ -57,11 +59,11 @@ def test_an_edited_payment_holds_the_contract_until_it_is_confirmed(books):
     assert (result.held["reason"].to_list(), result.accounts["balance"].to_list()) == (["payment_changed"], [-150])
     billing.reverse_payment(books.folder, "C-1", date="2021-03-31")
     assert standing(books, "2021-03-31") == (-105, 0)
-    assert ledger(books, "SELECT sum(amount) FROM allocation") == [(10500,)]
+    assert ledger(books, "SELECT -sum(amount) FROM posting WHERE kind = 'payment'") == [(10500,)]
 
 
 @pytest.mark.parametrize("command", [accounts, dun])
-def test_a_run_for_one_contract_books_no_payment_without_its_allocation(books, command):
+def test_a_run_for_one_contract_books_no_payment_without_its_posting(books, command):
     books.contract("C-1", end="2021-06-30")
     books.contract("C-2", supply_point="P-1", start="2021-07-01")
     books.contract("C-3")
@@ -71,7 +73,7 @@ def test_a_run_for_one_contract_books_no_payment_without_its_allocation(books, c
         command(books, "2021-09-01", contracts=["C-1"])
         paid, placed = (
             ledger(books, f"SELECT contract_id, sum(amount) FROM {table} GROUP BY 1")
-            for table in ("payment", "allocation")
+            for table in ("payment", "posting WHERE kind = 'advance'")
         )
         assert paid == placed == [("C-1", 10000), ("C-2", 10000)]
 

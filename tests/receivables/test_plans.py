@@ -9,7 +9,6 @@ import billing
 from billing.receivables.plans import due_dates
 from schemas.plan import Plan
 from schemas.snapshots import from_json, to_json
-from schemas.tariff import Instalments
 from tests.folder import FHW
 from tests.invoices.made_up_letters import plain_pages
 from tests.invoices.made_up_letters import plan as made_up_plan
@@ -46,7 +45,7 @@ def test_the_tariff_sets_count_rounding_and_components(books, rules, expected):
 
 
 def test_a_due_day_does_not_drift():
-    dues = list(due_dates(date(2024, 1, 1), Instalments(due_day=31)))
+    dues = list(due_dates(date(2024, 1, 1), 11, 31))
     assert dues[:3] == [date(2024, 2, 29), date(2024, 3, 31), date(2024, 4, 30)]
 
 

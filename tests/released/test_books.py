@@ -69,9 +69,6 @@ def test_nothing_is_booked_or_billed_a_second_time(kept):
     assert_as_reported(kept)
 
 
-@pytest.mark.xfail(
-    strict=True, raises=AssertionError, reason="an account still takes its contract's end from the files"
-)
 def test_removing_the_rows_of_a_settled_contract_changes_no_figure_of_its_account(kept):
     billing.accounts(kept, date=LAST_DAY, documents=False)
     before, after = REPORTED["before_the_rows_of_K-5_were_removed"], accounts_on(kept, REMOVAL_DAY)

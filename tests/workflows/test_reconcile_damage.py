@@ -77,7 +77,7 @@ DAMAGES = {
     "a line": (f"DELETE FROM invoice_line WHERE {first('invoice_line', _OF_Q03)}", "Q-03, revenue,"),
     "a VAT row": (
         f"UPDATE invoice_vat SET vat = vat + 100 WHERE {first('invoice_vat', _OF_Q03)}",
-        "Q-03, receivables, 1.00 €",
+        "Q-03, revenue, -1.00 €",
     ),
 }
 

@@ -1,18 +1,26 @@
 """The rows that bank entries add to the ledger, and what is booked already that they may repeat."""
 
 from datetime import date
+from typing import NamedTuple
 
 import polars as pl
 
 from billing.receivables.matching.same_payment import IN_CASH, same_payments
-from billing.receivables.replay import by_contract
 from billing.wording.message import Message, Text, stored
-from schemas.billed import History
-from schemas.frames import Row, in_force
+from schemas.frames import Row, by_contract, in_force
 
 DOUBTED = "doubted"
 """The status of an assignment of nothing, which leaves its entry to a person."""
 _REFUND_DAYS = 31
+
+
+class Booked(NamedTuple):
+    """The rows of the ledger's tables that a bank entry may name, repeat or take back."""
+
+    payments: pl.DataFrame
+    entries: pl.DataFrame
+    invoices: pl.DataFrame
+    instalments: pl.DataFrame
 
 
 class Decisions:
@@ -20,7 +28,7 @@ class Decisions:
 
     `next_ids` are the first free ids of `payment` and `entry`."""
 
-    def __init__(self, facts: History, assigned: pl.DataFrame, next_ids: tuple[int, int]) -> None:
+    def __init__(self, facts: Booked, assigned: pl.DataFrame, next_ids: tuple[int, int]) -> None:
         self.assignments: list[Row] = []
         self.payments: list[Row] = []
         self.entries: list[Row] = []

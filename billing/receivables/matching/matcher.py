@@ -6,14 +6,13 @@ from datetime import date
 
 import polars as pl
 
-from billing.receivables.matching.assignments import Decisions
+from billing.receivables.matching.assignments import Booked, Decisions
 from billing.receivables.matching.duplicates import squeezed
 from billing.receivables.matching.payer import Directory, Identified
 from billing.receivables.matching.returns import LARGEST_FEE, book_fee, book_return
 from billing.receivables.matching.sent_orders import SentOrders
 from billing.receivables.pending_debits import purpose_of
 from billing.wording.message import Message, Text
-from schemas.billed import History
 from schemas.books import Books
 from schemas.frames import Row
 from schemas.tables import INSTALMENT
@@ -34,7 +33,7 @@ class Matcher:
     """Adds to its `decisions` for each bank entry. `next_ids` are the first free ids of `payment` and `entry`."""
 
     def __init__(
-        self, books: Books, facts: History, assigned: pl.DataFrame, orders: pl.DataFrame, next_ids: tuple[int, int]
+        self, books: Books, facts: Booked, assigned: pl.DataFrame, orders: pl.DataFrame, next_ids: tuple[int, int]
     ) -> None:
         self.decisions = Decisions(facts, assigned, next_ids)
         self.sent = SentOrders(orders)

@@ -9,10 +9,10 @@ from operator import and_
 
 import polars as pl
 
+from billing.receivables.matching.assignments import Booked
 from billing.receivables.matching.duplicates import person, squeezed
 from billing.receivables.matching.references import Names, phrases_in
 from billing.wording.message import Message
-from schemas.billed import History
 from schemas.books import Books
 from schemas.frames import Row
 
@@ -51,7 +51,7 @@ def _common(sets: Iterable[set[str]]) -> set[str]:
 class Directory:
     """All by which a payer is known: invoice numbers, contract ids, mandates, IBANs, names and amounts."""
 
-    def __init__(self, books: Books, history: History, assigned: pl.DataFrame) -> None:
+    def __init__(self, books: Books, history: Booked, assigned: pl.DataFrame) -> None:
         terms = books.terms.join(books.contracts.select("contract", "contract_id"), on="contract")
         invoices = history.invoices.filter(pl.col.kind != "cancellation")
         self.invoices: dict[str, tuple[str, int]] = {

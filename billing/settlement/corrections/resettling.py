@@ -87,6 +87,7 @@ def cancellations(issued: Drafts) -> Drafts:
             "reason",
             "period",
             "settled",
+            "refund",
         ),
         lines=issued.lines.with_columns(negated("quantity", "net", "entered")),
         vat_totals=issued.vat_totals.with_columns(negated("net", "vat")),

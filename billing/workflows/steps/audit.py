@@ -8,10 +8,12 @@ from pathlib import Path
 import polars as pl
 
 from billing.ledger.database import Ledger
+from billing.ledger.postings import newest_posting
 from billing.ledger.queries import newest_invoice
 from billing.ledger.verify import faults_in
 from billing.wording.frames import in_words
 from billing.wording.message import Message
+from billing.workflows.steps.account_audit import account_faults
 from billing.workflows.steps.arguments import Folder
 from billing.workflows.steps.session import ledger_of
 from schemas.problems import HeatbillError
@@ -24,6 +26,9 @@ class Audit:
     invoices: int
     seal: str
     """The newest invoice's hash. Whoever notes it down can later tell that nothing up to it was rewritten."""
+    postings: int = 0
+    postings_seal: str = ""
+    """The same for the newest posting, and so for payments, fees and write-offs."""
 
 
 @contextmanager
@@ -36,4 +41,5 @@ def existing_ledger(books: Folder, db: str | None) -> Iterator[Ledger]:
 
 
 def audit_of(ledger: Ledger) -> Audit:
-    return Audit(in_words(faults_in(ledger)), *newest_invoice(ledger))
+    faults = pl.concat([faults_in(ledger), account_faults(ledger)])
+    return Audit(in_words(faults), *newest_invoice(ledger), *newest_posting(ledger))

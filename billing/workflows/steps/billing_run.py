@@ -37,7 +37,7 @@ def billing_run(
     ) as current:
         standing = standing_in(current, period)
         result = _drafted_for(current, period, standing, estimate)
-        issuing.issue(current, with_next_plans(current, result, issuing.dry_run) if plan else result, standing["id"])
+        issuing.issue(current, with_next_plans(current, result) if plan else result, standing["id"])
     # The books are the larger part of the memory, and the files need none of them.
     del current, result
     issuing.files.progress(str(Message("progress.settling")), 1, 1)

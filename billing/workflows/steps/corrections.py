@@ -133,19 +133,13 @@ def corrected(current: Session, named: Collection[str] | None, pieces: pl.DataFr
     cancelled = stored(current.ledger, stale["id"].to_list())
     voided = cancelling(current, cancelled, None)
     placeholders = voided.invoices.with_columns(id=2**62, run=current.run, number=pl.lit(""))
-    advances = advances_of(
-        current.books.contracts.join(all_pieces, on="contract", how="semi"),
-        current.history.plus(invoices=placeholders),
-        current.booking.new,
-        current.day,
-    )
+    contracts = current.books.contracts.join(all_pieces, on="contract", how="semi")
+    advances = advances_of(contracts, current.accounts.plus(invoices=placeholders), current.day)
     # The break against an invoice that is left alone is intended.
     billed = without_borders(current.billed, pl.concat([stale["number"], old["number"]]))
     while True:
         live = all_pieces.join(held, on="contract", how="anti").filter(pl.col.first_day <= pl.col.last_day)
-        settlement = settle(
-            current.books, billed, live, advances.rows, current.booking.holds, current.day, current.cluster
-        )
+        settlement = settle(current.books, billed, live, advances, current.booking.holds, current.day, current.cluster)
         if settlement.held.is_empty():
             break
         # A held contract's invoices stay, so its neighbours must join them after all.
@@ -202,7 +196,7 @@ def cancelling(current: Session, issued: Drafts, reason: str | None) -> Drafts:
 def _with_changes(cancelled: Drafts, drafts: Drafts, current: Session) -> tuple[Drafts, pl.DataFrame]:
     """The new invoices, each knowing what it replaces and what changed; and the same as a table."""
     emptied = pl.col.charges_only & ~pl.col.piece.is_in(drafts.lines.select("piece").collect()["piece"].implode())
-    invoices = with_replaced(drafts.invoices.filter(~emptied), current.history).with_columns(
+    invoices = with_replaced(drafts.invoices.filter(~emptied), current).with_columns(
         replaces=pl.coalesce("resettles", "replaces")
     )
     replacing = invoices.filter(pl.col.resettles.is_not_null()).with_columns(number=pl.lit(None, pl.String), settled=0)

@@ -5,12 +5,12 @@ from pathlib import Path
 import polars as pl
 
 from billing.ledger import bank_queries
-from billing.ledger.queries import allocation_sums
 from billing.receivables import equations
 from billing.wording.frames import message_of
 from billing.workflows.steps.period_books import PeriodBooks
 from billing.workflows.steps.session import Session
 from schemas.frames import figure, in_force
+from schemas.ledger import Payment
 
 
 def cross_checked(
@@ -57,7 +57,7 @@ def _energy(energy: pl.DataFrame) -> pl.DataFrame:
 
 def _payments(current: Session, folder: Path, in_period: PeriodBooks) -> list[pl.DataFrame]:
     """The ledger's payments against the files, the bank entries, and whatever else names a payment."""
-    booking, invoiced, booked = current.booking, in_period.invoiced, current.history.payments
+    booking, invoiced, booked = current.booking, in_period.invoiced, current.booked(Payment)
     within = pl.col.date.is_between(in_period.first_day, in_period.last_day)
     gone = booking.gone.filter(within).with_columns(file=pl.col.source.str.replace(r"(, sheet .*)?, row \d+$", ""))
     # A whole file may be put away once invoices have settled its payments.
@@ -66,16 +66,17 @@ def _payments(current: Session, folder: Path, in_period: PeriodBooks) -> list[pl
 
     assigned = bank_queries.assignments(current.ledger).drop_nulls("payment")
     deducted = invoiced.deductions.join(invoiced.heads.filter(pl.col.kind != "cancellation"), on="invoice")
-    allocated = allocation_sums(current.ledger, None).with_columns(payment=pl.col.source.cast(pl.Int64, strict=False))
+    posted = in_period.journal.filter(kind="payment").group_by("contract_id", "document").agg(-pl.col.amount.sum())
+    posted = posted.with_columns(payment=pl.col.document.str.slice(1).cast(pl.Int64))
     naming = (
         (assigned, message_of("reconcile.by_bank_entry", entry="bank_entry")),
         (deducted, message_of("reconcile.by_invoice", number="number")),
-        (allocated, message_of("reconcile.by_allocation")),
+        (posted, message_of("reconcile.by_posting")),
     )
     named = pl.concat(rows.select("contract_id", "payment", "amount", by=by) for rows, by in naming)
     return [
         equations.payments_without_row(without_row),
-        equations.payments_lacking(named.drop_nulls("payment"), booked),
+        equations.payments_lacking(named.drop_nulls("payment"), current.rows(Payment)),
         equations.payments_unlike_bank(in_force(booked, "reverses").filter(within), assigned),
     ]
 

@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 import polars as pl
 
 from billing.ledger.issue import with_numbers
+from billing.ledger.queries import awaiting_replacement
 from billing.receivables.advances import advances_of, with_settled
 from billing.settlement.settle import settle
 from billing.settlement.weather import missing_weights
 from billing.workflows.output.run import Notes
 from billing.workflows.steps.session import Session
-from schemas.billed import Drafts, History
+from schemas.billed import Drafts
 from schemas.findings import joined
 from schemas.frames import is_among
 
@@ -35,18 +36,18 @@ def named_holds(session: Session, holds: pl.DataFrame) -> pl.DataFrame:
     ).sort("contract_id", maintain_order=True)
 
 
-def numbered(session: Session, drafts: Drafts, calm: pl.DataFrame | None = None) -> Drafts:
+def numbered(session: Session, drafts: Drafts) -> Drafts:
+    """The drafts with their numbers, and with what their accounts set against them."""
     drafts = replace(drafts, invoices=with_numbers(drafts.invoices, session.ledger, session.day, session.run))
-    return replace(drafts, invoices=with_settled(session.books, drafts, session.history, session.booking.new, calm))
+    return replace(drafts, invoices=with_settled(drafts, session.accounts))
 
 
 def drafted(session: Session, pieces: pl.DataFrame) -> Drafted:
-    books, booking = session.books, session.booking
+    books = session.books
     contracts = books.contracts.filter(is_among("contract", pieces["contract"], books.listed))
-    advances = advances_of(contracts, session.history, booking.new, session.day)
-    settlement = settle(books, session.billed, pieces, advances.rows, booking.holds, session.day, session.cluster)
-    invoices = with_replaced(settlement.drafts.invoices, session.history)
-    drafts = numbered(session, replace(settlement.drafts, invoices=invoices), advances.calm)
+    advances = advances_of(contracts, session.accounts, session.day)
+    settlement = settle(books, session.billed, pieces, advances, session.booking.holds, session.day, session.cluster)
+    drafts = numbered(session, replace(settlement.drafts, invoices=with_replaced(settlement.drafts.invoices, session)))
     return Drafted(
         drafts,
         Notes(
@@ -56,14 +57,14 @@ def drafted(session: Session, pieces: pl.DataFrame) -> Drafted:
     )
 
 
-def with_replaced(invoices: pl.DataFrame, history: History) -> pl.DataFrame:
+def with_replaced(invoices: pl.DataFrame, session: Session) -> pl.DataFrame:
     """Add `replaces`: the cancelled invoice whose days this one bills again, and whose payments pass to it."""
-    cancels = pl.col.kind == "cancellation"
-    cancelled = (
-        history.invoices.filter(cancels)
-        .join(history.invoices.filter(~cancels), on="replaces", how="anti")
-        .join(history.invoices.select(replaces="number", charges_only=pl.col.kind == "charges"), on="replaces")
-        .select("contract_id", "replaces", "charges_only", old_first="first_day", old_last="last_day")
+    cancelled = awaiting_replacement(session.ledger).select(
+        "contract_id",
+        replaces="number",
+        charges_only=pl.col.kind == "charges",
+        old_first="first_day",
+        old_last="last_day",
     )
     pairs = (
         invoices.select("piece", "contract_id", "charges_only", "first_day", "last_day")

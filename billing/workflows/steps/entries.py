@@ -4,28 +4,29 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from billing.receivables import replay
 from billing.receivables.account import Account
 from billing.wording.message import Message
-from billing.workflows.steps.booking import ENTRIES, held_accounts, post
+from billing.workflows.steps.booking import held_accounts
 from billing.workflows.steps.session import Session
 from schemas.account_tables import Entry
 from schemas.frames import euros
 from schemas.problems import HeatbillError
 
+_TEXT = pl.String()
+_ENTRIES = {"contract_id": _TEXT, "kind": _TEXT, "amount": pl.Int64(), "claim": _TEXT, "note": _TEXT}
+
 
 def chosen_account(current: Session) -> Account:
     if (held := held_accounts(current)).height:
         raise HeatbillError(Message("entries.account_held", why=held["message"][0]))
-    entries = current.among_chosen(current.history.entries)
+    entries = current.among_chosen(current.rows(Entry))
     if (later := entries.filter(pl.col.date > current.day, pl.col.kind != "taken_back")).height:
         raise HeatbillError(Message("entries.later_entry", day=later["date"].max()))
-    return next(replay.accounts(current.contracts, current.facts, current.day))[1]
+    return next(current.accounts.in_full(current.contracts["contract_id"], current.day))[1]
 
 
 def book_entries(current: Session, entries: Sequence[tuple[object, ...]], dry_run: bool) -> pl.DataFrame:
-    rows = current.stamped(Entry, pl.DataFrame(entries, schema=ENTRIES, orient="row"), after=current.history.entries)
+    rows = current.work.add(Entry, pl.DataFrame(entries, schema=_ENTRIES, orient="row"))
     if not dry_run:
-        current.ledger.add(Entry, rows)
-        post(current, current.facts.plus(entries=rows), rows["kind"][0])
+        current.work.book(rows["kind"][0])
     return rows.select("contract_id", "date", "kind", "claim", euros("amount"))

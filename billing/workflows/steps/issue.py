@@ -6,7 +6,6 @@ from functools import partial
 
 import polars as pl
 
-from billing.ledger.issue import issue
 from billing.ledger.queries import ids_of_runs
 from billing.settlement.disclosures import with_disclosures
 from billing.wording.message import Message
@@ -37,9 +36,8 @@ class Issuing:
         delivery = current.delivery(self.command, self.files.out, dry_run=False)
         earlier = ids_of_runs(current.ledger, delivery.unfinished) if also_listed is None else also_listed
         ids = sorted({*earlier, *result.drafts.invoices["id"]})
-        current.book_payments()
-        issue(current.ledger, result.drafts)
-        current.record(self.command)
+        current.work.add_invoices(result.drafts)
+        current.work.book(self.command)
         self._deliver = partial(self.files.of_issued, delivery, ids, result.notes, current.dispatch)
 
     def deliver(self) -> Run:
@@ -58,9 +56,7 @@ def _for_documents(current: Session, result: Drafted, drawn: bool) -> Drafted:
 def _refuse_earlier_date(current: Session, invoices: pl.DataFrame) -> None:
     if invoices["replaces"].null_count() == invoices.height:
         return
-    later = current.history.invoices.filter(
-        pl.col.number.is_in(invoices["replaces"].implode()), pl.col.issued_on > current.day
-    )
+    later = current.invoices.filter(pl.col.number.is_in(invoices["replaces"].implode()), pl.col.issued_on > current.day)
     if later.height:
         number, dated = later.select("number", "issued_on").row(0)
         raise HeatbillError(Message("issuing.before_the_original", number=number, dated=dated, day=current.day))

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 
 import polars as pl
 
-from billing.ledger.issue import add_snapshots
 from billing.ledger.queries import snapshots_by_key
 from billing.workflows.output.delivery import Delivery
 from billing.workflows.output.documents import BATCH, Progress, draw_all, drawn_by
@@ -27,23 +26,15 @@ def customers(current: Session, contract_ids: Sequence[str]) -> dict[str, Custom
     return {row["contract_id"]: customer_of(row) for row in rows.iter_rows(named=True)}
 
 
-def letter_rows(current: Session, kind: str, letters: Sequence[tuple[str, str, Plan | Reminder]]) -> pl.DataFrame:
-    """Rows for the ledger from each contract id, what the letter is about, and its content."""
+def add_letters(current: Session, kind: str, letters: Sequence[tuple[str, str, Plan | Reminder]]) -> pl.DataFrame:
+    """Add letters to the run, each from its contract id, what it is about, and its content. Returns their rows."""
     to = customers(current, [contract_id for contract_id, *_ in letters])
     rows = [(contract_id, about, to_json(to[contract_id]), to_json(content)) for contract_id, about, content in letters]
     frame = pl.DataFrame(
         rows, schema=dict.fromkeys(("contract_id", "about", "customer", "content"), pl.String), orient="row"
     )
-    return current.stamped(
-        SentLetter, frame.with_columns(kind=pl.lit(kind), sender=pl.lit(keep({}, current.books.sender)))
-    )
-
-
-def record_letters(current: Session, rows: pl.DataFrame) -> None:
-    snapshots: dict[str, str] = {}
-    keep(snapshots, current.books.sender)
-    add_snapshots(current.ledger, snapshots)
-    current.ledger.add(SentLetter, rows)
+    sender = keep(current.work.snapshots, current.books.sender) if letters else ""
+    return current.work.add(SentLetter, frame.with_columns(kind=pl.lit(kind), sender=pl.lit(sender)))
 
 
 def senders_of(current: Session, rows: pl.DataFrame) -> dict[str, str]:

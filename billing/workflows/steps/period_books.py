@@ -6,14 +6,15 @@ from dataclasses import dataclass
 import polars as pl
 
 from billing.law.figures import DAY
-from billing.ledger.queries import amounts_of, vat_of
-from billing.receivables.journal import Documents, Invoiced, journal
+from billing.ledger.postings import postings_dated
+from billing.ledger.queries import amounts_of
+from billing.receivables.equations import Invoiced
 from billing.receivables.positions import Positions, positions
 from billing.wording.message import Message
 from billing.workflows.steps.booking import account_holders
 from billing.workflows.steps.session import Session
-from schemas.frames import euros, figures, in_force
-from schemas.journal import KINDS
+from schemas.frames import euros, figures
+from schemas.journal import JOURNAL, KINDS
 from schemas.period import Period
 from schemas.problems import HeatbillError
 
@@ -35,17 +36,15 @@ def period_books(current: Session, period: Period) -> PeriodBooks:
     first, last = period.days(current.books.supplier.billing.year_starts)
     if first > current.day:
         raise HeatbillError(Message("reconcile.period_in_future", first_day=first, day=current.day))
-    last, facts, holders = min(last, current.day), current.facts, account_holders(current)
+    last, accounts, holders = min(last, current.day), current.accounts, account_holders(current)
     # An invoice that was dated back counts on the date of the one before it.
-    later = facts.invoices.filter(pl.col.issued_on.cum_max().over("contract_id") >= first)
+    later = current.invoices.filter(pl.col.issued_on.cum_max().over("contract_id") >= first)
     since: datetime.date = later.select(pl.min_horizontal(pl.col.issued_on.min(), first)).item()
     invoiced = Invoiced(*amounts_of(current.ledger, since, last))
-    opening, closing = positions(holders, facts, first - DAY), positions(holders, facts, last)
-    payments = in_force(facts.payments, "reverses").with_columns(document=pl.format("Z{}", "id"))
-    written_off = vat_of(current.ledger, facts.entries.filter(kind="write_off")["claim"].unique().to_list())
-    rows = journal(
-        Documents(invoiced, payments, facts, written_off), opening, closing, (first, last), current.books.law
-    )
+    opening, closing = (positions(holders, accounts.at(day), day) for day in (first - DAY, last))
+    postings = (postings_dated(current.ledger, first, last), current.work.postings())
+    rows = pl.concat(each.select(JOURNAL.names()) for each in postings).filter(pl.col.date.is_between(first, last))
+    rows = rows.sort("date", "contract_id", pl.col.kind.cast(pl.Enum(KINDS)), "document", "vat_rate", "amount")
     return PeriodBooks(first, last, invoiced, opening, closing, rows)
 
 

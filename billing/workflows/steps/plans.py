@@ -1,78 +1,78 @@
 """Makes and records the plans of `instalments` and `bill --plan`."""
 
 import datetime
-from dataclasses import dataclass, replace
+from collections import defaultdict
+from dataclasses import replace
 
 import polars as pl
 
-from billing.receivables.advances import with_drafts
-from billing.receivables.events import instalment_key
+from billing.ledger.database import table_of
 from billing.receivables.missing_plans import missing_plans, needing_a_plan
+from billing.receivables.plan_changes import reopened_plans, unannounced
 from billing.receivables.plans import Planned, plan_record
-from billing.receivables.replay import accounts
 from billing.settlement.calendar import billing_year_of, first_of
 from billing.wording.frames import message_of
 from billing.wording.message import Message
 from billing.workflows.steps.drafts import Drafted
-from billing.workflows.steps.letters import letter_rows, record_letters
+from billing.workflows.steps.letters import add_letters
 from billing.workflows.steps.session import Session
 from schemas.account_tables import Instalment, SentLetter
-from schemas.billed import History
 from schemas.findings import findings, joined
 from schemas.frames import plus_days
 from schemas.plan import Plan
 from schemas.snapshots import keep
 
-
-@dataclass(frozen=True)
-class MadePlans:
-    plans: dict[str, Plan]
-    letters: pl.DataFrame
-    instalments: pl.DataFrame
-
-    def record(self, current: Session) -> None:
-        record_letters(current, self.letters)
-        current.ledger.add(Instalment, self.instalments)
+_ROWS = {"contract_id": pl.String(), "year_first": pl.Date(), "due": pl.Date()} | dict.fromkeys(
+    ("amount", "letter", "left_out"), pl.Int64()
+)
 
 
-def first_plans(current: Session, in_year: pl.DataFrame, history: History) -> tuple[list[Planned], pl.DataFrame]:
-    """The plans of the contracts that have none for their year, and the holds."""
-    wanted = needing_a_plan(current.books, history, in_year)
+def instalments_of(current: Session, in_year: pl.DataFrame) -> pl.DataFrame:
+    """The booked instalments of the years that these contracts have as `period_first`."""
+    return current.booked(Instalment, table_of(Instalment).c.year_first.in_(in_year["period_first"].unique().to_list()))
+
+
+def first_plans(current: Session, in_year: pl.DataFrame, standing: pl.DataFrame) -> tuple[list[Planned], pl.DataFrame]:
+    """The plans of the contracts that have none for their year, and the holds. `standing` are their invoices."""
+    wanted = needing_a_plan(current.books, instalments_of(current, in_year), standing, in_year)
     return missing_plans(current.books, current.billed, wanted, current.booking.holds, current.day)
 
 
-def made_plans(current: Session, planned: list[Planned], history: History) -> MadePlans:
-    """The plans with their letters and ledger rows. They take up the credits and payments in `history`."""
-    first_letter = current.next_id(SentLetter)
+def add_plans(current: Session, planned: list[Planned]) -> dict[str, Plan]:
+    """Add the plans' instalments and letters to the run. They take up the credits and payments on their accounts."""
+    if not planned:
+        return {}
+    first_letter = current.work.next_id(SentLetter)
     rows = [
-        (each.contract_id, each.year[0], due, amount, letter)
+        (each.contract_id, each.year[0], due, amount, letter, None if at else each.left_out or None)
         for letter, each in enumerate(planned, first_letter)
-        for due, amount in each.amounts.items()
+        for at, (due, amount) in enumerate(each.amounts.items())
     ]
-    schema = {
-        "contract_id": pl.String(),
-        "year_first": pl.Date(),
-        "due": pl.Date(),
-        "amount": pl.Int64(),
-        "letter": pl.Int64(),
-    }
-    added = current.stamped(Instalment, pl.DataFrame(rows, schema=schema, orient="row"))
-    with_money = current.readable.join(added, on="contract_id", how="semi").filter(
-        pl.col.contract_id.is_in(history.contracts_with_facts().implode())
-    )
-    dues = {each.contract_id: each.amounts for each in planned}
-    covered: dict[str, dict[datetime.date, int]] = {
-        contract_id: {due: account.claims[instalment_key(due)].covered for due in dues[contract_id]}
-        for contract_id, account in accounts(with_money, history.plus(instalments=added))
-    }
-    plans = {each.contract_id: plan_record(each, covered.get(each.contract_id, {}), current.books) for each in planned}
-    letters = letter_rows(
-        current, "plan", [(each.contract_id, each.about, plans[each.contract_id]) for each in planned]
-    )
-    return MadePlans(plans, letters, added)
+    added = current.work.add_instalments(pl.DataFrame(rows, schema=_ROWS, orient="row"))
+    covered: dict[int, dict[datetime.date, int]] = defaultdict(dict)
+    for letter, due, cents in added.filter(pl.col.covered > 0).select("letter", "due", "covered").iter_rows():
+        covered[letter][due] = cents
+    refunds = dict(added.filter(pl.col.refund > 0).select("letter", "refund").iter_rows())
+    letters = [
+        (
+            each.contract_id,
+            each.about,
+            plan_record(each, covered.get(letter, {}), refunds.get(letter, 0), current.books),
+        )
+        for letter, each in enumerate(planned, first_letter)
+    ]
+    add_letters(current, "plan", letters)
+    return {contract_id: plan for contract_id, _, plan in letters}
 
 
-def with_next_plans(current: Session, result: Drafted, dry_run: bool) -> Drafted:
+def announce_reopened(current: Session, contract_ids: pl.Series) -> None:
+    """Add a changed plan for each of these contracts of whose instalments more is open than was announced."""
+    if (raised := unannounced(current.accounts.live(contract_ids), current.day)).height:
+        booked = current.booked(Instalment, table_of(Instalment).c.due >= current.day)
+        add_plans(current, list(reopened_plans(raised, pl.concat([booked, *current.work.added(Instalment)]))))
+
+
+def with_next_plans(current: Session, result: Drafted) -> Drafted:
     """An invoice that closes a billing year makes and prints the next year's plan, unless there is one."""
     drafts = result.drafts
     next_day = plus_days("last_day", 1)
@@ -83,12 +83,13 @@ def with_next_plans(current: Session, result: Drafted, dry_run: bool) -> Drafted
         ),
         on="contract",
     )
-    history = with_drafts(current.facts, drafts)
-    planned, held = first_plans(current, in_year, history)
-    made, snapshots = made_plans(current, planned, history), dict(drafts.snapshots)
-    if not dry_run:
-        made.record(current)
-    keys = {contract_id: keep(snapshots, plan) for contract_id, plan in made.plans.items()}
+    current.work.add_invoices(drafts)
+    standing = pl.concat(
+        rows.select("contract_id", "kind", "last_day") for rows in (current.billed.invoices, drafts.invoices)
+    )
+    planned, held = first_plans(current, in_year, standing)
+    snapshots = dict(drafts.snapshots)
+    keys = {contract_id: keep(snapshots, plan) for contract_id, plan in add_plans(current, planned).items()}
     key = pl.col.contract_id.replace_strict(keys, default=None, return_dtype=pl.String)
     invoices = drafts.invoices.with_columns(plan=pl.when(pl.col.piece.is_in(closing["piece"].implode())).then(key))
     unplanned = findings(

@@ -9,21 +9,29 @@ import polars as pl
 
 from billing.ledger import bank_queries
 from billing.ledger.database import frame_of
-from billing.receivables import pending_debits, replay
+from billing.ledger.queries import letters_of
+from billing.receivables import pending_debits
 from billing.receivables.account import Account
+from billing.receivables.live_state import with_accounts
+from billing.receivables.refunds import promised_refunds
 from billing.wording.frames import message_of
 from billing.wording.message import Message
+from billing.workflows.output.delivery import Delivery
+from billing.workflows.output.documents import quietly
 from billing.workflows.output.files import write_bytes
 from billing.workflows.output.tables import Codes, out_folder, publish
 from billing.workflows.steps.arguments import Day, Folder, day_of
-from billing.workflows.steps.booking import account_holds, held_accounts, post
+from billing.workflows.steps.booking import account_holds, held_accounts
+from billing.workflows.steps.letters import draw_letters, letter_file, senders_of
+from billing.workflows.steps.plans import announce_reopened
 from billing.workflows.steps.session import Session, session
-from schemas.account_tables import Entry
+from schemas.account_tables import Entry, SentLetter
+from schemas.accounts import States
 from schemas.bank import Order, OrderKind
 from schemas.bank_tables import SepaOrder
-from schemas.billed import History
 from schemas.findings import findings, joined
 from schemas.frames import Row, days_between, euros
+from schemas.ledger import Payment
 from schemas.problems import BrokenBooksError, HeatbillError, Problem
 
 _COMMANDS = {"debit": "collect", "refund": "refund"}
@@ -43,19 +51,18 @@ class Orders:
     codes: Codes = field(default_factory=dict)
 
 
-def bank_accounts(current: Session, facts: History, chosen: pl.Expr) -> Iterator[tuple[Row, Account]]:
+def bank_accounts(current: Session, states: States, chosen: pl.Expr) -> Iterator[tuple[Row, Account]]:
     """The `chosen` contracts that are not held, each with today's bank details and its account."""
-    holders = current.contracts.filter(pl.col.contract_id.is_in(facts.contracts_with_facts().implode()))
-    holders = current.books.with_terms(holders, pl.lit(current.day), "name", "iban", "mandate_id", "mandate_date")
+    holders = current.books.with_terms(
+        current.contracts, pl.lit(current.day), "name", "iban", "mandate_id", "mandate_date"
+    )
     holders = holders.filter(chosen).join(account_holds(current), on="contract", how="anti", maintain_order="left")
-    holders = holders.with_columns(pl.col.iban.str.replace_all(r"\s", "").str.to_uppercase())
-    for row, (_, account) in zip(holders.iter_rows(named=True), replay.accounts(holders, facts), strict=True):
-        yield row, account
+    return with_accounts(holders.with_columns(pl.col.iban.str.replace_all(r"\s", "").str.to_uppercase()), states)
 
 
 def place_orders(
     kind: OrderKind,
-    wanted: Callable[[Session, History, pl.DataFrame], Iterator[Row]],
+    wanted: Callable[[Session, pl.DataFrame, pl.DataFrame], Iterator[Row]],
     books: Folder,
     contracts: Iterable[str] | None,
     date: Day,
@@ -63,8 +70,9 @@ def place_orders(
     dry_run: bool,
     db: str | None,
 ) -> Orders:
-    """Book and write the orders that `wanted` gives from the session, its facts with the pending debits as paid, and
-    all earlier orders. Rows with a `message` are left out."""
+    """Book and write the orders that `wanted` gives from the session, the pending debits and all earlier orders.
+
+    Rows with a `message` are left out."""
     command = _COMMANDS[kind]
     folder = out_folder(books, out, f"{command}-{day_of(date)}", draft=dry_run)
     with session(books, db, date, writes=not dry_run, contracts=contracts) as current:
@@ -74,17 +82,17 @@ def place_orders(
         if (later := ordered.filter(pl.col.date > current.day)).height:
             raise HeatbillError(Message("orders.later_file", day=later["date"][-1]))
         pending = pending_debits.pending(
-            current.among_chosen(ordered), current.facts, bank_queries.assignments(current.ledger)
+            current.among_chosen(ordered), current.rows(Payment), bank_queries.assignments(current.ledger)
         )
-        rows = list(wanted(current, pending_debits.as_if_paid(current.facts, pending), ordered))
-        new = _as_orders(current, kind, [row for row in rows if not row["message"]])
+        rows = list(wanted(current, pending, ordered))
+        new = _add_orders(current, kind, [row for row in rows if not row["message"]])
+        letters = _book_refunds(current, new.filter(kind="refund"), delivery)
+        senders, held = senders_of(current, letters), held_accounts(current)
+        warnings = [current.findings, _unconfirmed(pending, current.day), _changed_plans(letters, dry_run)]
+        if kind == "debit":
+            warnings.append(_unpaid_refunds(current))
         if not dry_run:
-            refunds = new.filter(kind="refund").select("contract_id", "kind", "amount", note="message_id")
-            entries = current.stamped(Entry, refunds, after=current.history.entries)
-            current.ledger.add(SepaOrder, new)
-            current.ledger.add(Entry, entries)
-            post(current, current.facts.plus(entries=entries), command)
-        held = held_accounts(current)
+            current.work.book(command)
     listed = new if dry_run else pl.concat([ordered.filter(pl.col.run.is_in(delivery.unfinished)), new])
     left_out = [row | {"message": row["message"].stored} for row in rows if row["message"]]
     file = pl.lit(None, pl.String) if dry_run else pl.format("{}.xml", "message_id")
@@ -94,12 +102,14 @@ def place_orders(
         ),
         pl.DataFrame(left_out, schema=_LEFT_OUT).with_columns(euros("amount")),
         held,
-        joined([current.findings, _unconfirmed(pending, current.day)]),
+        joined(warnings),
         folder,
     )
     with delivery.writing():
         if not dry_run:
             _write_files(current, kind, listed, folder)
+        if letters.height:
+            draw_letters(current, letters, senders, delivery, quietly)
         return publish(result)
 
 
@@ -113,12 +123,39 @@ def _require_keys(current: Session, keys: tuple[str, ...]) -> None:
         )
 
 
-def _as_orders(current: Session, kind: OrderKind, rows: list[Row]) -> pl.DataFrame:
+def _add_orders(current: Session, kind: OrderKind, rows: list[Row]) -> pl.DataFrame:
     message_id = f"HB-{current.day:%Y%m%d}-{current.run}"
     orders = frame_of(rows, SepaOrder).with_columns(kind=pl.lit(kind), date=current.day, message_id=pl.lit(message_id))
-    return current.stamped(SepaOrder, orders).with_columns(
+    orders = current.work.stamped(SepaOrder, orders).with_columns(
         batch_id=pl.format("{}-B{}", "message_id", pl.col.due.dt.strftime("%y%m%d")),
         end_to_end_id=pl.format("HB-{}-E{}", pl.lit(f"{current.day:%Y%m%d}"), pl.col.id.cast(pl.String).str.zfill(8)),
+    )
+    return current.work.add(SepaOrder, orders)
+
+
+def _book_refunds(current: Session, refunds: pl.DataFrame, delivery: Delivery) -> pl.DataFrame:
+    """A refund is booked when it is ordered. Returns the changed plans that this run and unfinished ones owe."""
+    if refunds.height:
+        current.work.add(Entry, refunds.select("contract_id", "kind", "amount", note="message_id"))
+        announce_reopened(current, refunds["contract_id"])
+    return pl.concat([letters_of(current.ledger, None, "plan", delivery.unfinished), *current.work.added(SentLetter)])
+
+
+def _changed_plans(letters: pl.DataFrame, dry_run: bool) -> pl.DataFrame:
+    return findings(
+        letters,
+        "warning",
+        message=message_of("orders.plan_changed", contract_id="contract_id"),
+        remedy=message_of("orders.send_letter", file=letter_file(dry_run)),
+    )
+
+
+def _unpaid_refunds(current: Session) -> pl.DataFrame:
+    return findings(
+        current.among_chosen(promised_refunds(current.accounts.live())),
+        "warning",
+        message=message_of("orders.refund_unpaid", contract_id="contract_id", amount="amount"),
+        remedy=Message("orders.run_refund"),
     )
 
 

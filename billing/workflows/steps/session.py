@@ -10,22 +10,27 @@ from pathlib import Path
 from typing import Self
 
 import polars as pl
+import sqlalchemy as sa
 
 from billing.books.entering import finish
 from billing.books.folder import fingerprint
 from billing.ledger import queries
+from billing.ledger.accounts import StoredAccounts
 from billing.ledger.address import LedgerAddress
-from billing.ledger.database import Ledger, shaped, table_of
-from billing.ledger.issue import next_run, record_run
+from billing.ledger.database import Ledger, table_of
+from billing.ledger.issue import next_run
 from billing.ledger.moving import refuse_if_moved
-from billing.receivables.payment_rows import Booking, book_payments, new_openings
+from billing.receivables.contract_dates import contract_dates
+from billing.receivables.payment_rows import Booking, book_payments, new_openings, paid_twice
+from billing.receivables.subledger import Subledger
 from billing.workflows.output.delivery import Delivery
 from billing.workflows.output.dispatch import Dispatch
 from billing.workflows.output.workers import Workers
 from billing.workflows.steps.arguments import Day, Folder, day_of, known_contracts
 from billing.workflows.steps.read_books import usable_books
+from billing.workflows.steps.unit_of_work import UnitOfWork, post_old_facts
 from schemas.account_tables import Entry
-from schemas.billed import Billed, History
+from schemas.billed import Billed
 from schemas.books import Books
 from schemas.ledger import LedgerRow, Payment
 
@@ -86,40 +91,56 @@ class Session:
         return queries.billed(self.ledger, self.scope)
 
     @cached_property
-    def history(self) -> History:
-        """What the ledger holds on the accounts, with the new opening balances but without the new payments."""
-        booked = queries.history(self.ledger, self.scope)
-        if self.books.opening_balances.is_empty():
-            return booked
-        return booked.plus(entries=self.stamped(Entry, new_openings(self.books, booked.entries, self.day)))
+    def stored_accounts(self) -> Subledger:
+        """The accounts as they are booked."""
+        stored = StoredAccounts(self.ledger, None if self.scope is None else self.scope["contract_id"])
+        accounts = Subledger(stored, contract_dates(self.books, self.readable))
+        return accounts.replaying(stored.with_facts()) if stored.unposted else accounts
 
     @cached_property
-    def facts(self) -> History:
-        """The `history` with the new payments that this session is about to book."""
-        return self.history.plus(payments=self.booking.rows)
+    def work(self) -> UnitOfWork:
+        """What this run books. It begins with the opening balances and payments that are new in the files."""
+        work = UnitOfWork(self.ledger, self.books, self.run, self.day, self.stored_accounts)
+        if self.books.opening_balances.height:
+            booked = self.booked(Entry, table_of(Entry).c.kind == "opening")
+            work.add(Entry, new_openings(self.books, booked, self.day))
+        work.add_payment_rows(self.booking.new)
+        return work
+
+    @property
+    def accounts(self) -> Subledger:
+        """The accounts with all that this run has added, and with their contracts' dates as the files give them."""
+        self.work.subledger = self.work.subledger.following_the_files()
+        return self.work.subledger
+
+    def booked(self, table: type[LedgerRow], *where: sa.ColumnElement[bool]) -> pl.DataFrame:
+        """The ledger's rows of a table for the session's contracts."""
+        return queries.rows_of(self.ledger, table, self.scope, *where)
+
+    def rows(self, table: type[LedgerRow]) -> pl.DataFrame:
+        """The booked rows of a table for the session's contracts, and those that this run has added."""
+        return pl.concat([self.booked(table), *self.work.added(table)])
+
+    @cached_property
+    def invoices(self) -> pl.DataFrame:
+        """The heads of all invoices and cancellations of the session's contracts."""
+        return queries.invoice_heads(self.ledger, self.scope)
 
     @property
     def cluster(self) -> Workers | None:
         """On one machine the settlement runs in threads, which share its frames."""
         return self.workers if self.workers.cluster is not None else None
 
-    def next_id(self, model: type[LedgerRow]) -> int:
-        return self.ledger.highest(table_of(model).c.id) + 1
-
-    def stamped(self, model: type[LedgerRow], rows: pl.DataFrame, after: pl.DataFrame | None = None) -> pl.DataFrame:
-        """The rows as this run books them, with ids that follow the ledger's and those in `after`."""
-        first = max([self.next_id(model), *(() if after is None else after["id"].tail(1) + 1)])
-        dated = rows if "date" in rows else rows.with_columns(date=self.day)
-        return shaped(dated.with_columns(id=pl.int_range(pl.len()) + first, run=self.run), model)
-
     @cached_property
     def booking(self) -> Booking:
-        return book_payments(self.books, self.history, self.day, self.next_id(Payment), self.run)
+        return book_payments(
+            self.books, self.booked(Payment), self.booked(Entry), self.invoices, self.stored_accounts, self.day
+        )
 
-    @cached_property
+    @property
     def findings(self) -> pl.DataFrame:
         """What the books and the payments give cause to say, as far as it concerns this session."""
-        found = pl.concat([self.books.findings, self.booking.warnings])
+        found = pl.concat([self.books.findings, self.booking.warnings, paid_twice(self.work.subledger)])
         if self.chosen is None:
             return found
         return found.filter(
@@ -136,13 +157,6 @@ class Session:
     def delivery(self, command: str, out: Path, dry_run: bool) -> Delivery:
         """The files that this run will owe. `command` is the name under which the run is recorded."""
         return Delivery.prepare(self.address, self.ledger, self.run, command, out, dry_run)
-
-    def book_payments(self) -> None:
-        self.ledger.add(Payment, self.booking.rows)
-        self.ledger.add(Entry, self.history.entries.filter(run=self.run))
-
-    def record(self, command: str) -> None:
-        record_run(self.ledger, self.run, command, self.day)
 
 
 @contextmanager
@@ -167,4 +181,7 @@ def session(
         if fingerprint(Path(folder)) != state:
             # The run that we waited for may have entered a move-out.
             books = usable_books(folder)
+        if writes and StoredAccounts(ledger).unposted:
+            everyone = Session(books, address, ledger, dated)
+            post_old_facts(ledger, books, contract_dates(books, everyone.readable), everyone.run, dated)
         yield Session(books, address, ledger, dated, chosen, workers or Workers())

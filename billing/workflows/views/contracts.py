@@ -6,7 +6,6 @@ from typing import Any
 
 import polars as pl
 
-from billing.receivables import replay
 from billing.receivables.account_statement import statement_of
 from billing.settlement.reports.monthly import measured_months, yearly_use
 from billing.wording.frames import in_words
@@ -59,8 +58,8 @@ def contract_file(books: Folder, contract: str, *, date: Day = None, db: str | N
         read, own = current.books, current.among_chosen(current.books.contracts)
         if own.is_empty():
             raise HeatbillError(current.among_chosen(read.bad_rows)["message"][0])
-        [(_, account)] = replay.accounts(own, current.facts, current.day)
-        billed, issued, problems = current.billed, current.among_chosen(current.history.invoices), current.findings
+        [(_, account)] = current.accounts.in_full(own["contract_id"], current.day)
+        billed, issued, problems = current.billed, current.among_chosen(current.invoices), current.findings
         held = holds(current)
     terms = read.with_terms(own, pl.lit(current.day), *CUSTOMER_TERMS, "tariff", "capacity_kw", "cycle").row(
         0, named=True

@@ -49,7 +49,7 @@ def attention(books: Folder, *, date: Day = None, db: str | None = None) -> Atte
         stale = review(
             current, current.billed.invoices.filter(~over_two_years_old(pl.col.issued_on, on=current.day))
         ).stale
-        balances = positions(account_holders(current), current.facts, current.day).balances
+        balances = positions(account_holders(current), current.accounts.at(current.day), current.day).balances
         unmatched = bank_queries.unmatched_entries(current.ledger)
     since: datetime.date = pieces.select(pl.min_horizontal(pl.col.first_day.min(), current.day)).item()
     _, missing = price_tables(current.books, Period.parse(f"{since}..{current.day}"))

@@ -1,0 +1,71 @@
+"""Postings, contract facts and the accounts' states. The first command that books fills them."""
+
+from typing import Any
+
+import sqlalchemy as sa
+from alembic import op
+
+from billing.ledger.guards import append_only
+
+revision = "0005"
+down_revision = "0004"
+
+
+def _on_account() -> list[sa.Column[Any]]:
+    return [
+        sa.Column("id", sa.BigInteger, primary_key=True, autoincrement=False),
+        sa.Column("run", sa.BigInteger, nullable=False),
+        sa.Column("contract_id", sa.String, nullable=False, index=True),
+        sa.Column("date", sa.Date, nullable=False),
+    ]
+
+
+def _contract_dates() -> list[sa.Column[Any]]:
+    return [
+        *(sa.Column(name, sa.Date, nullable=False) for name in ("opens_on", "end")),
+        sa.Column("cycle_changes", sa.String),
+    ]
+
+
+def upgrade() -> None:
+    # An invoice's hash leaves empty columns out, so the seals stay.
+    op.add_column("invoice", sa.Column("refund", sa.BigInteger))
+    op.add_column("payment", sa.Column("blocked", sa.String))
+    op.add_column("instalment", sa.Column("covered", sa.BigInteger))
+    op.add_column("instalment", sa.Column("left_out", sa.BigInteger))
+    op.create_table(
+        "posting",
+        *_on_account(),
+        sa.Column("booked_on", sa.Date, nullable=False),
+        *(sa.Column(name, sa.String, nullable=False) for name in ("kind", "document")),
+        sa.Column("invoice", sa.String),
+        *(sa.Column(name, sa.BigInteger, nullable=False) for name in ("amount", "vat_rate", "vat")),
+        sa.Column("reverses", sa.BigInteger),
+        sa.Column("hash", sa.String),
+    )
+    op.create_index("ix_posting_date", "posting", ["date"])
+    reversal = sa.text("reverses IS NOT NULL")
+    op.create_index(
+        "reversed_once", "posting", ["reverses"], unique=True, sqlite_where=reversal, postgresql_where=reversal
+    )
+    op.create_table("contract_fact", *_on_account(), *_contract_dates())
+    op.create_table(
+        "account_state",
+        sa.Column("contract_id", sa.String, primary_key=True),
+        sa.Column("until", sa.Integer, primary_key=True, autoincrement=False, index=True),
+        *_contract_dates(),
+        sa.Column("as_of", sa.Date, nullable=False),
+        sa.Column("run", sa.BigInteger, nullable=False),
+        sa.Column("rank", sa.Integer, nullable=False),
+        *(sa.Column(name, sa.BigInteger, nullable=False) for name in ("balance", "returned")),
+        *(sa.Column(name, sa.Date) for name in ("last_letter", "billed_to")),
+        sa.Column("backdated", sa.Boolean, nullable=False),
+        *(sa.Column(name, sa.String, nullable=False) for name in ("claims", "shares")),
+    )
+    op.create_table(
+        "milestone", sa.Column("name", sa.String, primary_key=True), sa.Column("run", sa.BigInteger, nullable=False)
+    )
+    op.execute("INSERT INTO milestone (name, run) SELECT 'old_rules', id FROM run ORDER BY id DESC LIMIT 1")
+    for table, key in (("posting", "id"), ("contract_fact", "id"), ("milestone", "name")):
+        for statement in append_only(table, key):
+            op.execute(statement)

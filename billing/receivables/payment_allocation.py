@@ -1,0 +1,155 @@
+"""Where a payment goes, and what a returned one takes back."""
+
+from datetime import date
+from typing import NamedTuple
+
+from billing.law.figures import DAY
+from billing.receivables.account import Account, Booking
+from billing.receivables.claims import Claim, ClaimId
+from billing.receivables.credits import meet_debts, owe
+from billing.receivables.money import Share, total
+from billing.receivables.write_offs import revive
+from schemas.model import LATEST_DAY
+from schemas.tables import INSTALMENT
+
+
+class PaymentFact(NamedTuple):
+    id: int
+    date: date
+    amount: int
+    purpose: str
+    invoice: str | None = None
+    """The invoice of this contract that its purpose names."""
+    blocked: str | None = None
+    """The claims that were blocked on its day, as blocks name them, with `|` between."""
+
+
+def receive(account: Account, payment: PaymentFact) -> None:
+    """Apply a payment. A negative one takes an earlier payment back."""
+    day, invoice = payment.date, payment.invoice
+    account.moved(day, "returned" if payment.amount < 0 else "payment", invoice or "", -payment.amount)
+    if payment.amount < 0:
+        _take_back(account, payment)
+    else:
+        account.payments.append((payment.id, day, payment.purpose))
+        _allocate(account, payment, account.money.receive(payment.id, payment.amount, day))
+        paid = {share.claim.id.invoice for share in account.money.by_source[payment.id] if share.claim} - {None}
+        invoice = invoice or (paid.pop() if len(paid) == 1 else None)
+    account.bookings.append(Booking(day, "payment", None, -payment.amount, invoice, None, payment.id))
+    limit_returned(account, day)
+
+
+def limit_returned(account: Account, day: date) -> None:
+    """A returned debit is made good as far as the account no longer lacks money."""
+    if account.returned:
+        lacking = sum(claim.open for claim in account.open_claims() if not claim.is_instalment or claim.dated <= day)
+        account.returned = min(account.returned, lacking)
+
+
+def _allocate(account: Account, payment: PaymentFact, share: Share) -> None:
+    money, day, number = account.money, payment.date, payment.invoice
+    while number in account.replacement:
+        number = account.replacement[number]
+    if number:
+        named = account.claims.get(ClaimId("invoice", number))
+        if named is None or named.closed:
+            money.move(share, "waiting")
+            share.waits_for = number
+            cover_while_waiting(account, share)
+            return
+        if not _pay_named(account, payment, share, named):
+            return
+    blocked = payment.blocked.split("|") if payment.blocked else ()
+    claims = account.open_claims()
+    for_instalment = payment.purpose == INSTALMENT.name
+    if for_instalment:
+        claims = [claim for claim in claims if claim.is_instalment]
+    # What is due, then invoices that are not, then the plan's later instalments; and a disputed claim last.
+    claims.sort(key=lambda claim: (claim.id.in_blocks in blocked, (claim.dated > day) * (1 + claim.is_instalment)))
+    if money.pay(share, claims, day) and (for_instalment or _pay_written_off(account, share, day)):
+        count_for_period(account, share, day, day)
+
+
+def _pay_named(account: Account, payment: PaymentFact, share: Share, named: Claim) -> bool:
+    """Pay the invoice that a payment names. Returns whether some of it is left."""
+    revive(account, named, payment.amount - named.open, payment.date)
+    asked = [named]
+    if not account.old_rules and (asked_back := account.claims.get(ClaimId("credit_of", named.id.ref))):
+        asked.append(asked_back)
+    if not any(claim.open for claim in asked):
+        account.paid_twice.append((payment.id, named.id.ref))
+    if left := account.money.pay(share, asked, payment.date):
+        left.earmark = "surplus"
+    return left is not None
+
+
+def _pay_written_off(account: Account, share: Share, day: date) -> bool:
+    """Money that no claim is left for revives what was written off. Returns whether some of it is left."""
+    if not account.old_rules:
+        for claim in sorted(
+            (each for each in account.claims.values() if each.written_off), key=lambda each: each.dated
+        ):
+            revive(account, claim, share.amount, day)
+            if not account.money.pay(share, [claim], day):
+                return False
+    return True
+
+
+def count_for_period(account: Account, share: Share, counts_for: date, day: date) -> None:
+    """Keep money as an instalment. If its period is billed, it goes to that invoice, then to the next period."""
+    money = account.money
+    for invoice in sorted(account.standing.values(), key=lambda each: each.first_day):
+        if invoice.instalments_from <= counts_for <= invoice.instalments_to:
+            share.counts_for = counts_for
+            if not money.pay(share, [account.claims[ClaimId("invoice", invoice.number)]], day):
+                return
+            if invoice.instalments_to == LATEST_DAY:
+                _keep_as_credit(account, share, day)
+                return
+            counts_for = invoice.instalments_to + DAY
+            if not money.pay(share, account.instalments(), day):
+                return
+    money.move(share, "advance")
+    share.counts_for = counts_for
+
+
+def _keep_as_credit(account: Account, share: Share, day: date) -> None:
+    """After the final invoice there is no period left to pay for."""
+    account.money.move(share, "credit")
+    meet_debts(account, day)
+    if share.role == "credit":
+        _pay_written_off(account, share, day)
+
+
+def cover_while_waiting(account: Account, share: Share) -> None:
+    """Money that waits for a cancelled invoice's replacement covers the instalments that the cancellation reopened."""
+    if not account.old_rules and (cancelled := account.cancelled.get(share.waits_for or "")):
+        for claim in account.instalments(cancelled.instalments_from, cancelled.instalments_to):
+            if claim.open > 0:
+                part = account.money.split(share, claim.open)
+                account.money.move(part, "waiting", claim, claim.arose_on)
+                if part is share:
+                    return
+
+
+def _take_back(account: Account, reversal: PaymentFact) -> None:
+    """Take back the latest payment of that amount, or else the latest ones."""
+    money = account.money
+
+    def likeness(payment: tuple[int, date, str]) -> tuple[bool, bool, date, int]:
+        id, day, purpose = payment
+        return total(money.by_source[id]) == -reversal.amount, purpose == reversal.purpose, day, id
+
+    candidates = sorted(account.payments, key=likeness, reverse=True)
+    parts = money.take((share for id, *_ in candidates for share in reversed(money.by_source[id])), -reversal.amount)
+    reopened = [part.claim for part in parts if part.claim and part.role == "deducted"]
+    # What was refunded of it, the customer has now had twice.
+    lacking = -reversal.amount - total(part for part in parts if part.role != "refunded")
+    for part in parts:
+        money.remove(part)
+    for claim in reopened:
+        unspent = (share for share in money.by_source.get(claim.id.ref, ()) if share.role in ("credit", "advance"))
+        for own_credit in money.take(unspent, claim.open):
+            money.move(own_credit, "paid", claim, reversal.date)
+    account.returned -= reversal.amount
+    owe(account, ClaimId("payment", str(reversal.id)), lacking, reversal.date)
