@@ -73,6 +73,7 @@ def test_a_move_that_was_cut_off_is_finished_by_the_next(sites, step):
 
 def test_a_dry_run_and_an_unsound_ledger_move_nothing(sites):
     old, new = kept(sites), sites.new("postgresql")
+    billing.verify(old.folder)  # brings it to today's format
     rows = old.tables()
     assert billing.move_ledger(old.folder, new.db, dry_run=True).seal == FOURTH_SEAL
     assert old.tables() == rows

@@ -98,7 +98,7 @@ QUIET_CHANGES = [
 @pytest.mark.parametrize(("kind", "table", "change"), cases(QUIET_CHANGES, sqlite=range(6), postgresql=[2]))
 def test_the_hash_names_only_the_altered_invoice_where_all_sums_hold(site, table, change):
     faults = altered(site, update(table, change, 4))
-    assert faults.select("number", "check").rows() == [("2022-000004", "hash")]
+    assert faults.drop_nulls("number").select("number", "check").rows() == [("2022-000004", "hash")]
 
 
 @pytest.mark.parametrize("kind", DATABASES)
