@@ -31,10 +31,7 @@ def billed_once(request, tmp_path_factory):
         household(books)
         books.payment("2021-03-10", "100.00")
         books.bill(2021, "2022-01-10", db=site.db)
-        connection.execute("INSERT INTO milestone VALUES ('old_rules', 0)")
         for name, table in LedgerRow.metadata.tables.items():
-            if name == "account_state":
-                continue  # a cache, which `verify` holds against the facts
             # A row trigger shows only on a table that has a row.
             if not site.sql(f"SELECT 1 FROM {name}"):
                 cells = ("'2022-01-01'" if isinstance(column.type, sa.Date) else "'1'" for column in table.columns)
@@ -59,6 +56,8 @@ def test_no_row_can_be_changed_or_lost(site):
     """REPLACE deletes a row without firing its delete trigger, unless the connection asks for that."""
     with closing(site.connect()) as connection:
         for name, table in LedgerRow.metadata.tables.items():
+            if name == "account_state":
+                continue  # a cache, which `verify` holds against the facts
             column, key = table.columns[0].name, ", ".join(table.primary_key.columns.keys())
             statements = [f"UPDATE {name} SET {column} = {column}", f"DELETE FROM {name}"]
             again = f"INTO {name} SELECT * FROM {name}"

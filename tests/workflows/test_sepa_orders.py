@@ -309,3 +309,23 @@ def test_a_block_on_a_replacement_covers_the_refund_that_it_asks_back(books):
     result = dun(books, "2022-03-01")
     assert result.dunning.is_empty()
     assert result.not_dunned.select("status", "principal").rows() == [("blocked", D("57.34"))]  # 1,273.28 − 1,215.94
+
+
+@pytest.mark.parametrize("returned_on", ["2021-12-15", "2022-01-20"])
+def test_a_returned_instalment_that_an_invoice_has_absorbed_is_taken_again_only_with_retry(books, returned_on):
+    """Ten instalments are paid by transfer, the last by a debit. The year costs 57.34 more than planned."""
+    planned(books, "C-1")
+    books.replace("readings", {"date": "2021-12-31"}, value=11_000)
+    books.payment("2021-02-01", "1105.40", purpose="instalment")
+    december = debit(collect(books, "2021-12-08"))
+    read(books, [december], date="2021-12-13")
+    if returned_on < "2022":
+        read(books, [back(december, returned_on)], date=returned_on)
+    announced = books.bill(2021, "2022-01-17").invoices["payable"][0]
+    if returned_on > "2022":
+        read(books, [back(december, returned_on)], date=returned_on)
+    draft = collect(books, "2022-02-04", dry_run=True)
+    assert (cents(draft), draft.codes["left_out"].to_list()) == ([5734], ["orders.returned_before"])
+    retried = collect(books, "2022-02-04", retry=True)
+    assert sum(cents(retried)) == 5734 + PART
+    assert retried.orders["amount"].max() <= max(announced, D("110.54"))
