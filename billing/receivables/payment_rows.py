@@ -20,7 +20,7 @@ _IDENTITY = ["contract_id", "date", "amount", "purpose", "reference"]
 
 
 @dataclass(frozen=True)
-class Booking:
+class PaymentRows:
     new: pl.DataFrame
     """The rows to book, with their `contract`, `file` and `row`."""
     vanished: pl.DataFrame
@@ -31,14 +31,14 @@ class Booking:
     warnings: pl.DataFrame
 
 
-def book_payments(
+def compare_payment_rows(
     books: Books,
     payments: pl.DataFrame,
     entries: pl.DataFrame,
     invoices: pl.DataFrame,
     accounts: Subledger,
     up_to: date,
-) -> Booking:
+) -> PaymentRows:
     """Compare the rows of the files with the booked `payments`."""
     booked = in_force(payments, "reverses")
     rows, gone = _unmatched(books.payments, booked.filter(pl.col.bank_entry.is_null()))
@@ -57,7 +57,7 @@ def book_payments(
     )
     message = message_of("payments.vanished", amount="amount", day="date", source="source", contract_id="contract_id")
     warnings = [on_statements, _earlier_system(rows), _maybe_edited(new, gone), _unknown_invoices(new, invoices)]
-    return Booking(new, vanished, gone, hold(vanished, "payment_changed", message), joined(warnings))
+    return PaymentRows(new, vanished, gone, hold(vanished, "payment_changed", message), joined(warnings))
 
 
 def _unmatched(rows: pl.DataFrame, booked: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:

@@ -31,7 +31,7 @@ def _problems(books: Folder, db: str | None) -> pl.DataFrame:
     audited = as_findings(problem for key in read.tariffs for problem in audit(price_book(read), key))
     with (address := ledger_of(books, db)).reading() as ledger:
         current = Session(read, address, ledger, day_of(None))
-        holds = pl.concat([review(read, current.contracts, current.billed), current.booking.holds])
+        holds = pl.concat([review(read, current.contracts, current.billed), current.payment_rows.holds])
         found = current.findings
     named = holds.join(read.contracts.select("contract", "contract_id"), on="contract").sort(
         "contract", maintain_order=True

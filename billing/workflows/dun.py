@@ -121,7 +121,7 @@ def _dunning_list(current: Session, threaten: bool) -> tuple[dict[str, Dunned], 
     listed = [
         (each.contract_id, each.status, from_cents(each.principal), each.message.stored) for each in found.not_dunned
     ]
-    reported = holds.filter(pl.col.contract.is_in([*found.held, *current.booking.holds["contract"]]))
+    reported = holds.filter(pl.col.contract.is_in([*found.held, *current.payment_rows.holds["contract"]]))
     held = current.among_chosen(named_holds(current, reported))
     return found.dunned, pl.DataFrame(listed, schema=_LISTED, orient="row"), held
 

@@ -17,7 +17,7 @@ def reverse_payment(
     with session(books, db, date, writes=not dry_run, contracts=[contract]) as current:
         if (unreadable := current.among_chosen(current.books.bad_rows)).height:
             raise HeatbillError(Message("payments.unreadable_row", contract_id=contract, why=unreadable["message"][0]))
-        vanished = current.among_chosen(current.booking.vanished)
+        vanished = current.among_chosen(current.payment_rows.vanished)
         if vanished.is_empty():
             raise HeatbillError(Message("payments.nothing_to_reverse", contract_id=contract))
         if not dry_run:

@@ -17,7 +17,7 @@ def account_holders(current: Session) -> pl.DataFrame:
 
 def account_holds(current: Session) -> pl.DataFrame:
     """The contracts whose new payments cannot be booked: a row cannot be read, or a booked one has vanished."""
-    return first_holds([bad_row_holds(current.books), current.booking.holds])
+    return first_holds([bad_row_holds(current.books), current.payment_rows.holds])
 
 
 def held_accounts(current: Session) -> pl.DataFrame:

@@ -139,7 +139,9 @@ def corrected(current: Session, named: Collection[str] | None, pieces: pl.DataFr
     billed = without_borders(current.billed, pl.concat([stale["number"], old["number"]]))
     while True:
         live = all_pieces.join(held, on="contract", how="anti").filter(pl.col.first_day <= pl.col.last_day)
-        settlement = settle(current.books, billed, live, advances, current.booking.holds, current.day, current.cluster)
+        settlement = settle(
+            current.books, billed, live, advances, current.payment_rows.holds, current.day, current.cluster
+        )
         if settlement.held.is_empty():
             break
         # A held contract's invoices stay, so its neighbours must join them after all.

@@ -57,12 +57,12 @@ def _energy(energy: pl.DataFrame) -> pl.DataFrame:
 
 def _payments(current: Session, folder: Path, in_period: PeriodBooks) -> list[pl.DataFrame]:
     """The ledger's payments against the files, the bank entries, and whatever else names a payment."""
-    booking, invoiced, booked = current.booking, in_period.invoiced, current.booked(Payment)
+    compared, invoiced, booked = current.payment_rows, in_period.invoiced, current.booked(Payment)
     within = pl.col.date.is_between(in_period.first_day, in_period.last_day)
-    gone = booking.gone.filter(within).with_columns(file=pl.col.source.str.replace(r"(, sheet .*)?, row \d+$", ""))
+    gone = compared.gone.filter(within).with_columns(file=pl.col.source.str.replace(r"(, sheet .*)?, row \d+$", ""))
     # A whole file may be put away once invoices have settled its payments.
     kept = [name for name in gone["file"].unique() if (folder / name).is_file()]
-    without_row = gone.filter(pl.col.file.is_in(kept) | pl.col.id.is_in(booking.vanished["id"].implode()))
+    without_row = gone.filter(pl.col.file.is_in(kept) | pl.col.id.is_in(compared.vanished["id"].implode()))
 
     assigned = bank_queries.assignments(current.ledger).drop_nulls("payment")
     deducted = invoiced.deductions.join(invoiced.heads.filter(pl.col.kind != "cancellation"), on="invoice")

@@ -35,7 +35,7 @@ def instalments_of(current: Session, in_year: pl.DataFrame) -> pl.DataFrame:
 def first_plans(current: Session, in_year: pl.DataFrame, standing: pl.DataFrame) -> tuple[list[Planned], pl.DataFrame]:
     """The plans of the contracts that have none for their year, and the holds. `standing` are their invoices."""
     wanted = needing_a_plan(current.books, instalments_of(current, in_year), standing, in_year)
-    return missing_plans(current.books, current.billed, wanted, current.booking.holds, current.day)
+    return missing_plans(current.books, current.billed, wanted, current.payment_rows.holds, current.day)
 
 
 def add_plans(current: Session, planned: list[Planned]) -> dict[str, Plan]:

@@ -21,7 +21,7 @@ from billing.ledger.database import Ledger, table_of
 from billing.ledger.issue import next_run
 from billing.ledger.moving import refuse_if_moved
 from billing.receivables.contract_dates import contract_dates
-from billing.receivables.payment_rows import Booking, book_payments, new_openings, paid_twice
+from billing.receivables.payment_rows import PaymentRows, compare_payment_rows, new_openings, paid_twice
 from billing.receivables.subledger import Subledger
 from billing.workflows.output.delivery import Delivery
 from billing.workflows.output.dispatch import Dispatch
@@ -104,7 +104,7 @@ class Session:
         if self.books.opening_balances.height:
             booked = self.booked(Entry, table_of(Entry).c.kind == "opening")
             work.add(Entry, new_openings(self.books, booked, self.day))
-        work.add_payment_rows(self.booking.new)
+        work.add_payment_rows(self.payment_rows.new)
         return work
 
     @property
@@ -132,15 +132,15 @@ class Session:
         return self.workers if self.workers.cluster is not None else None
 
     @cached_property
-    def booking(self) -> Booking:
-        return book_payments(
+    def payment_rows(self) -> PaymentRows:
+        return compare_payment_rows(
             self.books, self.booked(Payment), self.booked(Entry), self.invoices, self.stored_accounts, self.day
         )
 
     @property
     def findings(self) -> pl.DataFrame:
         """What the books and the payments give cause to say, as far as it concerns this session."""
-        found = pl.concat([self.books.findings, self.booking.warnings, paid_twice(self.work.subledger)])
+        found = pl.concat([self.books.findings, self.payment_rows.warnings, paid_twice(self.work.subledger)])
         if self.chosen is None:
             return found
         return found.filter(

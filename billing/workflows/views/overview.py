@@ -85,7 +85,7 @@ def _settlement_holds(current: Session, pieces: pl.DataFrame) -> pl.DataFrame:
         current.billed,
         as_pieces(days, days.clear(), estimate=False),
         ADVANCES.to_frame(),
-        current.booking.holds,
+        current.payment_rows.holds,
         current.day,
     ).held
 
