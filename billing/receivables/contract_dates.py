@@ -7,8 +7,9 @@ from schemas.accounts import CONTRACT_DATES
 from schemas.books import Books
 
 
-def contract_dates(books: Books, contracts: pl.DataFrame) -> pl.DataFrame:
-    """A row of `CONTRACT_DATES` for each of these rows of `books.contracts`."""
+def contract_dates(books: Books) -> pl.DataFrame:
+    """A row of `CONTRACT_DATES` for each contract. One with a bad row is left out, since that row may change them."""
+    contracts = books.contracts.join(books.bad_rows, on="contract_id", how="anti", maintain_order="left")
     terms = books.terms.select("contract", "first_day", annual=pl.col.cycle == "annual")
     was_annual = pl.when(pl.col.contract == pl.col.contract.shift()).then(pl.col.annual.shift()).otherwise(True)
     changes = (

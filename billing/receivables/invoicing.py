@@ -107,6 +107,7 @@ def _tell(account: Account, invoice: InvoiceFact, claims: list[Claim], credits: 
     payable, refund = sum(claim.open for claim in claims) - total(credits), 0
     if account.billed_to == LATEST_DAY:
         _promise_after_the_end(account)
+        refund = 0 if invoice.kind == "final" else total(credits)
     elif credits:
         planned = account.instalments()
         before = [claim.open for claim in planned]

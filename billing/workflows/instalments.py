@@ -69,10 +69,10 @@ def instalments(
         # A plan made now would follow the price change only when the command is repeated.
         planned, held = first_plans(current, in_year.clear() if change else in_year, current.billed.invoices)
         booked = instalments_of(current, in_year)
-        running = running_instalments(booked, current.billed.invoices, in_year)
+        running = running_instalments(current.books, booked, current.billed.invoices, in_year)
         add_plans(current, [*planned, *changed_plans(current.books, booked, running, sent, change, current.day)])
         announce_reopened(current, running["contract_id"].unique())
-        standing = standing_instalments(pl.concat([booked, *current.work.added(Instalment)]), in_year)
+        standing = standing_instalments(current.books, pl.concat([booked, *current.work.added(Instalment)]), in_year)
         letters = pl.concat([sent, *current.work.added(SentLetter)])
         letters = letters.filter(pl.col.id.is_in(standing["letter"].implode()) | (pl.col.run == current.run))
         senders, result_held = senders_of(current, letters), named_holds(current, held)

@@ -80,6 +80,16 @@ def test_instalments_lapse_when_the_contract_leaves_the_annual_cycle(books):
     plan(books, 2021, "2021-01-05")
     books.change("2021-04-01", "cycle", "quarterly")
     assert dun(books, "2021-08-01").dunning["principal"].to_list() == [2 * PART]
+    assert plan(books, 2021, "2021-08-01").instalments.height == 2
+
+
+def test_a_row_that_cannot_be_read_changes_no_date_of_an_account(books):
+    customer(books)
+    plan(books, 2021, "2021-01-05")
+    books.change("2021-03-01", "end", "2021-03-31")
+    assert standing(books, "2021-12-31") == (0, 2 * PART)
+    books.replace("changes", {"field": "end"}, value="31st March")
+    assert standing(books, "2021-12-31") == (0, 2 * PART)
 
 
 def test_a_changed_end_is_booked_and_then_needs_no_file(books):

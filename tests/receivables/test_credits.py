@@ -4,7 +4,7 @@ import pytest
 
 import billing
 from tests.receivables.matching.stories import IBANS, cents, collect
-from tests.receivables.stories import FIRST, PART, YEAR, D, accounts, customer, dun, letters, plan, standing
+from tests.receivables.stories import FIRST, PART, YEAR, D, accounts, customer, dun, ledger, letters, plan, standing
 
 MANDATE = {"iban": IBANS["C-1"], "mandate_id": "MAND-1", "mandate_date": "2020-12-01"}
 
@@ -89,6 +89,18 @@ def test_a_final_invoice_shows_the_whole_account(books, paid):
     run = billing.move_out(books.folder, "C-1", on="2022-01-31", reading=11_000, date="2022-02-03", documents=False)
     [(gross, payable)] = run.invoices.select("gross", "payable").rows()
     assert payable == YEAR + gross - paid == standing(books, "2022-02-03")[0]
+
+
+def test_the_credit_of_a_correction_after_the_final_invoice_is_promised(books):
+    customer(books, end="2022-12-31", **MANDATE)
+    for year in (2021, 2022):
+        [(number, gross)] = books.bill(year, f"{year + 1}-01-17").invoices.select("number", "gross").rows()
+        books.payment(f"{year + 1}-02-01", gross, purpose=number)
+    books.replace("readings", {"date": "2020-12-31"}, value=1000)
+    billing.correct(books.folder, date="2023-03-01", documents=False)
+    # 9,000 kWh cost (387.00 + 46.62 + 540.00) × 1.19 = 1,158.61.
+    assert ledger(books, "SELECT refund FROM invoice WHERE refund") == [(121594 - 115861,)]
+    assert cents(refunded(books, "2023-03-02", announced=True)) == [121594 - 115861]
 
 
 def test_a_surplus_is_refundable_after_it_has_covered_an_instalment(books):

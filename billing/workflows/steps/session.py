@@ -94,7 +94,7 @@ class Session:
     def stored_accounts(self) -> Subledger:
         """The accounts as they are booked."""
         stored = StoredAccounts(self.ledger, None if self.scope is None else self.scope["contract_id"])
-        accounts = Subledger(stored, contract_dates(self.books, self.readable))
+        accounts = Subledger(stored, contract_dates(self.books))
         return accounts.replaying(stored.with_facts()) if stored.unposted else accounts
 
     @cached_property
@@ -182,6 +182,5 @@ def session(
             # The run that we waited for may have entered a move-out.
             books = usable_books(folder)
         if writes and StoredAccounts(ledger).unposted:
-            everyone = Session(books, address, ledger, dated)
-            post_old_facts(ledger, books, contract_dates(books, everyone.readable), everyone.run, dated)
+            post_old_facts(ledger, books, next_run(ledger), dated)
         yield Session(books, address, ledger, dated, chosen, workers or Workers())

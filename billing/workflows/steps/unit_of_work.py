@@ -12,6 +12,7 @@ from billing.ledger.issue import add_snapshots, issue, record_run
 from billing.ledger.postings import add_postings, postings_of
 from billing.receivables.advances import invoice_facts
 from billing.receivables.blocks import with_blocked
+from billing.receivables.contract_dates import contract_dates
 from billing.receivables.postings import in_journal_order, postings_for, to_post
 from billing.receivables.subledger import Subledger
 from schemas.account_tables import Entry, Instalment, Reminded
@@ -127,8 +128,9 @@ class UnitOfWork:
         replace_states(self.ledger, accounts.changed, accounts.replayed)
 
 
-def post_old_facts(ledger: Ledger, books: Books, dates: pl.DataFrame, run: int, day: date) -> None:
+def post_old_facts(ledger: Ledger, books: Books, run: int, day: date) -> None:
     """Give the facts of a ledger of format 0004 or earlier their postings and states, as a run of its own."""
+    dates = contract_dates(books)
     for ids in StoredAccounts(ledger).with_facts().to_frame().iter_slices(REPLAYED_AT_ONCE):
         accounts = Subledger(StoredAccounts(ledger), dates).replaying(ids.to_series())
         UnitOfWork(ledger, books, run, day, accounts)._write_accounts()
