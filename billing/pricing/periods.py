@@ -54,7 +54,7 @@ class PriceBook:
         ends = [day - DAY for day, _ in steps[1:]] + [last_day]
         vat = vat_table(component.vat, self.law)
         return [
-            PricePeriod(first, last, price if rate is not None else Price(faults=(str(vat.lacks(first)),)), rate)
+            PricePeriod(first, last, price if rate is not None else Price(faults=(vat.lacks(first),)), rate)
             for (start, price), end in zip(steps, ends, strict=True)
             for in_season in _in_season(component, max(start, first_day), min(end, last_day))
             for first, last, rate in vat.runs(*in_season)

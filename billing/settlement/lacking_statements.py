@@ -69,4 +69,4 @@ def _lacking(books: Books, facts: Disclosure, day: date, categories: list[str]) 
         yield "from", message, Message("disclosures.add_later_entry")
     prices = table("co2_price", books.law)
     if facts.fuel_co2_kg_per_kwh and facts.co2_price is None and day >= CO2_STATEMENT_FROM and prices.on(day) is None:
-        yield "fuel_co2_kg_per_kwh", Message("disclosures.no_co2_cost"), str(prices.lacks(day))
+        yield "fuel_co2_kg_per_kwh", Message("disclosures.no_co2_cost"), prices.lacks(day)
