@@ -36,7 +36,7 @@ FUNCTIONS = {
         "books, *, numbers=None, contracts=None, date=None, out=None, estimate=False, dry_run=False, documents=True, "
         "db=None, scheduler=None, progress=…"
     ),
-    "datev": "books, period, *, date=None, out=None, dry_run=False, db=None",
+    "datev": "books, period, *, date=None, out=None, dry_run=False, supplement=False, db=None",
     "dun": (
         "books, *, date=None, contracts=None, threaten=False, out=None, dry_run=False, documents=True, db=None, "
         "progress=…"

@@ -178,10 +178,16 @@ def reconcile(
 
 @app.command()
 def datev(
-    books: Books, period: Period, date: Date = None, out: Out = None, dry_run: DryRun = False, db: Db = None
+    books: Books,
+    period: Period,
+    date: Date = None,
+    out: Out = None,
+    dry_run: DryRun = False,
+    supplement: Annotated[bool, typer.Option("--supplement", help="Only what no export has taken yet.")] = False,
+    db: Db = None,
 ) -> None:
     """Write the period's bookings as a DATEV Buchungsstapel."""
-    made = billing.datev(books, period, date=date, out=out, dry_run=dry_run, db=db)
+    made = billing.datev(books, period, date=date, out=out, dry_run=dry_run, supplement=supplement, db=db)
     rows = (
         (label(f"journal_{kind}"), rate, grouped(bookings), euros(vat), euros(amount))
         for kind, rate, bookings, vat, amount in made.sums.iter_rows()

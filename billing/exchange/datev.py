@@ -15,8 +15,9 @@ from schemas.frames import euros
 from schemas.problems import HeatbillError
 from schemas.supplier import DatevSettings, Supplier
 
-__all__ = ["datev_files", "debtor_range"]
+__all__ = ["DEBTOR_LIST", "datev_files", "debtor_range"]
 
+DEBTOR_LIST = "Debitoren.csv"
 MOST_BOOKINGS = 99_999
 _CONTRACTS_NAMED = 5
 _ENCODING = "cp1252"
@@ -39,11 +40,21 @@ _DEBTOR_TITLES = {"name": "Name", "street": "Straße", "postcode": "PLZ", "city"
 
 
 def datev_files(
-    journal: pl.DataFrame, debtors: pl.DataFrame, supplier: Supplier, first_day: date, last_day: date, created: date
+    journal: pl.DataFrame,
+    debtors: pl.DataFrame,
+    supplier: Supplier,
+    first_day: date,
+    last_day: date,
+    created: date,
+    supplement: int = 0,
 ) -> dict[str, bytes]:
-    """Each file's content by its name. Bookings outside the days are left out, and no batch is empty."""
+    """Each file's content by its name. Bookings outside the days are left out, and no batch is empty.
+
+    The journal may also have the `invoice` that a booking pays, and the `own_date` of one that was moved to another
+    day. A `supplement` has its number in its name."""
     settings = supplier.datev
     journal = journal.filter(pl.col.date.is_between(first_day, last_day)).sort("date", maintain_order=True)
+    journal = pl.concat([journal, pl.DataFrame(schema={"invoice": pl.String, "own_date": pl.Date})], how="diagonal")
     _check_debtors(journal, debtors, settings)
     debtors = debtors.with_columns(_writable(debtors[name]).alias(f"written_{name}") for name in _DEBTOR_TITLES)
     bookings = with_accounts(journal, settings).join(
@@ -59,9 +70,10 @@ def datev_files(
         for part, batch in enumerate(of_year.iter_slices(MOST_BOOKINGS), 1):
             head = [_header(settings, year_start, start, end, created), ";".join(fields)]
             name = f"EXTF_Buchungsstapel_{start:%Y%m%d}_{end:%Y%m%d}"
+            name += f"_Nachtrag{supplement}" if supplement else ""
             name += f"_{part:03}" if of_year.height > MOST_BOOKINGS else ""
             made[f"{name}.csv"] = _file(head, batch.select(line).to_series())
-    return made | {"Debitoren.csv": _debtor_list(debtors)}
+    return made | {DEBTOR_LIST: _debtor_list(debtors)}
 
 
 def _check_debtors(journal: pl.DataFrame, debtors: pl.DataFrame, settings: DatevSettings) -> None:
@@ -131,7 +143,9 @@ def _booking_line(fields: dict[str, str]) -> pl.Expr:
     debit = pl.col.amount > 0
     words = [pl.col.kind.replace_strict({kind: pair[at] for kind, pair in _WORDS.items()}) for at in (0, 1)]
     word = pl.when(debit).then(words[0]).otherwise(words[1])
-    text = pl.concat_str(word, "written_contract_id", "written_name", separator=" ")
+    own_date = pl.when(pl.col.own_date != pl.col.date).then("own_date").dt.strftime("vom %d.%m.%Y")
+    text = pl.concat_str(word, own_date, "written_contract_id", "written_name", separator=" ", ignore_nulls=True)
+    document = pl.coalesce("invoice", "document")
     filled = {
         "Umsatz (ohne Soll/Haben-Kz)": euros(pl.col.amount.abs()).cast(pl.String).str.replace(".", ",", literal=True),
         "Soll/Haben-Kennzeichen": pl.when(debit).then(pl.lit("S")).otherwise(pl.lit("H")),
@@ -139,7 +153,7 @@ def _booking_line(fields: dict[str, str]) -> pl.Expr:
         "Konto": pl.col.debtor,
         "Gegenkonto (ohne BU-Schlüssel)": pl.col.account,
         "Belegdatum": pl.col.date.dt.strftime("%d%m"),
-        "Belegfeld 1": pl.col.document.str.replace_all(r"[^A-Za-z0-9$&%*+/-]", "-").str.head(_DOCUMENT_LENGTH),
+        "Belegfeld 1": document.str.replace_all(r"[^A-Za-z0-9$&%*+/-]", "-").str.head(_DOCUMENT_LENGTH),
         "Buchungstext": text.str.head(_TEXT_LENGTH).str.strip_chars_end(),
         "Festschreibung": pl.lit(0),
     }

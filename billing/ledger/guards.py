@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 from sqlalchemy import Connection
 
-from schemas import account_tables, bank_tables, posting_tables  # noqa: F401  # they add their tables to the metadata
+# They add their tables to the metadata.
+from schemas import account_tables, bank_tables, export_tables, posting_tables  # noqa: F401
 from schemas.ledger import LedgerRow
 
 # PostgreSQL's writers take turns by this lock. The number is "heatbill" in ASCII.

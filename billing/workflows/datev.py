@@ -1,24 +1,34 @@
 """`datev`: exports a period's bookings to the general ledger."""
 
-from collections.abc import Collection
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import polars as pl
 
 from billing.ledger import bank_queries
+from billing.ledger.exports import record_export
+from billing.receivables.export_batches import batch_of
 from billing.wording.message import Message
-from billing.workflows.output.files import ensure_writable, write_bytes
+from billing.workflows.output.files import write_bytes
 from billing.workflows.output.tables import Codes, out_folder, publish
 from billing.workflows.steps.arguments import Day, Folder
 from billing.workflows.steps.booking import account_holders, held_accounts
-from billing.workflows.steps.period_books import journal_sums, period_books
+from billing.workflows.steps.export_warnings import (
+    about_earlier_exports,
+    about_other_files,
+    about_past_years,
+    about_the_header,
+)
+from billing.workflows.steps.general_ledger import GeneralLedger, by_date
+from billing.workflows.steps.period_books import begun_days, journal_sums
 from billing.workflows.steps.session import Session, session
 from schemas.bank_tables import Debtor
+from schemas.exports import Export
 from schemas.findings import as_findings, joined
 from schemas.frames import euros, figures
+from schemas.journal import JOURNAL
 from schemas.period import Period
-from schemas.problems import HeatbillError, Problem
+from schemas.problems import HeatbillError
 
 _ADDRESS = ("name", "street", "postcode", "city")
 
@@ -44,47 +54,46 @@ def datev(
     date: Day = None,
     out: Folder | None = None,
     dry_run: bool = False,
+    supplement: bool = False,
     db: str | None = None,
 ) -> Datev:
-    """Write the period's bookings for DATEV. New payments are booked, and new debtors get their numbers for good."""
-    from billing.exchange.datev import datev_files
+    """Write the period's bookings for DATEV, and the late ones of exported periods. The export is recorded.
+
+    A `supplement` has only what no export has taken. New payments are booked, and new debtors get their numbers for
+    good."""
+    from billing.exchange.datev import DEBTOR_LIST, datev_files
 
     asked = Period.parse(period)
-    folder = out_folder(books, out, f"datev-{asked.label}", draft=dry_run)
+    folder = out_folder(books, out, f"datev-{asked.label}{'-supplement' * supplement}", draft=dry_run)
     with session(books, db, date, writes=not dry_run) as current:
-        ensure_writable(folder)
-        in_period = period_books(current, asked)
-        debtors, new = _debtors(current, in_period.journal["contract_id"].unique())
-        files = datev_files(
-            in_period.journal, debtors, current.books.supplier, in_period.first_day, in_period.last_day, current.day
-        )
-        held = held_accounts(current)
+        delivery, supplier = current.delivery("datev", folder, dry_run), current.books.supplier
+        wanted = Export(current.run, current.day, *begun_days(current, asked), supplement=int(supplement))
+        general = GeneralLedger.of(current)
+        batch = batch_of(wanted, general.exports, general.newest, general.old)
+        export, postings = batch.export, general.postings(batch.ranges)
+        journal = by_date(postings.with_columns(own_date="date", date=pl.max_horizontal("date", export.first_day)))
+        debtors, new = _debtors(current, journal["contract_id"].unique())
+        files = datev_files(journal, debtors, supplier, export.first_day, export.until, current.day, export.supplement)
+        problems = [
+            *about_the_header(supplier.datev),
+            *about_earlier_exports(batch, general),
+            *about_past_years(postings, export, supplier.datev),
+            *about_other_files(folder, files, batch),
+        ]
+        held, warnings = held_accounts(current), joined([as_findings(problems), current.findings])
         if not dry_run:
+            record_export(current.ledger, replace(export, files=tuple(name for name in files if name != DEBTOR_LIST)))
             current.work.add(Debtor, new)
             current.work.book("datev")
-    for name, content in files.items():
-        write_bytes(folder / name, content)
-    rows = in_period.journal.join(debtors.select("contract_id", "debtor"), on="contract_id", maintain_order="left")
+    rows = journal.select(JOURNAL.names())
+    rows = rows.join(debtors.select("contract_id", "debtor"), on="contract_id", maintain_order="left")
     rows = rows.with_columns(euros("amount"), euros("vat"), figures(rows["vat_rate"]))
-    warnings = joined([_placeholders(current, files), _earlier_batches(folder, files), current.findings])
-    result = Datev(
-        rows, journal_sums(in_period.journal), held, warnings, tuple(folder / name for name in files), folder
-    )
-    return publish(result)
-
-
-def _placeholders(current: Session, written: Collection[str]) -> pl.DataFrame:
-    """A warning for each number of the DATEV header that supplier.toml lacks."""
-    message, remedy = Message("datev.header_placeholder"), Message("datev.ask_tax_adviser")
-    lacking = [key for key in ("consultant", "client") if written and not getattr(current.books.supplier.datev, key)]
-    return as_findings(Problem("warning", message, remedy, "supplier.toml", column=f"datev.{key}") for key in lacking)
-
-
-def _earlier_batches(folder: Path, written: Collection[str]) -> pl.DataFrame:
-    """A warning for each other batch in the folder, as an export before the period's end leaves one."""
-    message, remedy = Message("datev.earlier_batch"), Message("datev.import_once")
-    names = sorted(path.name for path in folder.glob("EXTF_Buchungsstapel_*.csv") if path.name not in written)
-    return as_findings(Problem("warning", message, remedy, name) for name in names)
+    with replace(delivery, unfinished=[each.run for each in batch.finishes]).writing():
+        for name, content in files.items():
+            write_bytes(folder / name, content)
+        return publish(
+            Datev(rows, journal_sums(journal), held, warnings, tuple(folder / name for name in files), folder)
+        )
 
 
 def _debtors(current: Session, contract_ids: pl.Series) -> tuple[pl.DataFrame, pl.DataFrame]:

@@ -31,11 +31,17 @@ class PeriodBooks:
     journal: pl.DataFrame
 
 
-def period_books(current: Session, period: Period) -> PeriodBooks:
-    """The books of a period, which ends with the session's day at the latest. A year is the billing year."""
+def begun_days(current: Session, period: Period) -> tuple[datetime.date, datetime.date]:
+    """The first and last day of a period, which must have begun. A year is the billing year."""
     first, last = period.days(current.books.supplier.billing.year_starts)
     if first > current.day:
         raise HeatbillError(Message("reconcile.period_in_future", first_day=first, day=current.day))
+    return first, last
+
+
+def period_books(current: Session, period: Period) -> PeriodBooks:
+    """The books of a period, which ends with the session's day at the latest."""
+    first, last = begun_days(current, period)
     last, accounts, holders = min(last, current.day), current.accounts, account_holders(current)
     # An invoice that was dated back counts on the date of the one before it.
     later = current.invoices.filter(pl.col.issued_on.cum_max().over("contract_id") >= first)

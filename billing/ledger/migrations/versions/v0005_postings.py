@@ -1,4 +1,4 @@
-"""Postings, contract facts and the accounts' states. The first command that books fills them."""
+"""Postings, contract facts and the accounts' states, which the first command that books fills; and exports."""
 
 from typing import Any
 
@@ -25,6 +25,25 @@ def _contract_dates() -> list[sa.Column[Any]]:
         *(sa.Column(name, sa.Date, nullable=False) for name in ("opens_on", "end")),
         sa.Column("cycle_changes", sa.String),
     ]
+
+
+def _add_exports() -> None:
+    op.create_table(
+        "export",
+        sa.Column("run", sa.BigInteger, primary_key=True, autoincrement=False),
+        *(sa.Column(name, sa.Date, nullable=False) for name in ("date", "first_day", "last_day")),
+        sa.Column("supplement", sa.Integer, nullable=False),
+        sa.Column("files", sa.String, nullable=False),
+    )
+    op.create_table(
+        "export_range",
+        sa.Column("run", sa.BigInteger, primary_key=True, autoincrement=False),
+        sa.Column("position", sa.Integer, primary_key=True, autoincrement=False),
+        *(sa.Column(name, sa.Date, nullable=False) for name in ("first_day", "last_day")),
+        *(sa.Column(name, sa.BigInteger, nullable=False) for name in ("first_posting", "last_posting")),
+    )
+    for statement in (*append_only("export", "run"), *append_only("export_range", "run", "position")):
+        op.execute(statement)
 
 
 def upgrade() -> None:
@@ -69,3 +88,4 @@ def upgrade() -> None:
     for table, key in (("posting", "id"), ("contract_fact", "id"), ("milestone", "name")):
         for statement in append_only(table, key):
             op.execute(statement)
+    _add_exports()
