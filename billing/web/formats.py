@@ -37,5 +37,5 @@ def typed_number(text: str) -> Decimal:
     if not set(text) & {thousands_mark, "+", "-"}:
         # The parser's own advice shows a decimal point, which a German page refuses.
         with suppress(WrongCallError):
-            return number_of(text.replace(",", "."), "number", "41200.5")
+            return number_of(text, "number", "41200.5")
     raise WrongCallError(Message("pages.no_number", typed=text))

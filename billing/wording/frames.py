@@ -24,8 +24,12 @@ def literal(text: Text) -> pl.Expr:
 
 
 def codes_of(messages: pl.Series) -> pl.Series:
-    """The code of each stored message."""
-    return messages.cast(pl.String).str.extract(r'^\{"code":"([\w.]+)"').alias("code")
+    """The code of each stored message. One that only adds a place or a contract gives the code of what it frames."""
+    texts = messages.cast(pl.String)
+    found = texts.str.extract_all(r'"code\\*":\\*"[\w.]+').list.eval(pl.element().str.extract(r"([\w.]+)$"))
+    own = found.list.eval(pl.element().filter(~pl.element().str.starts_with("common."))).list.first()
+    codes = pl.when(texts.str.starts_with(STORED_PREFIX)).then(own.fill_null(found.list.first()))
+    return pl.select(code=codes).to_series()
 
 
 def in_words(table: pl.DataFrame) -> pl.DataFrame:

@@ -53,6 +53,8 @@ WRITERS: dict[str, Callable[[Any, str], str]] = {
     "choice": _named_in(VALUES),
     # A word of our own, such as a status or a unit, by `words.toml`.
     "word": _word,
+    # Such as the reason of a hold: in English as the tables write it.
+    "status": lambda name, language: name if language == "en" else str(entry(language, f"values.{name}") or name),
     "source": _source,
 }
 NUMBERS = ("figure", "grouped", "cents", "micro")

@@ -1,7 +1,10 @@
 """`assign`: a clerk decides what a bank transaction is."""
 
+import re
+
 import polars as pl
 
+from billing.books.vocabulary import INSTALMENT_PURPOSE
 from billing.ledger import bank_queries
 from billing.ledger.database import frame_of
 from billing.receivables.matching.assignments import DOUBTED
@@ -44,6 +47,7 @@ def assign(
         entry, assigned = found.row(0, named=True), bank_queries.assignments(current.ledger)
         own = assigned.filter(bank_entry=transaction)
         current = current.narrowed([*own["contract_id"].drop_nulls(), *([contract] if contract else [])])
+        purpose = INSTALMENT.name if re.match(INSTALMENT_PURPOSE, purpose or "") else purpose
         _check_purpose(current, contract, purpose)
         matcher = matcher_for(
             current,

@@ -89,3 +89,18 @@ def test_a_decimal_with_an_exponent_is_a_meter_value(books):
         books.folder, "C-1", on="2021-06-30", reading=Decimal("4E+3"), date="2021-07-05", dry_run=True, documents=False
     )
     assert run.invoices["kwh"].to_list() == [4000]
+
+
+def test_a_thousands_point_is_refused_and_a_decimal_comma_is_read(books):
+    billed(books)
+    with speaking("de"):
+        with pytest.raises(billing.HeatbillError, match="Schreiben Sie 1000 oder 1,000"):
+            billing.write_off(books.folder, "C-1", "Kulanz", amount="1.000", date="2022-03-01")
+        entries = billing.write_off(books.folder, "C-1", "Kulanz", amount="12,50", date="2022-03-01")
+    assert entries["amount"].to_list() == [Decimal("-12.50")]
+
+
+def test_the_code_of_a_bad_row_is_that_of_its_fault(books):
+    billed(books)
+    books.payment("the first of May", 100)
+    assert books.preview(2022, "2023-01-16").codes["held"].to_list() == ["cells.no_date"]

@@ -9,6 +9,7 @@ from decimal import Decimal
 
 import polars as pl
 
+from billing.wording.language import language
 from billing.wording.message import Message
 from schemas.books import Books
 from schemas.model import EARLIEST_DAY, LATEST_DAY
@@ -61,12 +62,19 @@ _REFUSALS = {
     "meter value": "arguments.no_meter_value",
 }
 _NUMBER = re.compile(r"[+-]?\d{1,12}(\.\d{1,6}0*)?")
+_WITH_THOUSANDS_POINT = re.compile(r"[+-]?[1-9]\d{0,2}\.\d{3}")
 
 
 def number_of(value: Number, noun: str, example: str, *, signed: bool = True) -> Decimal:
     """The number that a caller gave. A float is refused, since it may not be the number that was meant."""
     # A Decimal may print with an exponent, as a normalised 4000 does.
     text = f"{value:f}" if isinstance(value, Decimal) and abs(value.adjusted()) < 20 else str(value).strip()
+    if isinstance(value, str) and language() == "de":
+        # German output writes 8.200 for 8200, so a clerk may mean either.
+        if _WITH_THOUSANDS_POINT.fullmatch(text):
+            whole, decimal = text.replace(".", ""), text.replace(".", ",")
+            raise WrongCallError(Message("arguments.ambiguous_point", value=text, whole=whole, decimal=decimal))
+        text = text.replace(",", ".")
     if isinstance(value, float) or not _NUMBER.fullmatch(text) or (not signed and Decimal(text) < 0):
         raise WrongCallError(Message(_REFUSALS[noun], value=str(value), example=example))
     return Decimal(text)
