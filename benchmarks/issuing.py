@@ -36,7 +36,12 @@ def baseline(books: Path) -> Work:
     with closing(sqlite3.connect(books / "ledger.sqlite")) as ledger:
         names = [name for (name,) in ledger.execute("SELECT name FROM sqlite_master WHERE type = 'table'")]
         tables = {name: rows for name in names if (rows := ledger.execute(f"SELECT * FROM {name}").fetchall())}
-    (bare := books / "bare.sqlite").unlink(missing_ok=True)
+    return inserting(tables, books / "bare.sqlite")
+
+
+def inserting(tables: dict[str, list[tuple[object, ...]]], bare: Path) -> Work:
+    """A bare `executemany` of each table's rows into a new file."""
+    bare.unlink(missing_ok=True)
 
     def work() -> None:
         with closing(sqlite3.connect(bare)) as connection, connection:
