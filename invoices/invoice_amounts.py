@@ -70,6 +70,15 @@ def instalment_section(invoice: Invoice) -> list[Block]:
     return [KeepTogether([Heading(title), Table(_INSTALMENTS, rows)])]
 
 
+def account_label(invoice: Invoice) -> str:
+    """What lies between a final invoice's balance and all that is left on the account."""
+    if invoice.replaces and invoice.settled > 0:
+        return "abzüglich Zahlungen und Guthaben, nach Abzug etwaiger offener Beträge"
+    if invoice.replaces:
+        return "zuzüglich früherer offener Beträge oder schon verwendeten Guthabens"
+    return "abzüglich Ihres früheren Guthabens" if invoice.settled > 0 else "zuzüglich früherer offener Beträge"
+
+
 def _line_row(line: Line, note: str) -> Row:
     days = short_period(line.first_day, line.last_day)
     cells = Cell(line.label, line_detail(line)), days, line_sum(line), vat_rate(line.vat_rate), euros(line.net)
@@ -114,6 +123,8 @@ def _balance_rows(invoice: Invoice) -> list[Row]:
     if invoice.settled:
         if cancelled:
             label = "Rücknahme sonstiger Verrechnungen"
+        elif invoice.closes_account:
+            label = account_label(invoice)
         elif invoice.settled > 0:
             label = "abzüglich bereits gezahlter oder verrechneter Beträge"
         else:

@@ -1,10 +1,9 @@
-"""The words on an invoice's first page: what it is for, and what the customer has to do."""
+"""The words on an invoice's first page: what it is for, and what to know about it."""
 
 from invoices import german
-from invoices.addressing import SALUTATION, contract_reference, debit_facts, transfer_facts
-from invoices.girocode import girocode_payload
+from invoices.addressing import SALUTATION
 from invoices.invoice_changes import change_sentence
-from invoices.layout.blocks import Facts, Paragraph, PaymentBox
+from invoices.layout.blocks import Paragraph
 from schemas.invoice import Invoice
 
 
@@ -32,31 +31,6 @@ def notices(invoice: Invoice) -> list[Paragraph]:
     return [Paragraph(text, "note") for text in texts]
 
 
-def payment_box(invoice: Invoice) -> PaymentBox:
-    if invoice.kind == "cancellation":
-        return PaymentBox(
-            "Stornierter Rechnungsbetrag",
-            german.euros(invoice.gross),
-            "Auf diese Stornorechnung ist nichts zu zahlen. Was Sie bereits gezahlt haben, bleibt Ihnen erhalten "
-            "und wird auf eine neue Rechnung angerechnet oder erstattet.",
-        )
-    if invoice.payable < 0:
-        return _credit(invoice)
-    if invoice.payable == 0:
-        text = "Sie müssen nichts zahlen."
-        if invoice.settled < 0:
-            text += " Ihr Guthaben ist ausgezahlt oder mit anderen Forderungen verrechnet worden."
-        return PaymentBox("Die Rechnung ist ausgeglichen", german.euros(invoice.payable), text)
-    if facts := debit_facts(invoice.sender.supplier, invoice.customer):
-        return _direct_debit(invoice, facts)
-    return _transfer(invoice)
-
-
-def payment_reference(invoice: Invoice) -> str:
-    contract = contract_reference(invoice.customer)
-    return f"Rechnung {invoice.number} {contract}" if invoice.number else contract
-
-
 def _occasion(invoice: Invoice) -> str:
     if invoice.kind == "cancellation":
         original = f"Rechnung {invoice.replaces}" if invoice.replaces else "Rechnung für diesen Zeitraum"
@@ -80,35 +54,3 @@ def _occasion(invoice: Invoice) -> str:
     if invoice.changes:
         text += f" {change_sentence(invoice.changes)}"
     return text
-
-
-def _credit(invoice: Invoice) -> PaymentBox:
-    iban = invoice.customer.iban
-    if invoice.plan and any(due.covered for due in invoice.plan.dues):
-        text = "Wir verrechnen Ihr Guthaben mit Ihren neuen Abschlägen."
-    elif invoice.kind == "periodic":
-        text = "Wir verrechnen Ihr Guthaben mit dem nächsten Abschlag, sofern wir es Ihnen nicht vorher auszahlen."
-    elif iban:
-        text = f"Wir erstatten Ihr Guthaben auf Ihr Konto {german.masked_iban(iban)}."
-    else:
-        text = "Wir erstatten Ihnen das Guthaben. Bitte teilen Sie uns dafür Ihre Bankverbindung mit."
-    return PaymentBox("Ihr Guthaben", german.euros(abs(invoice.payable)), text)
-
-
-def _direct_debit(invoice: Invoice, facts: Facts) -> PaymentBox:
-    return PaymentBox(
-        f"Wir buchen am {german.day(invoice.due)} ab",
-        german.euros(invoice.payable),
-        "Sie müssen nichts überweisen: Wir ziehen den Betrag per SEPA-Lastschrift ein.",
-        facts,
-    )
-
-
-def _transfer(invoice: Invoice) -> PaymentBox:
-    supplier, reference = invoice.sender.supplier, payment_reference(invoice)
-    return PaymentBox(
-        f"Bitte überweisen Sie bis zum {german.day(invoice.due)}",
-        german.euros(invoice.payable),
-        facts=transfer_facts(supplier, reference),
-        girocode=girocode_payload(supplier, invoice.payable, reference) if invoice.number else None,
-    )

@@ -5,9 +5,10 @@ from invoices.addressing import recipient
 from invoices.e_invoice import invoice_xml
 from invoices.invoice_amounts import instalment_section, line_section, summary_table
 from invoices.invoice_changes import change_section
-from invoices.invoice_cover import introduction, notices, payment_box
+from invoices.invoice_cover import introduction, notices
 from invoices.invoice_disclosures import disclosure_sections
 from invoices.invoice_meters import meter_section
+from invoices.invoice_payment import payment_box
 from invoices.invoice_plan import plan_section, plan_summary
 from invoices.layout.blocks import Block, Facts, PageBreak
 from invoices.layout.letter import Letter, render_letter

@@ -1,6 +1,7 @@
 """The next instalment plan on an invoice: a few sentences on page 1, and the tables later."""
 
 from invoices.addressing import debit_facts
+from invoices.credit_wording import refund_sentence
 from invoices.german import day, euros, period
 from invoices.layout.blocks import Block, Paragraph
 from invoices.letter_plan import instalment_reference, later_amounts_sentence, set_off_sentence
@@ -17,10 +18,9 @@ def plan_summary(invoice: Invoice) -> list[Block]:
     if not (plan := next_plan(invoice)):
         return []
     first = plan.dues[0]
-    how = f"Bitte überweisen Sie die Abschläge mit dem Verwendungszweck „{instalment_reference(invoice.customer)}“."
-    if debit_facts(invoice.sender.supplier, invoice.customer):
-        how = "Wir buchen die Abschläge per SEPA-Lastschrift ab."
-    sentences = set_off_sentence(plan), later_amounts_sentence(plan), how
+    # The payment box of an invoice with a credit has told the refund.
+    refund = refund_sentence(plan, invoice.customer) if invoice.payable >= 0 else ""
+    sentences = set_off_sentence(plan), refund, later_amounts_sentence(plan), _how_to_pay(invoice)
     return [
         Paragraph(f"Ihr neuer Abschlag: {euros(first.amount)}, erstmals fällig am {day(first.due)}", "strong"),
         Paragraph(" ".join(filter(None, sentences))),
@@ -32,3 +32,13 @@ def plan_section(invoice: Invoice) -> list[Block]:
         return []
     title = f"Ihre neuen Abschläge für {period(plan.first_day, plan.last_day)}"
     return [*dates_section(plan, title, merge_equal=True), *calculation_section(plan)]
+
+
+def _how_to_pay(invoice: Invoice) -> str:
+    if not (facts := debit_facts(invoice.sender.supplier, invoice.customer)):
+        return (
+            f"Bitte überweisen Sie die Abschläge mit dem Verwendungszweck „{instalment_reference(invoice.customer)}“."
+        )
+    # A payment box that announces a debit has these facts already.
+    named = "" if invoice.payable > 0 or invoice.old_rules else f" ({', '.join(map(' '.join, facts))})"
+    return f"Wir buchen die Abschläge per SEPA-Lastschrift ab{named}."

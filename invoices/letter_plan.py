@@ -3,6 +3,7 @@
 from decimal import Decimal
 
 from invoices.addressing import SALUTATION, contract_reference, debit_facts, transfer_facts
+from invoices.credit_wording import refund_sentence
 from invoices.german import NBSP, day, euros, percent, period
 from invoices.layout.blocks import Block, Paragraph, PaymentBox
 from invoices.plan_tables import calculation_section, dates_section
@@ -13,6 +14,8 @@ from schemas.plan import Due, Plan
 
 def plan_subject(plan: Plan) -> tuple[str, str]:
     title = "Abschlagsplan" if plan.is_new else "Änderung Ihrer Abschläge"
+    if plan.reopened:
+        title = "Wieder zu zahlende Abschläge"
     return title, f"Abrechnungsjahr {period(plan.first_day, plan.last_day)}"
 
 
@@ -67,6 +70,12 @@ def _occasion(plan: Plan) -> str:
             "Was Sie gezahlt haben, ziehen wir dort vom Rechnungsbetrag ab."
         )
     rest = "Termine, die hier nicht stehen, bleiben unverändert."
+    if plan.reopened:
+        return (
+            "wir hatten Ihnen mitgeteilt, dass ein Guthaben oder eine Zahlung die folgenden Abschläge ganz oder "
+            "teilweise deckt. Dieses Geld ist inzwischen erstattet oder zurückgebucht worden. Deshalb sind sie wie "
+            f"unten aufgeführt zu zahlen; ihre Höhe ändert sich nicht. {rest}"
+        )
     if plan.percent is None:
         return f"wie vereinbart ändern wir Ihre Abschläge. {rest}"
     move = ("steigen" if plan.percent > 0 else "sinken") + (f" zum {day(plan.since)}" if plan.since else "")
@@ -90,15 +99,18 @@ def _scaling(due: Due, change: Decimal) -> str:
 
 def _payment_box(letter: Letter, plan: Plan) -> PaymentBox:
     supplier, first = letter.sender.supplier, plan.dues[0]
-    title = f"Ihr {'' if plan.is_new else 'neuer '}Abschlag {'ab dem' if plan.dues[1:] else 'am'} {day(first.due)}"
+    changed = not (plan.is_new or plan.reopened)
+    title = f"Ihr {'neuer ' if changed else ''}Abschlag {'ab dem' if plan.dues[1:] else 'am'} {day(first.due)}"
     if not any(due.to_pay for due in plan.dues):
         how, facts = "Sie müssen nichts zahlen.", None
     elif facts := debit_facts(supplier, letter.customer):
         how = "Sie müssen nichts überweisen: Wir buchen zu jedem Termin per SEPA-Lastschrift ab."
     else:
         how = "Bitte überweisen Sie zu jedem Termin, am einfachsten per Dauerauftrag."
-        if not plan.is_new:
+        if plan.reopened:
+            how = "Bitte überweisen Sie zu jedem Termin, was zu zahlen ist."
+        elif changed:
             how = "Bitte überweisen Sie den neuen Betrag und passen Sie einen Dauerauftrag an."
         facts = transfer_facts(supplier, instalment_reference(letter.customer))
-    text = " ".join(filter(None, (set_off_sentence(plan), later_amounts_sentence(plan), how)))
-    return PaymentBox(title, euros(first.amount), text, facts or ())
+    sentences = set_off_sentence(plan), refund_sentence(plan, letter.customer), later_amounts_sentence(plan), how
+    return PaymentBox(title, euros(first.amount), " ".join(filter(None, sentences)), facts or ())

@@ -31,12 +31,21 @@ def reminder_body(letter: Letter, reminder: Reminder) -> list[Block]:
     return [
         Paragraph(SALUTATION),
         Paragraph(_OCCASIONS[reminder.level]),
+        *_set_off(reminder),
         _payment_box(letter, reminder),
         # Ahead of the items, so that it is on page 1 however many there are.
         *(_threat() if reminder.threatens else []),
         KeepTogether([_items(reminder), Paragraph(crossed, "note")]),
         *_interest_section(reminder),
     ]
+
+
+def _set_off(reminder: Reminder) -> list[Block]:
+    text = (
+        f"Ihr Guthaben von {euros(reminder.set_off)} haben wir mit den fälligen Beträgen verrechnet; es wird nicht "
+        "mehr erstattet. Aufgeführt ist, was danach offen bleibt."
+    )
+    return [Paragraph(text)] if reminder.set_off else []
 
 
 def _payment_box(letter: Letter, reminder: Reminder) -> PaymentBox:

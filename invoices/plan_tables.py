@@ -15,7 +15,7 @@ _COSTS = (Column("Position", 150), Column("Berechnung", 225), Column("USt.", 35,
 
 
 def dates_section(plan: Plan, title: str, *, merge_equal: bool = False) -> list[Block]:
-    changed = any(due.before is not None for due in plan.dues)
+    changed = not plan.reopened and any(due.before is not None for due in plan.dues)
     covered = any(due.covered for due in plan.dues)
     titles = [
         *(["Bisher brutto", "Neu netto"] if changed else ["Netto"]),

@@ -188,7 +188,8 @@ class Invoice:
     """Gross less the instalments. Negative is a credit."""
     settled: Decimal
     """Other money already set against the balance: payments on a replaced invoice, or an earlier credit.
-    Negative where the credit of a replaced invoice has been used or paid out."""
+    Negative where the credit of a replaced invoice has been used or paid out.
+    Where the invoice `closes_account`, the account's other open claims are taken off it too."""
     payable: Decimal
     """Balance less settled: what the customer is to pay, or gets back if negative."""
     replaces: str | None = None
@@ -199,3 +200,12 @@ class Invoice:
     """The next year's instalments."""
     statements: StatutoryStatements | None = None
     """None on a cancellation and on an invoice of charges alone."""
+    refund: Decimal = Decimal(0)
+    """§ 25 (3) AVBFernwärmeV: what is refunded of the credit, after it has covered instalments of an earlier plan."""
+    old_rules: bool = False
+    """It was issued in ledger format 0004 or earlier, and keeps the words of its time."""
+
+    @property
+    def closes_account(self) -> bool:
+        """Whether `payable` is all that the customer gets back or still owes, from other documents too."""
+        return self.kind == "final" and not self.old_rules

@@ -27,6 +27,7 @@ from schemas.ledger import (
     RunRow,
     Snapshot,
 )
+from schemas.posting_tables import Milestone
 from schemas.problems import HeatbillError
 
 INVOICE = table_of(IssuedInvoice)
@@ -149,8 +150,12 @@ def stored_details(ledger: Ledger, name: str, ids: Sequence[int]) -> pl.DataFram
 
 
 def stored(ledger: Ledger, ids: Sequence[int], details: Sequence[str] = tuple(DETAIL_TABLES)) -> Drafts:
-    """Issued invoices in the order of their ids, with the details named; `piece` is their id."""
+    """Issued invoices in the order of their ids, with the details named; `piece` is their id.
+
+    `old_rules` marks those that were issued in ledger format 0004 or earlier."""
     invoices = read_among(ledger, sa.select(INVOICE), INVOICE.c.id, ids).sort("id").with_columns(piece="id")
+    milestones = ledger.read(sa.select(table_of(Milestone))).filter(name="old_rules")
+    invoices = invoices.with_columns(old_rules=pl.col.run <= (milestones["run"].max() or 0))
     rows = {name: stored_details(ledger, name, ids if name in details else []) for name in DETAIL_TABLES}
     payment = table_of(Payment)
     deducted = rows["deductions"]["payment"].drop_nulls().to_list()

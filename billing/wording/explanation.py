@@ -245,8 +245,17 @@ def _instalments(invoice: Invoice) -> Iterator[str]:
     yield str(Message("explanation.instalments"))
     steps = [_instalment(each) for each in invoice.deductions]
     steps.append(Message("explanation.balance", gross=invoice.gross, paid=invoice.paid, balance=invoice.balance))
-    if invoice.settled:
+    if invoice.closes_account and invoice.settled < 0:
+        steps.append(Message("explanation.with_open_claims", open=-invoice.settled, payable=invoice.payable))
+    elif invoice.settled:
         steps.append(Message("explanation.payable", settled=invoice.settled, payable=invoice.payable))
+    if invoice.refund:
+        set_off = -invoice.payable - invoice.refund
+        steps.append(Message("explanation.refund", credit=-invoice.payable, set_off=set_off, refund=invoice.refund))
+    if plan := invoice.plan:
+        steps += [Message("explanation.covered", day=due.due, covered=due.covered) for due in plan.dues if due.covered]
+        if plan.refund:
+            steps.append(Message("explanation.refund_of_plan", refund=plan.refund))
     yield from _indented(2, steps)
 
 

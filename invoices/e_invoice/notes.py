@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from invoices.e_invoice.elements import Element, group, text
 from invoices.german import euros, percent, quantity
+from invoices.invoice_amounts import account_label
 from schemas.invoice import Invoice
 
 
@@ -47,7 +48,13 @@ def _prepaid(invoice: Invoice) -> Iterator[str]:
             for total in invoice.deducted_by_rate
         )
         yield f"{title}: {euros(invoice.paid)}, darin {euros(invoice.paid_vat)} Umsatzsteuer.{by_rate}"
-    if invoice.settled:
+    if invoice.closes_account and invoice.settled:
+        effect = "erhöht" if invoice.settled > 0 else "vermindert"
+        yield (
+            f"Der fällige Betrag gilt für das ganze Vertragskonto, {account_label(invoice)}: "
+            f"{euros(abs(invoice.settled))}. Der gezahlte Betrag ist um diese Summe {effect}."
+        )
+    elif invoice.settled:
         if cancelled:
             title = "Rücknahme sonstiger Verrechnungen"
         elif invoice.settled > 0:

@@ -3,7 +3,7 @@
 from invoices.addressing import debit_facts
 from invoices.e_invoice.elements import Element, amount, day, group, period, text
 from invoices.e_invoice.lines import add_vat_breakdown
-from invoices.invoice_cover import payment_box, payment_reference
+from invoices.invoice_payment import may_include_earlier_claims, payment_box, payment_reference
 from schemas.invoice import Invoice
 
 # UNTDID 4461
@@ -35,6 +35,9 @@ def _means(invoice: Invoice, xrechnung: bool) -> str:
         return _UNDEFINED
     if not debit_facts(supplier, invoice.customer):
         return _TRANSFER
+    if may_include_earlier_claims(invoice):
+        # Code 59 would announce a debit of all of BT-115. The terms say which part is debited.
+        return _UNDEFINED
     # XRechnung has no direct debit without a creditor id (BR-DE-30). The terms still announce it.
     return _DIRECT_DEBIT if supplier.creditor_id or not xrechnung else _UNDEFINED
 
@@ -54,7 +57,10 @@ def _add_means(settlement: Element, invoice: Invoice, code: str, xrechnung: bool
 
 def _add_terms(settlement: Element, invoice: Invoice, means: str) -> None:
     terms, box = group(settlement, "SpecifiedTradePaymentTerms"), payment_box(invoice)
-    text(terms, "Description", f"{box.title}: {box.amount}. {box.text}")
+    words = f"{box.title}: {box.amount}. {box.text}"
+    if means == _UNDEFINED and may_include_earlier_claims(invoice):
+        words += "".join(f" {label}: {value}." for label, value in box.facts)
+    text(terms, "Description", words)
     if _asks_for_money(invoice):
         day(terms, "DueDateDateTime", invoice.due)
     if means == _DIRECT_DEBIT:

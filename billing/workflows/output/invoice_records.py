@@ -62,6 +62,8 @@ def invoice_records(drafts: Drafts) -> Iterator[Invoice]:
             **_figures(row, "capacity_kw", "kwh"),
             **_amounts(row, "net", "vat", "gross", "paid", "paid_vat", "balance", "settled"),
             payable=from_cents(row["balance"] - row["settled"]),
+            refund=from_cents(row.get("refund") or 0),
+            old_rules=bool(row.get("old_rules")),
             sender=from_json(drafts.snapshots[row["sender"]], Sender),
             reason=row.get("reason"),
             changes=from_json(drafts.snapshots[row["changes"]], Changes) if row.get("changes") else None,
