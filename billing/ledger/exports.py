@@ -23,10 +23,10 @@ def recorded_exports(ledger: Ledger) -> list[Export]:
     for run, _, *bounds in ledger.read(sa.select(_RANGE)).sort("run", "position").iter_rows():
         ranges[run].append(PostingRange(*bounds))
     delivered = sa.exists().where(table_of(DeliveryRow).c.run == _EXPORT.c.run).label("delivered")
-    rows = ledger.read(sa.select(_EXPORT, delivered)).sort("run").rename({"date": "made_on"})
+    rows = ledger.read(sa.select(_EXPORT, delivered)).sort("run")
     return [
-        Export(**row | {"files": tuple(row["files"].split())}, ranges=tuple(ranges[row["run"]]))
-        for row in rows.iter_rows(named=True)
+        Export(run, day, first_day, last_day, supplement, tuple(files.split()), tuple(ranges[run]), is_delivered)
+        for run, day, first_day, last_day, supplement, files, is_delivered in rows.iter_rows()
     ]
 
 

@@ -1,7 +1,6 @@
 """What the ledger is asked."""
 
 from collections.abc import Sequence
-from datetime import date
 from typing import Any
 
 import polars as pl
@@ -16,11 +15,8 @@ from schemas.frames import plus_days
 from schemas.ledger import (
     DETAIL_TABLES,
     DeliveryRow,
-    Detail,
-    InvoiceDeduction,
     InvoiceLine,
     InvoiceMeter,
-    InvoiceVat,
     IssuedInvoice,
     LedgerRow,
     Payment,
@@ -197,30 +193,3 @@ def ids_of_runs(ledger: Ledger, runs: Sequence[int]) -> list[int]:
         read_among(ledger, sa.select(run.c.id, run.c.invoices), run.c.id, [*runs, *(r - 1 for r in runs)]).iter_rows()
     )
     return [each for r in sorted(runs) for each in range(counts.get(r - 1, 0) + 1, counts[r] + 1)]
-
-
-def amounts_of(ledger: Ledger, first_day: date, last_day: date) -> tuple[pl.DataFrame, ...]:
-    """The invoices that are dated in a period or end in it; and their lines, VAT and deductions, by `invoice`."""
-    names = (
-        "number",
-        "contract_id",
-        "kind",
-        "first_day",
-        "last_day",
-        "issued_on",
-        "kwh",
-        "net",
-        "vat",
-        "gross",
-        "paid",
-    )
-    wanted = INVOICE.c.issued_on.between(first_day, last_day) | INVOICE.c.last_day.between(first_day, last_day)
-    details: dict[type[Detail], tuple[str, ...]] = {
-        InvoiceLine: ("tariff", "component", "kind", "quantity", "vat_rate", "net"),
-        InvoiceVat: ("vat_rate", "net", "vat"),
-        InvoiceDeduction: ("payment", "credit_of", "received_on", "amount", "vat_rate", "vat"),
-    }
-    queries = [sa.select(INVOICE.c.id.label("invoice"), *_columns(INVOICE, *names))]
-    for model, columns in details.items():
-        queries.append(sa.select(*_columns(table_of(model), "invoice", *columns)).join_from(table_of(model), INVOICE))
-    return tuple(ledger.read(query.where(wanted)).sort("invoice", maintain_order=True) for query in queries)

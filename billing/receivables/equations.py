@@ -1,6 +1,7 @@
 """The money equations of a reconciliation. The two sides of each come from different records."""
 
 from dataclasses import dataclass
+from datetime import date
 
 import polars as pl
 
@@ -27,6 +28,8 @@ MOVEMENTS = {
     "refunds": ("refund",),
     "write_offs": ("write_off",),
 }
+# The kinds whose amounts a document states. The others follow from the accounts' rules.
+_STATED = ("invoice", "release", "payment", "opening", "refund", "bank_fee")
 
 
 @dataclass(frozen=True)
@@ -53,7 +56,7 @@ def differences(rows: pl.DataFrame, equation: str, message: pl.Expr) -> pl.DataF
 def receivables(journal: pl.DataFrame, opening: Positions, closing: Positions) -> pl.DataFrame:
     """The receivables equation, one row for each contract.
 
-    The movements are the documents'; `opening` and `closing` are open claims less money held."""
+    The movements are the postings; `opening` and `closing` are open claims less money held."""
     standing = pl.col.claims - pl.col.advances - pl.col.credit
     moved = journal.group_by("contract_id").agg(
         pl.col.amount.filter(pl.col.kind.is_in(kinds)).sum().alias(term) for term, kinds in MOVEMENTS.items()
@@ -80,6 +83,20 @@ def invoice_differences(invoiced: Invoiced) -> pl.DataFrame:
         message = message_of(code, number="number", stated=total, sum="sum")
         found.append(differences(sums, "revenue", message))
     return pl.concat(found)
+
+
+def unlike_postings(stated: pl.DataFrame, posted: pl.DataFrame, first_day: date, last_day: date) -> pl.DataFrame:
+    """A row for each document, day and VAT rate whose `stated` and `posted` cents have a `difference`."""
+    key = ["contract_id", "date", "kind", "document", "vat_rate"]
+    sides = (stated.select(*key, stated="amount"), posted.select(*key, posted="amount"))
+    return (
+        pl.concat(sides, how="diagonal")
+        .filter(pl.col.kind.is_in(_STATED), pl.col.date.is_between(first_day, last_day))
+        .group_by(key)
+        .sum()
+        .with_columns(difference=pl.col.stated - pl.col.posted)
+        .filter(pl.col.difference != 0)
+    )
 
 
 def payments_without_row(booked: pl.DataFrame) -> pl.DataFrame:

@@ -4,7 +4,7 @@ import polars as pl
 
 from billing.law.figures import vat_table
 from billing.settlement.totals import vat_in
-from schemas.accounts import History, shaped_as
+from schemas.accounts import Effects, History, shaped_as
 from schemas.frames import divide, in_force, wide
 from schemas.journal import KINDS, POSTINGS
 from schemas.law import LawAdditions
@@ -42,6 +42,12 @@ def postings_for(facts: History, bookings: pl.DataFrame, law: LawAdditions) -> p
         .with_columns(pl.col.vat_rate.fill_null(0))
         .with_columns(pl.col.vat.fill_null(vat_in("amount", "vat_rate")))
     )
+
+
+def stated_postings(facts: History, law: LawAdditions) -> pl.DataFrame:
+    """The postings whose amounts stand in the documents themselves, whatever the accounts' rules make of them."""
+    payments = in_force(facts.payments, "reverses").with_columns(-pl.col.amount, kind=pl.lit("payment"), payment="id")
+    return postings_for(facts, shaped_as(payments, Effects.SCHEMAS["bookings"]), law)
 
 
 def _by_rate_of_claim(written_off: pl.DataFrame, vat_totals: pl.DataFrame, fee_rates: pl.DataFrame) -> pl.DataFrame:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import polars as pl
 
-from billing.ledger.queries import standing_invoices
+from billing.ledger.period_queries import billed_days_on, invoices_by_id, standing_within
 from billing.receivables import equations
 from billing.receivables.advances import ADVANCES
 from billing.settlement.reports.accrual import accrued
@@ -24,12 +24,14 @@ from billing.workflows.steps.cross_checks import cross_checked
 from billing.workflows.steps.drafts import Drafted, drafted, named_holds
 from billing.workflows.steps.finance_tables import accrual_table, energy_table, money_tables
 from billing.workflows.steps.period_books import PeriodBooks, period_books
+from billing.workflows.steps.posting_checks import export_warnings
 from billing.workflows.steps.session import Session, session
 from schemas.findings import findings, joined
 from schemas.period import Period
 from schemas.problems import WrongCallError
 
 _COMPARED = ("contract_id", "number", "first_day", "last_day", "kwh", "net", "vat", "gross")
+_IN_THE_BALANCE = ("contract_id", "supply_point", "number", "kind", "first_day", "last_day", "kwh")
 
 
 @dataclass(frozen=True)
@@ -78,12 +80,9 @@ def reconcile(
         in_period = period_books(current, asked)
         pieces = pieces_due(current.books, current.contracts, current.billed, asked, estimate=False)
         unbilled = drafted(current, pieces.filter(pl.col.last_day <= current.day))
-        standing = standing_invoices(current.ledger, None, "supply_point", "kind", *_COMPARED)
-        compared, unread = (
-            _against(current, asked, standing, unbilled, Path(against)) if against else (None, joined([]))
-        )
+        compared, unread = _against(current, asked, unbilled, Path(against)) if against else (None, joined([]))
         held = _held(current, unbilled)
-        energy, left_out = _energy(current, in_period, standing, held)
+        energy, left_out = _energy(current, in_period, held)
         receivables = equations.receivables(in_period.journal, in_period.opening, in_period.closing)
         accrual, not_accrued = _accrual(current, in_period)
         tables = money_tables(current, in_period, receivables) | {
@@ -99,7 +98,7 @@ def reconcile(
     result = Reconciliation(
         **tables,
         against=compared,
-        warnings=joined([unread, of_network, left_out, not_accrued, current.findings]),
+        warnings=joined([unread, of_network, left_out, not_accrued, export_warnings(in_period), current.findings]),
         workbook=folder / f"reconciliation-{asked.label}.xlsx",
         out=folder,
         codes={},
@@ -117,14 +116,12 @@ def _held(current: Session, unbilled: Drafted) -> pl.DataFrame:
     return pl.concat([unbilled.notes.held, others]).sort("contract_id", maintain_order=True)
 
 
-def _energy(
-    current: Session, in_period: PeriodBooks, standing: pl.DataFrame, held: pl.DataFrame
-) -> tuple[pl.DataFrame, pl.DataFrame]:
+def _energy(current: Session, in_period: PeriodBooks, held: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The energy balance, and a warning for each invoice that it leaves out."""
     contracts = current.books.contracts.join(held, on="contract_id", how="semi")["contract"]
-    balance, unplaced = energy_balance(
-        current.books, current.billed, standing, contracts, in_period.first_day, in_period.last_day
-    )
+    days = (in_period.first_day, in_period.last_day)
+    standing = standing_within(current.ledger, *days, *_IN_THE_BALANCE)
+    balance, unplaced = energy_balance(current.books, current.billed, standing, contracts, *days)
     message = message_of(
         "reconcile.supply_point_gone",
         contract_id="contract_id",
@@ -137,7 +134,8 @@ def _energy(
 
 def _accrual(current: Session, in_period: PeriodBooks) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The heat not billed by the period's end, and a warning for each contract that cannot be worked out."""
-    settlement = accrued(current.books, current.billed, current.invoices, ADVANCES.to_frame(), in_period.last_day)
+    billed_days = billed_days_on(current.ledger, in_period.last_day)
+    settlement = accrued(current.books, current.billed, billed_days, ADVANCES.to_frame(), in_period.last_day)
     message = (
         pl.when(pl.col.contract_id.is_null())
         .then(message_of("reconcile.nameless_not_accrued", why="message"))
@@ -147,9 +145,7 @@ def _accrual(current: Session, in_period: PeriodBooks) -> tuple[pl.DataFrame, pl
     return accrual_table(settlement.drafts.invoices), missing
 
 
-def _against(
-    current: Session, period: Period, standing: pl.DataFrame, unbilled: Drafted, file: Path
-) -> tuple[pl.DataFrame, pl.DataFrame]:
+def _against(current: Session, period: Period, unbilled: Drafted, file: Path) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The comparison with another system's invoice list, and the findings in that list.
 
     Ours are the standing invoices of the period and the drafts for the rest, so nothing has to be issued first."""
@@ -157,6 +153,6 @@ def _against(
     from billing.settlement.reports.other_system import compared
 
     theirs, unread = read_foreign_invoices(file, current.books.supplier.files)
-    issued = standing.join(standing_in(current, period), on="id", how="semi")
+    issued = invoices_by_id(current.ledger, standing_in(current, period)["id"].to_list(), *_COMPARED)
     drafts = unbilled.drafts.invoices.with_columns(number=pl.lit(None, pl.String))
     return compared(pl.concat([issued.select(_COMPARED), drafts.select(_COMPARED)]), theirs), unread

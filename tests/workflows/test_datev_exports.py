@@ -7,6 +7,7 @@ import sys
 import pytest
 
 import billing
+from billing.wording.language import speaking
 from tests.receivables.stories import FIRST, billed, customer, ledger
 from tests.released.make_books import HERE
 
@@ -164,3 +165,47 @@ def test_an_old_date_goes_out_even_if_an_older_period_was_exported_first(tmp_pat
     billing.datev(folder, 2022, date="2024-02-05")
     (folder / "payments-late.csv").write_text("contract_id,date,amount\nK-1,2023-11-20,7.00\n")
     assert received(billing.datev(folder, "2024-03", date="2024-04-05")) == [("0103", 7)]
+
+
+def reconciled(books, date):
+    result = billing.reconcile(books.folder, 2022, date=date)
+    warned = [code for code in result.codes["warnings"] if code.startswith(("reconcile.", "datev."))]
+    return result.differences.select("equation", "contract_id", "difference").rows(), warned
+
+
+def test_reconcile_warns_of_a_late_posting_until_an_export_takes_it(march):
+    assert reconciled(march, "2022-04-20") == ([], ["reconcile.late_postings"])
+    march.payment("2022-05-02", 5)
+    export(march, "2022-04", "2022-05-05")
+    assert reconciled(march, "2022-05-06") == ([], [])
+
+
+def test_reconcile_finds_the_postings_of_a_gap(march):
+    march.payment("2022-04-10", 30)
+    export(march, "2022-05", "2022-06-05")
+    # The payment, and the advance that it became.
+    assert sorted(reconciled(march, "2022-06-06")[0]) == [("exports", "C-1", -30), ("exports", "C-1", 30)]
+    export(march, "2022-04", "2022-06-06")
+    assert reconciled(march, "2022-06-06") == ([], [])
+
+
+def test_reconcile_warns_of_postings_before_the_first_export(march):
+    march.payment("2022-01-10", 30)
+    export(march, "2022-04", "2022-05-05")
+    assert reconciled(march, "2022-05-06") == ([], ["reconcile.before_first_export"])
+
+
+def test_an_older_ledger_reconciles_before_and_after_its_first_export(tmp_path):
+    folder = shutil.copytree(HERE / "books", tmp_path / "books")
+    days = "2022-01-01..2024-03-31"
+    assert billing.reconcile(folder, days, date="2024-04-05").differences.rows() == []
+    billing.datev(folder, "2024-03", date="2024-04-05")
+    after = billing.reconcile(folder, days, date="2024-04-05")
+    assert after.differences.rows() == []
+    assert not {"reconcile.late_postings", "reconcile.before_first_export"} & set(after.codes["warnings"])
+
+
+def test_the_warnings_are_german(march):
+    with speaking("de"):
+        again = export(march, "2022-03", "2022-04-20")
+    assert again.warnings["message"][0] == "Der neue Buchungsstapel ersetzt diesen Export vom 05.04.2022."

@@ -74,6 +74,16 @@ DAMAGES = {
         "UPDATE payment SET amount = amount + 1 WHERE bank_entry = 1",
         "Q-02, payments, 0.01 €: Payment",
     ),
+    "a VAT row's net": (
+        f"UPDATE invoice_vat SET net = net + 100 WHERE {first('invoice_vat', _OF_Q03)}",
+        "Q-03, postings, 1.00 €",
+    ),
+    "a debit's date": (
+        "UPDATE payment SET date = '2022-02-11' WHERE bank_entry = 1",
+        "Q-02, postings, -1,500.00 €",
+    ),
+    "a bank fee": ("UPDATE entry SET amount = amount + 1 WHERE kind = 'bank_fee'", "Q-02, postings, 0.01 €"),
+    "a posting": ("DELETE FROM posting WHERE kind = 'bank_fee'", "Q-02, postings, 3.00 €"),
     "a line": (f"DELETE FROM invoice_line WHERE {first('invoice_line', _OF_Q03)}", "Q-03, revenue,"),
     "a VAT row": (
         f"UPDATE invoice_vat SET vat = vat + 100 WHERE {first('invoice_vat', _OF_Q03)}",

@@ -14,17 +14,14 @@ from schemas.billed import Billed
 from schemas.books import Books
 
 
-def accrued(books: Books, billed: Billed, issued: pl.DataFrame, no_advances: pl.DataFrame, day: date) -> Settlement:
+def accrued(
+    books: Books, billed: Billed, billed_days: pl.DataFrame, no_advances: pl.DataFrame, day: date
+) -> Settlement:
     """The heat delivered up to a day that no invoice stood for on that day, settled like any other.
 
-    `issued` are all invoices and cancellations."""
-    by_then = issued.filter(pl.col.issued_on <= day)
-    cancels = pl.col.kind == "cancellation"
-    stood = (
-        by_then.filter(~cancels)
-        .join(by_then.filter(cancels), left_on="number", right_on="replaces", how="anti")
-        .join(books.contracts.select("contract_id", "supply_point"), on="contract_id")
-    )
+    `billed_days` has the `contract_id`, `first_day` and `last_day` of what was billed by then."""
+    points = books.contracts.select("contract_id", "supply_point")
+    stood = billed_days.join(points, on="contract_id").with_columns(kind=pl.lit("periodic"))
     supplied = books.contracts.with_columns(first_day=opens_on(), last_day=pl.min_horizontal("end", day))
     days = without_billed_days(supplied.filter(pl.col.first_day <= pl.col.last_day), replace(billed, invoices=stood))
     heat_only = replace(books, charges=books.charges.clear())

@@ -6,15 +6,17 @@ from dataclasses import dataclass
 import polars as pl
 
 from billing.law.figures import DAY
-from billing.ledger.postings import postings_dated
-from billing.ledger.queries import amounts_of
+from billing.ledger.database import table_of
+from billing.ledger.period_queries import amounts_of
 from billing.receivables.equations import Invoiced
 from billing.receivables.positions import Positions, positions
 from billing.wording.message import Message
 from billing.workflows.steps.booking import account_holders
+from billing.workflows.steps.general_ledger import GeneralLedger, by_date
 from billing.workflows.steps.session import Session
 from schemas.frames import euros, figures
-from schemas.journal import JOURNAL, KINDS
+from schemas.journal import KINDS
+from schemas.ledger import Payment
 from schemas.period import Period
 from schemas.problems import HeatbillError
 
@@ -26,9 +28,12 @@ class PeriodBooks:
     first_day: datetime.date
     last_day: datetime.date
     invoiced: Invoiced
+    payments: pl.DataFrame
+    """Those dated in the period, with the ones that the files would add."""
     opening: Positions
     closing: Positions
     journal: pl.DataFrame
+    general: GeneralLedger
 
 
 def begun_days(current: Session, period: Period) -> tuple[datetime.date, datetime.date]:
@@ -43,15 +48,13 @@ def period_books(current: Session, period: Period) -> PeriodBooks:
     """The books of a period, which ends with the session's day at the latest."""
     first, last = begun_days(current, period)
     last, accounts, holders = min(last, current.day), current.accounts, account_holders(current)
-    # An invoice that was dated back counts on the date of the one before it.
-    later = current.invoices.filter(pl.col.issued_on.cum_max().over("contract_id") >= first)
-    since: datetime.date = later.select(pl.min_horizontal(pl.col.issued_on.min(), first)).item()
-    invoiced = Invoiced(*amounts_of(current.ledger, since, last))
+    general = GeneralLedger.of(current)
+    journal = by_date(general.dated(first, last))
+    invoiced = Invoiced(*amounts_of(current.ledger, first, last, journal.filter(kind="invoice")["document"]))
+    booked = current.booked(Payment, table_of(Payment).c.date.between(first, last))
+    payments = pl.concat([booked, accounts.added.payments.filter(pl.col.date.is_between(first, last))], how="diagonal")
     opening, closing = (positions(holders, accounts.at(day), day) for day in (first - DAY, last))
-    postings = (postings_dated(current.ledger, first, last), current.work.postings())
-    rows = pl.concat(each.select(JOURNAL.names()) for each in postings).filter(pl.col.date.is_between(first, last))
-    rows = rows.sort("date", "contract_id", pl.col.kind.cast(pl.Enum(KINDS)), "document", "vat_rate", "amount")
-    return PeriodBooks(first, last, invoiced, opening, closing, rows)
+    return PeriodBooks(first, last, invoiced, payments, opening, closing, journal, general)
 
 
 def journal_sums(rows: pl.DataFrame) -> pl.DataFrame:
