@@ -49,9 +49,10 @@ class Snapshot(LedgerRow, table=True):
 
 class Payment(LedgerRow, table=True):
     __tablename__ = "payment"
+    __table_args__ = (Index("ix_payment_contract_id_date", "contract_id", "date"),)
     id: int = given_id()
     run: int = big()
-    contract_id: str = Field(index=True)
+    contract_id: str
     date: datetime.date
     amount: int = big()
     purpose: str

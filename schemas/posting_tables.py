@@ -47,7 +47,7 @@ class ContractFact(OnAccount, table=True):
 class AccountState(LedgerRow, table=True):
     """A head of `schemas.accounts.States`, with its claims and shares as lines of CSV.
 
-    It is a cache of what the facts lead to, and the only table whose rows are replaced."""
+    It is a cache of what the facts lead to, so its rows are replaced."""
 
     __tablename__ = "account_state"
 

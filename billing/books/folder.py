@@ -12,7 +12,7 @@ from billing.books.assembly import assembled
 from billing.books.entering import unfinished
 from billing.books.foreign_invoices import INVOICES
 from billing.books.headers import Headers
-from billing.books.sources import is_copy, misnamed_files, read_file, table_files, table_named
+from billing.books.sources import is_copy, is_workbook, misnamed_files, read_file, table_files, table_named
 from billing.books.tables import read_table
 from billing.books.toml_files import read_model
 from billing.wording.message import Message
@@ -32,8 +32,10 @@ T = TypeVar("T")
 _NOT_TABLES = (".toml", ".json", ".png", ".jpg", ".jpeg", ".csv", ".tsv")
 
 
-def read_books(folder: Path, pending: Mapping[str, bytes] | None = None) -> Books:
-    """The books in a folder. `pending` holds tables and tariffs by name that stand in for those on disk."""
+def read_books(folder: Path, pending: Mapping[str, bytes] | None = None, *, readings: bool = True) -> Books:
+    """The books in a folder. `pending` holds tables and tariffs by name that stand in for those on disk.
+
+    Without `readings`, the tables of readings and meters are passed over."""
     if not folder.is_dir():
         raise BrokenBooksError(
             [Problem("fatal", Message("folder.no_folder", folder=folder), Message("folder.init_starts_one"))]
@@ -68,7 +70,10 @@ def read_books(folder: Path, pending: Mapping[str, bytes] | None = None) -> Book
     fields = Headers(contract_rows.changeable(contracts_table), settings.columns.get(CONTRACTS.name, {}))
     # A copy is read last, so that a row that counts once is the original's.
     names = {path.name for path in table_files(folder)} | {name for name in pending if not name.endswith(".toml")}
-    in_turn = sorted(names, key=lambda name: (is_copy(name), name))
+    unread = () if readings else ("readings", "meters")
+    # A workbook may hold other tables than the one that it is named after.
+    wanted = (name for name in names if table_named(name) not in unread or is_workbook(name))
+    in_turn = sorted(wanted, key=lambda name: (is_copy(name), name))
     files = in_threads(lambda name: read_file(name, pending.get(name, folder / name), headers), in_turn)
     noticed = [problem for file in files for problem in file.problems] + list(misnamed_files(folder, headers))
     fatal += [problem for problem in noticed if problem.severity == "fatal"]
@@ -77,6 +82,7 @@ def read_books(folder: Path, pending: Mapping[str, bytes] | None = None) -> Book
         if table.required and not sheets[name] and not any(table_named(each) == name for each in names):
             remedy = Message("folder.add_table")
             fatal.append(Problem("fatal", Message("folder.file_missing", folder=folder), remedy, f"{name}.csv"))
+    sheets |= {name: [] for name in unread}
     read = in_threads(
         lambda name: attempt(partial(read_table, sheets.pop(name), headers[name], settings, fields)), layouts
     )

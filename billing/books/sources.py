@@ -51,6 +51,10 @@ def is_copy(name: str) -> bool:
     return bool(_COPY.search(name))
 
 
+def is_workbook(name: str) -> bool:
+    return name.lower().endswith(_WORKBOOKS)
+
+
 def table_files(folder: Path) -> list[Path]:
     """The files that may hold tables, as any workbook may. Names that start with ~ or a dot are lock files."""
     return sorted(

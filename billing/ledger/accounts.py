@@ -61,6 +61,13 @@ class StoredAccounts:
     def _all_live(self) -> States:
         return self.states(self.scope, _STATE.c.until == LIVE)
 
+    def mentioning(self, cents: int) -> pl.Series:
+        """The contracts whose live state has this figure as its balance or anywhere in a claim."""
+        found = (
+            (_STATE.c.balance == cents) | _STATE.c.claims.like(f"%,{cents},%") | _STATE.c.claims.like(f"%,{cents}\n%")
+        )
+        return self.ledger.read(sa.select(_STATE.c.contract_id).where(_STATE.c.until == LIVE, found))["contract_id"]
+
     def at_end_of(self, year: int, contract_ids: pl.Series) -> States:
         """The states that held when a year ended, of those accounts that have moved since."""
         return self.states(contract_ids, _STATE.c.until.between(year, LIVE - 1), _STATE.c.as_of <= date(year, 12, 31))

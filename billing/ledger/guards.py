@@ -10,7 +10,7 @@ from schemas.ledger import LedgerRow
 
 # PostgreSQL's writers take turns by this lock. The number is "heatbill" in ASCII.
 LOCK = "pg_advisory_xact_lock(7522525905087458412)"
-_CACHES = {"account_state"}
+CACHES = {"account_state", "bookmark", "open_row", "payer_account"}
 _TRIGGERS = {
     "sqlite": "SELECT name FROM sqlite_master WHERE type = 'trigger'",
     "postgresql": "SELECT tgname FROM pg_trigger WHERE tgenabled IN ('O', 'A') AND pg_table_is_visible(tgrelid)",
@@ -60,5 +60,5 @@ def missing_guards(connection: Connection | None) -> list[str]:
     dialect = connection.dialect.name
     present = connection.exec_driver_sql(_TRIGGERS[dialect]).scalars()
     events = ("update", "delete", _OTHER_LOSS[dialect])
-    tables = (f"{table}_no_{event}" for table in LedgerRow.metadata.tables.keys() - _CACHES for event in events)
+    tables = (f"{table}_no_{event}" for table in LedgerRow.metadata.tables.keys() - CACHES for event in events)
     return sorted({"numbers_are_gapless", "days_are_billed_once", *tables} - set(present))

@@ -132,7 +132,9 @@ def awaiting_replacement(ledger: Ledger) -> pl.DataFrame:
 
 def letters_of(ledger: Ledger, scope: Scope, kind: str, runs: Sequence[int] | None = None) -> pl.DataFrame:
     letter = table_of(SentLetter).c
-    return rows_of(ledger, SentLetter, scope, letter.kind == kind, sa.true() if runs is None else letter.run.in_(runs))
+    # SQLite would search the whole table for an empty list.
+    of_runs = sa.true() if runs is None else letter.run.in_(runs) if runs else sa.false()
+    return rows_of(ledger, SentLetter, scope, letter.kind == kind, of_runs)
 
 
 def snapshots_by_key(ledger: Ledger, keys: Sequence[str] | None) -> dict[str, str]:

@@ -52,8 +52,8 @@ def who_is_dunned(
 ) -> DunningList:
     """Overdue claims are dunned, unless they are blocked, being debited, met by a credit, or past the last level.
 
-    A debtor's row is its contract, with `tariff` and `customer_type`. `orders` are all SEPA orders, `awaited` the
-    debits that may still arrive, and `in_doubt` the contracts whose accounts may be out of date."""
+    A debtor's row is its contract, with `tariff` and `customer_type`. `orders` are the SEPA orders of those with a
+    block, `awaited` the debits that may still arrive, and `in_doubt` the contracts whose accounts may be outdated."""
     settings, found = books.supplier.dunning, DunningList({}, [], set())
     blocks, ordered, debits = blocks_in_force(books, day), claims_ordered(orders), by_contract(awaited)
     for row, account in debtors:

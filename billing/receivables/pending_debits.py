@@ -1,6 +1,7 @@
 """Direct debits that are ordered, and whose money has not been booked yet."""
 
 from collections import defaultdict
+from dataclasses import dataclass
 from datetime import date
 
 import polars as pl
@@ -21,8 +22,35 @@ def purpose_of(claim: str) -> str:
     return ClaimId.of(claim).invoice or INSTALMENT.name
 
 
-def pending(orders: pl.DataFrame, payments: pl.DataFrame, assigned: pl.DataFrame) -> pl.DataFrame:
-    """The debits whose money is not booked yet, from a statement or from a row in the files."""
+@dataclass(frozen=True)
+class Pairing:
+    """The debits that no statement shows, the payments that no order accounts for, and which of them are one."""
+
+    debits: pl.DataFrame
+    payments: pl.DataFrame
+    pairs: pl.DataFrame
+    """A debit's `id` and `due`, with its `payment` and the day that this was `paid_on`."""
+
+    @property
+    def pending(self) -> pl.DataFrame:
+        """The debits whose money is not booked yet, from a statement or from a row in the files."""
+        return self.debits.join(self.pairs, on="id", how="anti", maintain_order="left")
+
+    def open_on(self, day: date) -> tuple[list[int], list[int]]:
+        """The ids of the debits and payments that a debit or a payment dated from this day on could pair otherwise."""
+        closed = self.pairs.filter(days_between("due", "paid_on").abs() < days_between("due", pl.lit(day)))
+        debits = self.debits.join(closed, on="id", how="anti")
+        first = debits.group_by("contract_id", "amount").agg(first=pl.col.date.min())
+        payments = (
+            self.payments.join(closed, left_on="id", right_on="payment", how="anti")
+            .join(first, on=["contract_id", "amount"], how="left")
+            .filter(pl.col.date >= pl.min_horizontal("first", pl.lit(day)))
+        )
+        return debits["id"].to_list(), payments["id"].to_list()
+
+
+def paired(orders: pl.DataFrame, payments: pl.DataFrame, assigned: pl.DataFrame) -> Pairing:
+    """Pair each debit that no statement shows with the payment of its amount that is nearest to its day."""
     debits = orders.filter(pl.col.kind == "debit", ~pl.col.id.is_in(assigned["sepa_order"].drop_nulls().implode()))
     spoken_for = assigned.drop_nulls("sepa_order")["payment"].drop_nulls()
     payments = in_force(payments, "reverses").filter(~pl.col.id.is_in(spoken_for.implode()))
@@ -35,9 +63,7 @@ def pending(orders: pl.DataFrame, payments: pl.DataFrame, assigned: pl.DataFrame
         .filter(pl.col.paid_on >= pl.when(pl.col.bank_entry.is_null()).then("date").otherwise("due"))
         .sort(days_between("due", "paid_on").abs(), "id", "payment")
     )
-    return debits.join(
-        pairs.filter(one_to_one(pairs["id"], pairs["payment"])), on="id", how="anti", maintain_order="left"
-    )
+    return Pairing(debits, payments, pairs.filter(one_to_one(pairs["id"], pairs["payment"])))
 
 
 def awaited(debits: pl.DataFrame, unmatched: pl.DataFrame, day: date) -> pl.DataFrame:

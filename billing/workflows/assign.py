@@ -11,7 +11,7 @@ from billing.receivables.matching.assignments import DOUBTED
 from billing.wording.frames import in_words
 from billing.wording.message import Message
 from billing.workflows.steps.arguments import Day, Folder, Number, cents_up_to, known_contracts, number_of
-from billing.workflows.steps.matching import add_decisions, matcher_for
+from billing.workflows.steps.matching import book_decisions, matcher_for
 from billing.workflows.steps.session import Session, session
 from schemas.bank_tables import Assignment
 from schemas.frames import Row, euros
@@ -39,20 +39,16 @@ def assign(
         raise WrongCallError(Message("bank.no_decision"))
     if undo and (amount is not None or purpose is not None):
         raise WrongCallError(Message("bank.undo_in_part"))
-    with session(books, db, date, writes=not dry_run) as current:
+    with session(books, db, date, writes=not dry_run, readings=False) as current:
         known_contracts(current.books, [contract] if contract else None)
-        found = bank_queries.entries_by_id(current.ledger, [transaction] if 0 < transaction < 2**62 else [])
+        found = bank_queries.entries(current.ledger, id=[transaction] if transaction > 0 else [])
         if found.is_empty():
             raise HeatbillError(Message("bank.unknown_transaction", transaction=transaction))
-        entry, assigned = found.row(0, named=True), bank_queries.assignments(current.ledger)
-        own = assigned.filter(bank_entry=transaction)
+        entry, own = found.row(0, named=True), bank_queries.assignments(current.ledger, bank_entry=[transaction])
         current = current.narrowed([*own["contract_id"].drop_nulls(), *([contract] if contract else [])])
         purpose = INSTALMENT.name if re.match(INSTALMENT_PURPOSE, purpose or "") else purpose
         _check_purpose(current, contract, purpose)
-        matcher = matcher_for(
-            current,
-            assigned.filter(pl.col.contract_id.is_in(current.chosen or []) | (pl.col.bank_entry == transaction)),
-        )
+        matcher = matcher_for(current, [entry], in_full=current.chosen or [])
         if undo and not own["amount"].sum():
             raise HeatbillError(Message("bank.nothing_to_undo", transaction=transaction))
         undone = own if undo else own.clear()
@@ -68,8 +64,7 @@ def assign(
             else:
                 matcher.assign(entry, contract, part, purpose, again="duplicate" in undone["status"])
         if not dry_run:
-            add_decisions(current, matcher.decisions)
-            current.work.book("assign")
+            book_decisions(current, matcher.decisions, "assign", dry_run)
     return in_words(
         frame_of(matcher.decisions.assignments, Assignment)
         .filter(pl.col.status != DOUBTED)

@@ -8,17 +8,23 @@ import polars as pl
 
 from billing.ledger import bank_queries
 from billing.ledger.database import frame_of
-from billing.receivables.matching.decide import decide, duplicates_of_reversed_rows, replace_reversed_rows
+from billing.receivables.matching.decide import (
+    decide,
+    duplicates_of_reversed_rows,
+    entries_to_decide,
+    possible_batch_bookings,
+    replace_reversed_rows,
+)
 from billing.receivables.matching.new_entries import recognise
 from billing.workflows.output.bank_transactions import listing
 from billing.workflows.output.files import ensure_writable
 from billing.workflows.output.tables import Codes, out_folder, publish
 from billing.workflows.steps.arguments import Day, Folder, day_of
-from billing.workflows.steps.matching import add_decisions, matcher_for
+from billing.workflows.steps.bank_entries import unmatched_entries
+from billing.workflows.steps.matching import book_decisions, matcher_for
 from billing.workflows.steps.session import session
 from schemas.bank_tables import Assignment, BankEntry
 from schemas.findings import as_findings, joined
-from schemas.ledger import Payment
 
 
 @dataclass(frozen=True)
@@ -51,26 +57,24 @@ def bank(
     paths = [files] if isinstance(files, str) or not isinstance(files, Iterable) else files
     statements = [statement for path in paths for statement in read_statements(Path(path))]
     folder = out_folder(books, out, f"bank-{day_of(date)}", draft=dry_run)
-    with session(books, db, date, writes=not dry_run) as current:
+    with session(books, db, date, writes=not dry_run, readings=False) as current:
         ensure_writable(folder)
-        waiting = bank_queries.unmatched_entries(current.ledger)
-        days = [each.date for file in statements for _, each in file.transactions] + waiting["date"].to_list()
-        stored = bank_queries.entries_between(
-            current.ledger, min(days, default=current.day), max(days, default=current.day)
-        )
-        known = stored.filter(pl.col.date.is_in(list(set(days)))).to_dicts()
+        ledger, waiting = current.ledger, unmatched_entries(current.ledger)
+        days = {each.date for file in statements for _, each in file.transactions} | set(waiting["date"])
+        known = bank_queries.entries(ledger, date=days).to_dicts()
         read = recognise(statements, known, current.day, current.work.next_id(BankEntry), current.run)
-        assigned = bank_queries.assignments(current.ledger)
-        matcher = matcher_for(current, assigned)
-        duplicates = duplicates_of_reversed_rows(current.booked(Payment), assigned)
-        their_entries = bank_queries.entries_by_id(current.ledger, duplicates["bank_entry"].unique().to_list())
-        replace_reversed_rows(matcher.decisions, duplicates, their_entries)
-        undecided = decide(matcher, read, waiting.to_dicts(), known, assigned)
+        entries, sums = entries_to_decide(read, waiting.to_dicts()), possible_batch_bookings([*known, *read.new])
+        reversals = bank_queries.reversals(ledger)
+        duplicates = duplicates_of_reversed_rows(
+            reversals, bank_queries.assignments(ledger, payment=reversals["reverses"])
+        )
+        matcher = matcher_for(current, entries, compared=sums, in_full=set(duplicates["contract_id"]))
+        replace_reversed_rows(matcher.decisions, duplicates, bank_queries.entries(ledger, id=duplicates["bank_entry"]))
+        assigned = bank_queries.assignments(ledger, bank_entry=[each["id"] for each in (*entries, *sums, *read.listed)])
+        undecided = decide(matcher, read, entries, known, assigned)
         added = frame_of(read.new, BankEntry)
         current.work.add(BankEntry, added)
-        add_decisions(current, matcher.decisions)
-        if not dry_run:
-            current.work.book("bank")
+        book_decisions(current, matcher.decisions, "bank", dry_run)
     decided = frame_of(matcher.decisions.assignments, Assignment).filter(pl.col.undoes.is_null())
     undone = [row["undoes"] for row in matcher.decisions.assignments if row.get("undoes")]
     assigned = pl.concat([assigned.filter(~pl.col.id.is_in(undone)), decided], how="diagonal")

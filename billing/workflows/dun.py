@@ -3,14 +3,17 @@
 import json
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from datetime import timedelta
 from pathlib import Path
 
 import polars as pl
 
 from billing.ledger import bank_queries
+from billing.ledger.bank_queries import ORDER
 from billing.ledger.database import table_of
 from billing.ledger.queries import letters_of
 from billing.receivables import pending_debits
+from billing.receivables.blocks import blocks_in_force
 from billing.receivables.dunning import who_is_dunned
 from billing.receivables.live_state import with_accounts
 from billing.receivables.positions import open_items
@@ -21,7 +24,9 @@ from billing.wording.message import Message
 from billing.workflows.output.documents import Progress, quietly
 from billing.workflows.output.tables import Codes, out_folder, publish
 from billing.workflows.steps.arguments import Day, Folder, day_of
+from billing.workflows.steps.bank_entries import unmatched_entries
 from billing.workflows.steps.booking import account_holds
+from billing.workflows.steps.debits import Debits
 from billing.workflows.steps.drafts import named_holds
 from billing.workflows.steps.letters import (
     add_letters,
@@ -34,10 +39,13 @@ from schemas.account_tables import Reminded
 from schemas.findings import as_findings, joined
 from schemas.ledger import Payment
 from schemas.letters import Reminder
+from schemas.model import LATEST_DAY
 from schemas.numbers import from_cents, to_cents
 from schemas.problems import HeatbillError, Problem
 from schemas.snapshots import from_json
 
+# For so few, their whole history is less to read than everybody's recent debits.
+_FEW_DEBTORS = 200
 _EUROS = pl.Decimal(38, 2)
 _LETTERS = {"contract_id": pl.String(), "level": pl.Int64()} | dict.fromkeys(
     ("principal", "fee", "interest", "total"), _EUROS
@@ -108,13 +116,12 @@ def _dunning_list(current: Session, threaten: bool) -> tuple[dict[str, Dunned], 
     debtors = current.contracts.filter(pl.col.contract_id.is_in(overdue.implode()))
     debtors = books.with_terms(debtors, pl.min_horizontal("end", pl.lit(day)), "tariff", "customer_type")
     holds = first_holds([account_holds(current), unknown_tariff_holds(debtors, books)])
-    orders = current.among_chosen(bank_queries.orders(current.ledger))
     found = who_is_dunned(
         books,
         with_accounts(debtors, states),
         day,
-        orders=orders,
-        awaited=_awaited_debits(current, orders),
+        orders=bank_queries.orders(current.ledger, contract_id=set(blocks_in_force(books, day)) & set(overdue)),
+        awaited=_awaited_debits(current, debtors["contract_id"]),
         in_doubt=set(holds["contract"]),
         threaten=threaten,
     )
@@ -126,11 +133,13 @@ def _dunning_list(current: Session, threaten: bool) -> tuple[dict[str, Dunned], 
     return found.dunned, pl.DataFrame(listed, schema=_LISTED, orient="row"), held
 
 
-def _awaited_debits(current: Session, orders: pl.DataFrame) -> pl.DataFrame:
-    if orders.is_empty():
-        return orders
-    pending = pending_debits.pending(orders, current.rows(Payment), bank_queries.assignments(current.ledger))
-    return pending_debits.awaited(pending, bank_queries.unmatched_entries(current.ledger), current.day)
+def _awaited_debits(current: Session, debtors: pl.Series) -> pl.DataFrame:
+    ledger, added = current.ledger, current.work.added(Payment)
+    young = ORDER.c.due.between(current.day - timedelta(pending_debits.AWAITED_DAYS), LATEST_DAY)
+    awaiting = set(bank_queries.order_columns(ledger, ("id", "contract_id"), young)["contract_id"]) & set(debtors)
+    few = len(awaiting) <= _FEW_DEBTORS
+    debits = Debits.of_contracts(ledger, added, awaiting) if few else Debits.of_all(ledger, added)
+    return pending_debits.awaited(debits.pending, unmatched_entries(ledger), current.day)
 
 
 def _reminder_rows(current: Session, dunned: dict[str, Dunned]) -> pl.DataFrame:

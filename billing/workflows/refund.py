@@ -26,11 +26,13 @@ def refund(
 
     With `announced`, it pays only what invoices and plans have promised to refund."""
 
-    def wanted(current: Session, pending: pl.DataFrame, ordered: pl.DataFrame) -> Iterator[Row]:
-        returned = returned_refunds(ordered, bank_queries.assignments(current.ledger))
+    def wanted(current: Session, pending: pl.DataFrame) -> Iterator[Row]:
         # Money that has not arrived is not paid out, so the debits on their way do not count here.
         states = current.accounts.live()
-        for row, account in bank_accounts(current, states, pl.col.contract_id.is_in(with_credit(states).implode())):
+        in_credit = with_credit(states)
+        ordered = bank_queries.orders(current.ledger, bank_queries.IS_REFUND, contract_id=in_credit)
+        returned = returned_refunds(ordered, bank_queries.assignments(current.ledger, sepa_order=ordered["id"]))
+        for row, account in bank_accounts(current, states, pl.col.contract_id.is_in(in_credit.implode())):
             if order := refund_of(row, account, current.day, returned, announced):
                 yield order
 

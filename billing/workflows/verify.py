@@ -1,5 +1,6 @@
 """`verify`: audits the ledger."""
 
+from billing.ledger.bookmarks import drop_bookmarks
 from billing.workflows.steps.account_audit import rebuild_states
 from billing.workflows.steps.arguments import Folder
 from billing.workflows.steps.audit import Audit, audit_of, existing_ledger
@@ -13,5 +14,6 @@ def verify(books: Folder, *, db: str | None = None, repair: bool = False) -> Aud
     if repair and (address := ledger_of(books, db)).database.exists():
         with address.writing() as ledger:
             rebuild_states(ledger)
+            drop_bookmarks(ledger)
     with existing_ledger(books, db) as ledger:
         return audit_of(ledger)

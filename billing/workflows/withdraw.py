@@ -1,11 +1,13 @@
 """`withdraw`: takes a SEPA file back."""
 
+import re
 from pathlib import Path
 
 import polars as pl
 
 from billing.ledger import bank_queries
 from billing.ledger.database import table_of
+from billing.ledger.queries import rows_of
 from billing.wording.message import Message
 from billing.workflows.steps.arguments import Day, Folder
 from billing.workflows.steps.session import session
@@ -20,14 +22,17 @@ def withdraw(
 ) -> pl.DataFrame:
     """Take back a SEPA file that the bank never got or refused whole, so that its claims can be ordered again."""
     message_id = Path(file).stem
-    with session(books, db, date, writes=not dry_run) as current:
-        orders = bank_queries.orders(current.ledger).filter(message_id=message_id)
+    with session(books, db, date, writes=not dry_run, readings=False) as current:
+        # A message id ends in the run that made it.
+        runs = map(int, re.findall("-([0-9]{1,18})$", message_id))
+        orders = bank_queries.orders(current.ledger, run=list(runs)).filter(message_id=message_id)
         if orders.is_empty():
             raise HeatbillError(Message("orders.no_such_file", file=message_id))
-        if bank_queries.assignments(current.ledger)["sepa_order"].is_in(orders["id"].implode()).any():
+        if bank_queries.assignments(current.ledger, sepa_order=orders["id"]).height:
             raise HeatbillError(Message("orders.carried_out", file=message_id))
         if not dry_run:
-            refunds = current.booked(Entry, table_of(Entry).c.run == orders["run"][0]).filter(kind="refund")
+            of_run = table_of(Entry).c.run == orders["run"][0]
+            refunds = rows_of(current.ledger, Entry, orders.filter(kind="refund"), of_run).filter(kind="refund")
             for table, rows in ((SepaOrder, orders), (Entry, refunds)):
                 current.work.add(table, rows.with_columns(-pl.col.amount, undoes="id"))
             current.work.book("withdraw")

@@ -11,6 +11,7 @@ from alembic.migration import MigrationContext
 
 import billing
 from billing.ledger.address import LedgerAddress
+from billing.ledger.guards import CACHES
 from schemas.ledger import IssuedInvoice, LedgerRow
 from tests.folder import Books
 from tests.ledger.sites import DATABASES, sites_for
@@ -56,7 +57,7 @@ def test_no_row_can_be_changed_or_lost(site):
     """REPLACE deletes a row without firing its delete trigger, unless the connection asks for that."""
     with closing(site.connect()) as connection:
         for name, table in LedgerRow.metadata.tables.items():
-            if name == "account_state":
+            if name in CACHES:
                 continue  # a cache, which `verify` holds against the facts
             column, key = table.columns[0].name, ", ".join(table.primary_key.columns.keys())
             statements = [f"UPDATE {name} SET {column} = {column}", f"DELETE FROM {name}"]

@@ -15,12 +15,10 @@ _REFUND_DAYS = 31
 
 
 class Booked(NamedTuple):
-    """The rows of the ledger's tables that a bank entry may name, repeat or take back."""
+    """The rows of the ledger's tables that a bank entry may repeat or take back."""
 
     payments: pl.DataFrame
     entries: pl.DataFrame
-    invoices: pl.DataFrame
-    instalments: pl.DataFrame
 
 
 class Decisions:

@@ -10,25 +10,44 @@ from billing.wording.message import Message
 from schemas.frames import Row
 
 
-def decide(
-    matcher: Matcher, read: Recognised, waiting: list[Row], known: list[Row], assigned: pl.DataFrame
-) -> dict[int, Undecided]:
-    """Decide on the new and the `waiting` entries, and return those that are left to a clerk, by id.
-
-    `known` are the ledger's entries of the same days, and `assigned` all assignments in force."""
+def entries_to_decide(read: Recognised, waiting: list[Row]) -> list[Row]:
+    """The `waiting` entries, with what the files now add to them, and the new ones."""
     entries = {entry["id"]: dict(entry) for entry in (*waiting, *read.new)}
     for row, first_in in zip(read.listed, read.first_in, strict=True):
         # Another format may say what the first left out.
         if first_in and (entry := entries.get(row["id"])):
             entry |= {name: row[name] for name in TRANSACTION_FIELDS if not entry[name]}
             entry["reference"] = max(entry["reference"], row["reference"], key=len)
+    return list(entries.values())
+
+
+def possible_batch_bookings(entries: list[Row]) -> list[Row]:
+    """The entries that are batch bookings of others among them, unless they name a customer."""
+    found: dict[int, Row] = {}
+
+    def names_nobody(entry: Row) -> bool:
+        found[entry["id"]] = entry
+        # Then none takes parts away from another.
+        return False
+
+    batch_bookings_among(entries, names_nobody)
+    return list(found.values())
+
+
+def decide(
+    matcher: Matcher, read: Recognised, entries: list[Row], known: list[Row], assigned: pl.DataFrame
+) -> dict[int, Undecided]:
+    """Decide on the `entries_to_decide`, and return those that are left to a clerk, by id.
+
+    `known` are the ledger's entries of the same days. `assigned` are the assignments in force of the entries and of
+    the possible batch bookings."""
     batches = batch_bookings_among([*known, *read.new], matcher.names_nobody)
     booked = set(assigned.filter(pl.col.bank_entry.is_in(list(batches)), status="matched")["bank_entry"])
     booked_whole = {part["id"]: batch for batch in batches if batch in booked for part in batches[batch]}
     doubts = dict(assigned.filter(status=DOUBTED).select("bank_entry", "note").iter_rows())
     decisions, undecided = matcher.decisions, {}
     # On one day, money comes in before it is taken back, and a return comes before its fee.
-    for entry in sorted(entries.values(), key=lambda each: (each["date"], each["amount"] < 0, min(each["amount"], 0))):
+    for entry in sorted(entries, key=lambda each: (each["date"], each["amount"] < 0, min(each["amount"], 0))):
         id, amount = entry["id"], entry["amount"]
         if id in batches and id not in booked and entry.get("rest", amount) == amount:
             note = Message("matching.listed_in_parts", source=batches[id][0]["source"])

@@ -4,9 +4,7 @@ import re
 from dataclasses import dataclass, field
 from datetime import date
 
-import polars as pl
-
-from billing.receivables.matching.assignments import Booked, Decisions
+from billing.receivables.matching.assignments import Decisions
 from billing.receivables.matching.duplicates import squeezed
 from billing.receivables.matching.payer import Directory, Identified
 from billing.receivables.matching.returns import LARGEST_FEE, book_fee, book_return
@@ -29,15 +27,35 @@ class Undecided:
     suggestions: list[str] = field(default_factory=list)
 
 
-class Matcher:
-    """Adds to its `decisions` for each bank entry. `next_ids` are the first free ids of `payment` and `entry`."""
+class Recogniser:
+    """Tells which contracts and orders a bank entry is about, before anything is known of their payments."""
 
-    def __init__(
-        self, books: Books, facts: Booked, assigned: pl.DataFrame, orders: pl.DataFrame, next_ids: tuple[int, int]
-    ) -> None:
-        self.decisions = Decisions(facts, assigned, next_ids)
-        self.sent = SentOrders(orders)
-        self._directory = Directory(books, facts, assigned)
+    def __init__(self, directory: Directory, sent: SentOrders) -> None:
+        self.directory, self.sent = directory, sent
+        self._identified: dict[int, Identified] = {}
+
+    def payer_of(self, entry: Row) -> Identified:
+        if entry["id"] not in self._identified:
+            self._identified[entry["id"]] = self.directory.identify(entry)
+        return self._identified[entry["id"]]
+
+    def concerned(self, entry: Row) -> tuple[set[str], list[Row]]:
+        """The contracts on which `Matcher.match` may book an entry, and the orders that it may show."""
+        if order := self.sent.order_of(entry):
+            return {order["contract_id"]}, [order]
+        who = self.payer_of(entry)
+        if batch := self.sent.batch_of(entry, not who.names_a_customer):
+            return {order["contract_id"] for order in batch}, batch
+        named = {self.directory.invoices[number][0] for number in who.invoices}
+        return named | ({who.contract_id} if who.contract_id else set()), []
+
+
+class Matcher:
+    """Adds to its `decisions` for each bank entry."""
+
+    def __init__(self, books: Books, recogniser: Recogniser, decisions: Decisions) -> None:
+        self.decisions, self.sent = decisions, recogniser.sent
+        self._directory, self._payer_of = recogniser.directory, recogniser.payer_of
         self._billed_until: dict[str, date] = dict(
             books.contracts.select("contract_id", "billed_until").drop_nulls().iter_rows()
         )
@@ -52,7 +70,7 @@ class Matcher:
             return self._not_ours(entry, Message("matching.foreign_currency", currency=entry["currency"]))
         if order := self.sent.order_of(entry):
             return self._of_order(entry, order)
-        who = self._directory.identify(entry)
+        who = self._payer_of(entry)
         if batch := self.sent.batch_of(entry, not who.names_a_customer):
             return self._confirm(entry, batch, Message("matching.part_of_batch", batch=batch[0]["batch_id"]))
         if amount < 0 and not entry["returned"]:
@@ -60,7 +78,7 @@ class Matcher:
         if amount > 0 and len(who.invoices) > 1 and self._pays_invoices(entry, who):
             return None
         if who.contract_id is None:
-            return Undecided(who.note, who.candidates)
+            return Undecided(who.note, self._directory.suggestions(entry, who))
         if entry["date"] <= self._billed_until.get(who.contract_id, date.min):
             return Undecided(Message("matching.before_takeover"), [who.contract_id])
         if amount > 0:
@@ -81,7 +99,7 @@ class Matcher:
         if 0 > amount == entry["amount"] and not again and book_return(decisions, entry, contract_id, note, order):
             return
         if purpose is None:
-            named = self._directory.identify(entry).invoices
+            named = self._payer_of(entry).invoices
             purpose = _purpose(entry, [each for each in named if self._directory.invoices[each][0] == contract_id])
         decisions.pay(entry, contract_id, amount, purpose, note, order["id"] if order else None, again=again)
 
@@ -147,8 +165,7 @@ class Matcher:
             if self.decisions.payment_row_for(entry, who.contract_id, entry["amount"]):
                 self.decisions.pay(entry, who.contract_id, entry["amount"], "", who.note)
                 return None
-        suggestions = [who.contract_id] if who.contract_id else who.candidates
-        return Undecided(Message("matching.refund_not_booked"), suggestions)
+        return Undecided(Message("matching.refund_not_booked"), self._directory.suggestions(entry, who))
 
     def _shows_refund(self, entry: Row, contract_id: str, amount: int, note: Text) -> bool:
         if refund := self.decisions.refund_for(entry, contract_id, amount):

@@ -1,19 +1,17 @@
 """Whose payment a bank entry is, by all that it says, and how sure that is."""
 
 import re
-from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import reduce
 from operator import and_
 
 import polars as pl
 
-from billing.receivables.matching.assignments import Booked
 from billing.receivables.matching.duplicates import person, squeezed
 from billing.receivables.matching.references import Names, phrases_in
 from billing.wording.message import Message
-from schemas.books import Books
+from schemas.accounts import States
 from schemas.frames import Row
 
 _SUGGESTED = 3
@@ -29,13 +27,13 @@ _NO_NAMES = {"gmbh", "mbh", "gbr", "ohg", "und", "von", "der", "herr", "frau", "
 
 @dataclass(frozen=True)
 class Identified:
-    """Whose payment a bank entry is, with the `invoices` that it names and `candidates` for a clerk."""
+    """Whose payment a bank entry is, with the `invoices` that it names and the contracts that its `hints` point to."""
 
     contract_id: str | None
     """The contract, or None unless it is certain."""
     note: Message
     invoices: list[str] = field(default_factory=list)
-    candidates: list[str] = field(default_factory=list)
+    hints: list[set[str]] = field(default_factory=list)
     names_a_customer: bool = True
 
 
@@ -48,30 +46,38 @@ def _common(sets: Iterable[set[str]]) -> set[str]:
     return reduce(and_, sorted(sets, key=len) or [set()])
 
 
-class Directory:
-    """All by which a payer is known: invoice numbers, contract ids, mandates, IBANs, names and amounts."""
+def amounts_owed(states: States) -> dict[int, set[str]]:
+    """The contracts by each amount that they may pay: a balance, an instalment, or an open claim or its rest."""
+    claims = states.claims.filter((pl.col.open > 0) | (pl.col.kind == "instalment"))
+    figures = [states.heads.select("contract_id", amount="balance")]
+    figures += [claims.select("contract_id", amount=name) for name in ("amount", "announced", "open")]
+    found = pl.concat(figures).unique().group_by("amount").agg("contract_id")
+    return {amount: set(contract_ids) for amount, contract_ids in found.iter_rows()}
 
-    def __init__(self, books: Books, history: Booked, assigned: pl.DataFrame) -> None:
-        terms = books.terms.join(books.contracts.select("contract", "contract_id"), on="contract")
-        invoices = history.invoices.filter(pl.col.kind != "cancellation")
+
+class Directory:
+    """All by which a payer is known: invoice numbers, contract ids, mandates, IBANs, names and amounts.
+
+    `terms` have `contract_id`, `mandate_id`, `iban` and `name`; `invoices` have `number`, `contract_id` and `balance`;
+    `payers` are each `iban` that has paid for a `contract_id`; and `owing` gives the contracts that owe an amount."""
+
+    def __init__(
+        self, terms: pl.DataFrame, invoices: pl.DataFrame, payers: pl.DataFrame, owing: Callable[[int], set[str]]
+    ) -> None:
         self.invoices: dict[str, tuple[str, int]] = {
             number: (contract_id, balance)
             for number, contract_id, balance in invoices.select("number", "contract_id", "balance").iter_rows()
         }
         self._numbers = Names(((number, number) for number in self.invoices), "invoice")
-        self._contracts = Names(((each, each) for each in books.contracts["contract_id"]), "contract")
+        self._contracts = Names(((each, each) for each in terms["contract_id"]), "contract")
         self._mandates = Names(terms.select("mandate_id", "contract_id").iter_rows(), "mandate")
-        earlier = assigned.filter(status="matched").select("iban", "contract_id").unique()
         self._ibans = Names(terms.select("iban", "contract_id").iter_rows())
-        self._paid_from = Names(earlier.iter_rows())
+        self._paid_from = Names(payers.select("iban", "contract_id").iter_rows())
         self._names: dict[str, str] = dict(terms.select("contract_id", pl.col.name.fill_null("")).iter_rows())
         self._people = Names(
             (person(name or ""), each) for name, each in terms.select("name", "contract_id").iter_rows()
         )
-        self._amounts: dict[int, set[str]] = defaultdict(set)
-        for frame in (invoices.select("contract_id", "balance"), history.instalments.select("contract_id", "amount")):
-            for contract_id, amount in frame.unique().iter_rows():
-                self._amounts[amount].add(contract_id)
+        self._owing = owing
 
     def identify(self, entry: Row) -> Identified:
         phrases = phrases_in(entry["reference"]) + [
@@ -111,14 +117,23 @@ class Directory:
         kinds = [_EVIDENCE[kind] for kind in evidence]
         if len(agreed) == 1 and not several:
             return Identified(next(iter(agreed)), Message("matching.identified_by", evidence=kinds), invoices)
-        by_name, by_amount = self._people.of(person(entry["counterparty"])), self._amounts.get(entry["amount"], set())
-        hints = [*evidence.values(), hinted, by_name, self._paid_from.of(entry["iban"])]
-        pool = set().union(*(each for each in hints if len(each) <= _MANY)) or (
-            by_amount if len(by_amount) <= _SUGGESTED else set()
-        )
-        ranked = sorted(pool, key=lambda each: (-sum(each in hint for hint in (*hints, by_amount)), each))
+        hints = [*evidence.values(), hinted, self._people.of(person(entry["counterparty"]))]
+        hints.append(self._paid_from.of(entry["iban"]))
         note = Message("matching.ambiguous", evidence=kinds) if kinds else Message("matching.names_no_contract")
-        return Identified(None, note, invoices, ranked[:_SUGGESTED], bool(evidence))
+        return Identified(None, note, invoices, hints, bool(evidence))
+
+    def suggestions(self, entry: Row, who: Identified) -> list[str]:
+        """The contracts that a clerk should look at for an entry, the likeliest first."""
+        if who.contract_id:
+            return [who.contract_id]
+        pool = set().union(*(each for each in who.hints if len(each) <= _MANY))
+        if len(pool) == 1:
+            return list(pool)
+        by_amount = self._owing(entry["amount"])
+        pool = pool or (by_amount if len(by_amount) <= _SUGGESTED else set())
+        return sorted(pool, key=lambda each: (-sum(each in hint for hint in (*who.hints, by_amount)), each))[
+            :_SUGGESTED
+        ]
 
     def _account_holders(self, entry: Row) -> set[str]:
         """An account that has paid for a contract is the customer's only by name: a job centre pays for many."""

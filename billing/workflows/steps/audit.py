@@ -15,6 +15,7 @@ from billing.wording.frames import in_words
 from billing.wording.message import Message
 from billing.workflows.steps.account_audit import account_faults
 from billing.workflows.steps.arguments import Folder
+from billing.workflows.steps.bookmark_audit import bookmark_faults
 from billing.workflows.steps.session import ledger_of
 from schemas.problems import HeatbillError
 
@@ -41,5 +42,5 @@ def existing_ledger(books: Folder, db: str | None) -> Iterator[Ledger]:
 
 
 def audit_of(ledger: Ledger) -> Audit:
-    faults = pl.concat([faults_in(ledger), account_faults(ledger)])
+    faults = pl.concat([faults_in(ledger), account_faults(ledger), bookmark_faults(ledger)])
     return Audit(in_words(faults), *newest_invoice(ledger), *newest_posting(ledger))

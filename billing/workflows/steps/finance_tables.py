@@ -2,8 +2,8 @@
 
 import polars as pl
 
-from billing.ledger import bank_queries
 from billing.receivables.positions import AGES
+from billing.workflows.steps.bank_entries import unmatched_entries
 from billing.workflows.steps.period_books import PeriodBooks, journal_sums
 from billing.workflows.steps.session import Session
 from schemas.frames import euros, figures
@@ -27,7 +27,7 @@ def accrual_table(drafts: pl.DataFrame) -> pl.DataFrame:
 def money_tables(current: Session, in_period: PeriodBooks, receivables: pl.DataFrame) -> dict[str, pl.DataFrame]:
     """The reconciliation's tables of money, by their names."""
     balances = in_period.closing.balances
-    unmatched = bank_queries.unmatched_entries(current.ledger).filter(pl.col.date <= in_period.last_day)
+    unmatched = unmatched_entries(current.ledger).filter(pl.col.date <= in_period.last_day)
     return {
         "revenue": _revenue(in_period),
         "bookings": journal_sums(in_period.journal),

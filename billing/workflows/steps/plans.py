@@ -7,6 +7,7 @@ from dataclasses import replace
 import polars as pl
 
 from billing.ledger.database import table_of
+from billing.ledger.queries import rows_of
 from billing.receivables.missing_plans import missing_plans, needing_a_plan
 from billing.receivables.plan_changes import reopened_plans, unannounced
 from billing.receivables.plans import Planned, plan_record
@@ -68,7 +69,9 @@ def add_plans(current: Session, planned: list[Planned]) -> dict[str, Plan]:
 def announce_reopened(current: Session, contract_ids: pl.Series) -> None:
     """Add a changed plan for each of these contracts of whose instalments more is open than was announced."""
     if (raised := unannounced(current.accounts.live(contract_ids), current.day)).height:
-        booked = current.booked(Instalment, table_of(Instalment).c.due >= current.day)
+        booked = rows_of(
+            current.ledger, Instalment, raised.unique("contract_id"), table_of(Instalment).c.due >= current.day
+        )
         add_plans(current, list(reopened_plans(raised, pl.concat([booked, *current.work.added(Instalment)]))))
 
 

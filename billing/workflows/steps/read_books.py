@@ -25,13 +25,13 @@ def keeping_books(folder: Path) -> Iterator[None]:
         del _kept[folder]
 
 
-def usable_books(folder: Folder, pending: Mapping[str, bytes] | None = None) -> Books:
+def usable_books(folder: Folder, pending: Mapping[str, bytes] | None = None, *, readings: bool = True) -> Books:
     """The books, unless something in them stops every run."""
     path = Path(folder)
     state = fingerprint(path) if path in _kept and not pending else None
     if (kept := _kept.get(path)) and kept[0] == state:
         return kept[1]
-    books = read_books(path, pending)
+    books = read_books(path, pending, readings=readings or path in _kept)
     if problems := fatal_problems(books):
         raise BrokenBooksError([*problems, *as_problems(books.findings.head(1000))])
     if state:

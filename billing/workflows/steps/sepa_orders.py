@@ -22,6 +22,7 @@ from billing.workflows.output.files import write_bytes
 from billing.workflows.output.tables import Codes, out_folder, publish
 from billing.workflows.steps.arguments import Day, Folder, day_of
 from billing.workflows.steps.booking import account_holds, held_accounts
+from billing.workflows.steps.debits import Debits
 from billing.workflows.steps.letters import draw_letters, letter_file, senders_of
 from billing.workflows.steps.plans import announce_reopened
 from billing.workflows.steps.session import Session, session
@@ -62,7 +63,7 @@ def bank_accounts(current: Session, states: States, chosen: pl.Expr) -> Iterator
 
 def place_orders(
     kind: OrderKind,
-    wanted: Callable[[Session, pl.DataFrame, pl.DataFrame], Iterator[Row]],
+    wanted: Callable[[Session, pl.DataFrame], Iterator[Row]],
     books: Folder,
     contracts: Iterable[str] | None,
     date: Day,
@@ -70,7 +71,7 @@ def place_orders(
     dry_run: bool,
     db: str | None,
 ) -> Orders:
-    """Book and write the orders that `wanted` gives from the session, the pending debits and all earlier orders.
+    """Book and write the orders that `wanted` gives from the session and the pending debits.
 
     Rows with a `message` are left out."""
     command = _COMMANDS[kind]
@@ -78,13 +79,13 @@ def place_orders(
     with session(books, db, date, writes=not dry_run, contracts=contracts) as current:
         _require_keys(current, ("bic", "creditor_id") if kind == "debit" else ("bic",))
         delivery = current.delivery(command, folder, dry_run)
-        ordered = bank_queries.orders(current.ledger)
-        if (later := ordered.filter(pl.col.date > current.day)).height:
-            raise HeatbillError(Message("orders.later_file", day=later["date"][-1]))
-        pending = pending_debits.pending(
-            current.among_chosen(ordered), current.rows(Payment), bank_queries.assignments(current.ledger)
-        )
-        rows = list(wanted(current, pending, ordered))
+        ledger, added = current.ledger, current.work.added(Payment)
+        if (last := bank_queries.last_order_day(ledger)) and last > current.day:
+            raise HeatbillError(Message("orders.later_file", day=last))
+        everyone = current.chosen is None
+        debits = Debits.of_all(ledger, added) if everyone else Debits.of_contracts(ledger, added, current.chosen or [])
+        pending, unfinished = debits.pending, bank_queries.orders(ledger, run=delivery.unfinished)
+        rows = list(wanted(current, pending))
         new = _add_orders(current, kind, [row for row in rows if not row["message"]])
         letters = _book_refunds(current, new.filter(kind="refund"), delivery)
         senders, held = senders_of(current, letters), held_accounts(current)
@@ -93,7 +94,9 @@ def place_orders(
             warnings.append(_unpaid_refunds(current))
         if not dry_run:
             current.work.book(command)
-    listed = new if dry_run else pl.concat([ordered.filter(pl.col.run.is_in(delivery.unfinished)), new])
+            if everyone:
+                debits.bookmark(ledger, current.day)
+    listed = new if dry_run else pl.concat([unfinished, new])
     left_out = [row | {"message": row["message"].stored} for row in rows if row["message"]]
     file = pl.lit(None, pl.String) if dry_run else pl.format("{}.xml", "message_id")
     result = Orders(

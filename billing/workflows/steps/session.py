@@ -168,11 +168,13 @@ def session(
     writes: bool,
     contracts: Iterable[str] | None = None,
     workers: Workers | None = None,
+    readings: bool = True,
 ) -> Iterator[Session]:
+    """Without `readings`, the books have no meters or readings, and faults in them hold nothing."""
     address, dated = ledger_of(folder, db), day_of(day)
     state = fingerprint(Path(folder))
     # Before the ledger is touched, so that a broken file leaves nothing behind.
-    books = usable_books(folder)
+    books = usable_books(folder, readings=readings)
     chosen = known_contracts(books, contracts)
     with address.writing() if writes else address.reading() as ledger:
         refuse_if_moved(ledger)
@@ -180,7 +182,7 @@ def session(
             finish(Path(folder))
         if fingerprint(Path(folder)) != state:
             # The run that we waited for may have entered a move-out.
-            books = usable_books(folder)
+            books = usable_books(folder, readings=readings)
         if writes and StoredAccounts(ledger).unposted:
             post_old_facts(ledger, books, next_run(ledger), dated)
         yield Session(books, address, ledger, dated, chosen, workers or Workers())

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from billing.ledger import bank_queries
 from billing.receivables.advances import ADVANCES
 from billing.receivables.positions import positions
 from billing.settlement.calendar import billing_year_of, first_of
@@ -14,6 +13,7 @@ from billing.settlement.settle import as_pieces, settle
 from billing.wording.frames import in_words
 from billing.workflows.check import check
 from billing.workflows.steps.arguments import Day, Folder
+from billing.workflows.steps.bank_entries import unmatched_entries
 from billing.workflows.steps.booking import account_holders
 from billing.workflows.steps.corrections import review
 from billing.workflows.steps.drafts import named_holds
@@ -50,7 +50,7 @@ def attention(books: Folder, *, date: Day = None, db: str | None = None) -> Atte
             current, current.billed.invoices.filter(~over_two_years_old(pl.col.issued_on, on=current.day))
         ).stale
         balances = positions(account_holders(current), current.accounts.at(current.day), current.day).balances
-        unmatched = bank_queries.unmatched_entries(current.ledger)
+        unmatched = unmatched_entries(current.ledger)
     since: datetime.date = pieces.select(pl.min_horizontal(pl.col.first_day.min(), current.day)).item()
     _, missing = price_tables(current.books, Period.parse(f"{since}..{current.day}"))
     return Attention(

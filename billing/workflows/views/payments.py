@@ -8,10 +8,10 @@ from billing.ledger import bank_queries
 from billing.receivables.matching.assignments import DOUBTED
 from billing.workflows.bank import bank
 from billing.workflows.steps.arguments import Day, Folder
+from billing.workflows.steps.bank_entries import unmatched_entries
 from billing.workflows.steps.read_books import usable_books
 from billing.workflows.steps.session import ledger_of
 from schemas.frames import euros
-from schemas.model import EARLIEST_DAY, LATEST_DAY
 
 
 def waiting_payments(books: Folder, *, date: Day = None, db: str | None = None) -> pl.DataFrame:
@@ -19,7 +19,7 @@ def waiting_payments(books: Folder, *, date: Day = None, db: str | None = None) 
 
     Those that today's books would match are among them, since nothing has booked them yet."""
     with ledger_of(books, db).reading() as ledger:
-        waiting = bank_queries.unmatched_entries(ledger)
+        waiting = unmatched_entries(ledger)
     known = set(usable_books(books).contracts["contract_id"])
     if waiting.is_empty():
         return pl.DataFrame()
@@ -44,7 +44,7 @@ def decided_payments(books: Folder, words: str, *, db: str | None = None) -> pl.
     """The parts of bank transactions that were assigned or ignored and hold all the words, the latest decided first."""
     with ledger_of(books, db).reading() as ledger:
         assigned = bank_queries.assignments(ledger).filter(pl.col.status != DOUBTED)
-        entries = bank_queries.entries_between(ledger, EARLIEST_DAY, LATEST_DAY)
+        entries = bank_queries.entries(ledger)
     rows = (
         assigned.group_by("bank_entry", "contract_id", "status")
         .agg(pl.col.amount.sum(), decided=pl.col.id.max())

@@ -1,5 +1,3 @@
-from types import SimpleNamespace
-
 import polars as pl
 import pytest
 
@@ -13,7 +11,7 @@ INVOICES = {"2022-000001": "C-1", "2022-000002": "C-2", "2022-000017": "C-12"}
 def directory():
     contracts = pl.DataFrame({"contract": range(len(IDS)), "contract_id": IDS})
     terms = contracts.select(
-        "contract",
+        "contract_id",
         name=pl.col.contract_id.replace_strict({"C-1": "Erika Mustermann", "C-2": "Jürgen Weiß"}, default="Jemand"),
         iban=pl.col.contract_id.replace_strict(
             {"C-1": "OWN1", "C-12": "OWN12", "17": "BOTH", "18": "BOTH"}, default=None
@@ -21,12 +19,9 @@ def directory():
         mandate_id=pl.col.contract_id.replace_strict({"C-2": "MAND-0815", "C-12": "17"}, default=None),
     )
     invoices = pl.DataFrame({"number": list(INVOICES), "contract_id": list(INVOICES.values())})
-    history = SimpleNamespace(
-        invoices=invoices.with_columns(kind=pl.lit("periodic"), balance=121594),
-        instalments=pl.DataFrame({"contract_id": ["C-1"], "amount": [11054]}),
-    )
-    earlier = pl.DataFrame({"status": "matched", "iban": ["USED"], "contract_id": ["C-2"]})
-    return Directory(SimpleNamespace(contracts=contracts, terms=terms), history, earlier)
+    payers = pl.DataFrame({"iban": ["USED"], "contract_id": ["C-2"]})
+    owing = {121594: set(INVOICES.values()), 11054: {"C-1"}}
+    return Directory(terms, invoices.with_columns(balance=121594), payers, lambda amount: owing.get(amount, set()))
 
 
 def identify(directory, reference, **fields):
@@ -100,7 +95,7 @@ def test_the_payers_account_and_mandate(directory, reference, fields, contract):
 def test_a_name_or_an_amount_only_suggests(directory):
     for fields in ({"counterparty": "MUSTERMANN, ERIKA"}, {"amount": 11054}):
         found = identify(directory, "Danke", **fields)
-        assert (found.contract_id, found.candidates) == (None, ["C-1"])
+        assert (found.contract_id, directory.suggestions({"amount": 5000} | fields, found)) == (None, ["C-1"])
 
 
 def test_invoice_numbers_that_a_bank_has_glued(directory):

@@ -46,7 +46,35 @@ def _add_exports() -> None:
         op.execute(statement)
 
 
+def _bank_look_ups() -> None:
+    op.drop_index("ix_payment_contract_id", "payment")
+    op.create_index("ix_payment_contract_id_date", "payment", ["contract_id", "date"])
+    indexed = {"assignment": ("contract_id", "payment", "sepa_order"), "sepa_order": ("run", "claim", "due")}
+    for table, columns in indexed.items():
+        for column in columns:
+            op.create_index(f"ix_{table}_{column}", table, [column])
+    refund = sa.text("kind = 'refund'")
+    op.create_index(
+        "ix_sepa_order_refunds", "sepa_order", ["contract_id"], sqlite_where=refund, postgresql_where=refund
+    )
+    op.create_table(
+        "bookmark",
+        sa.Column("name", sa.String, primary_key=True),
+        sa.Column("last_id", sa.BigInteger, nullable=False),
+        sa.Column("day", sa.Date, nullable=False),
+    )
+    op.create_table(
+        "open_row",
+        sa.Column("bookmark", sa.String, primary_key=True),
+        sa.Column("id", sa.BigInteger, primary_key=True, autoincrement=False),
+    )
+    op.create_table(
+        "payer_account", *(sa.Column(name, sa.String, primary_key=True) for name in ("iban", "contract_id"))
+    )
+
+
 def upgrade() -> None:
+    _bank_look_ups()
     # An invoice's hash leaves empty columns out, so the seals stay.
     op.add_column("invoice", sa.Column("refund", sa.BigInteger))
     op.add_column("payment", sa.Column("blocked", sa.String))

@@ -1,0 +1,88 @@
+"""What some bank entries say that could name a customer, so that only those customers need to be looked up."""
+
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Self
+
+import polars as pl
+
+from billing.receivables.matching.duplicates import person, squeezed
+from billing.receivables.matching.references import phrases_in
+from schemas.books import Books
+from schemas.frames import Row
+
+_INVOICE_NUMBER = re.compile(r"([0-9]{4})([0-9]{6,9})")
+_UMLAUTS = {"ä": "ae", "ö": "oe", "ü": "ue", "ß": "ss"}
+_UNUSUAL = "[^ -~äöüÄÖÜß]"
+
+
+@dataclass(frozen=True)
+class Clues:
+    """All in `squeezed` form, and `people` in that of `person`."""
+
+    phrases: set[str]
+    mandates: set[str]
+    ibans: set[str]
+    people: set[str]
+
+    @classmethod
+    def of(cls, entries: Iterable[Row]) -> Self:
+        found = cls(set(), set(), set(), set())
+        for entry in entries:
+            found.phrases.update(
+                each.text for name in ("reference", "end_to_end_id") for each in phrases_in(entry[name])
+            )
+            found.mandates.add(squeezed(entry["mandate_id"]))
+            found.ibans.add(squeezed(entry["iban"]))
+            found.people.add(person(entry["counterparty"]))
+        for each in (found.mandates, found.ibans, found.people):
+            each.discard("")
+        return found
+
+    @property
+    def invoice_numbers(self) -> list[str]:
+        """The phrases that have the form of an invoice number, written as one."""
+        return sorted("-".join(found.groups()) for each in self.phrases if (found := _INVOICE_NUMBER.fullmatch(each)))
+
+    def terms_in(self, books: Books, also: pl.Series) -> pl.DataFrame:
+        """The terms, with `contract_id`, of the contracts that the clues lead to and of those with an id in `also`."""
+        ids, terms = books.contracts["contract_id"], books.terms
+        phrases = pl.Series(list(self.phrases), dtype=pl.String)
+        by_id = books.contracts.filter(_among(all_squeezed(ids), phrases) | _among(ids, also))
+        by_terms = terms.filter(
+            _among(all_squeezed(terms["mandate_id"]), [*self.phrases, *self.mandates])
+            | _among(all_squeezed(terms["iban"]), self.ibans)
+            | _among(all_as_person(terms["name"]), self.people)
+        )
+        named = pl.concat([by_id["contract"], by_terms["contract"]])
+        contracts = books.contracts.filter(pl.col.contract.is_in(named.implode())).select("contract", "contract_id")
+        return terms.select("contract", "mandate_id", "iban", "name").join(
+            contracts, on="contract", maintain_order="left"
+        )
+
+
+def _among(texts: pl.Series, wanted: Iterable[str]) -> pl.Series:
+    listed = wanted if isinstance(wanted, pl.Series) else pl.Series(list(wanted), dtype=pl.String)
+    return texts.is_in(listed.implode()).fill_null(False)
+
+
+def all_squeezed(texts: pl.Series) -> pl.Series:
+    """`squeezed` for a whole column."""
+    return _mended(texts, _folded(texts).str.replace_all("[^a-z0-9]+", ""), squeezed)
+
+
+def all_as_person(names: pl.Series) -> pl.Series:
+    """`person` for a whole column."""
+    words = _folded(names).str.replace_all(",", " ", literal=True).str.replace_all("[^a-z0-9 ]+", "").str.split(" ")
+    return _mended(names, words.list.sort().list.join(""), person)
+
+
+def _folded(texts: pl.Series) -> pl.Series:
+    return texts.cast(pl.String).str.to_lowercase().str.replace_many(_UMLAUTS)
+
+
+def _mended(texts: pl.Series, fast: pl.Series, exact: Callable[[str], str]) -> pl.Series:
+    """Polars and Python fold some letters differently, so Python has the last word on all but the German ones."""
+    places = texts.cast(pl.String).str.contains(_UNUSUAL).arg_true()
+    return fast.scatter(places, [exact(each) for each in texts.gather(places)]) if places.len() else fast
