@@ -134,6 +134,11 @@ def packed(states: States) -> pl.DataFrame:
     return rows.sort(_KEY)
 
 
+def remove_stray_states(ledger: Ledger) -> None:
+    """Remove the states of contracts for which nothing was ever booked."""
+    ledger.remove(_STATE, _STATE.c.contract_id.not_in(sa.select(table_of(ContractFact).c.contract_id)))
+
+
 def replace_states(ledger: Ledger, states: States, replayed: pl.Series) -> None:
     """Put these states in place of the live ones of their contracts, and of all those of the `replayed`."""
     continued = states.heads.filter(~pl.col.contract_id.is_in(replayed.implode()), until=LIVE)["contract_id"]

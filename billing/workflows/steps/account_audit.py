@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from billing.ledger.accounts import StoredAccounts, packed, replace_states
+from billing.ledger.accounts import StoredAccounts, packed, remove_stray_states, replace_states
 from billing.ledger.database import Ledger
 from billing.ledger.postings import broken_links, postings_of
 from billing.ledger.verify import FAULTS
@@ -37,6 +37,7 @@ def account_faults(ledger: Ledger) -> pl.DataFrame:
 
 def rebuild_states(ledger: Ledger) -> None:
     """Replace every account's stored states by those of a full replay. Facts and postings stay as they are."""
+    remove_stray_states(ledger)
     for ids, accounts in _replayed(ledger):
         if isinstance(accounts, Subledger):
             replace_states(ledger, accounts.changed, ids)
