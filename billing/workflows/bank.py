@@ -17,7 +17,7 @@ from billing.receivables.matching.decide import (
 )
 from billing.receivables.matching.new_entries import recognise
 from billing.workflows.output.bank_transactions import listing
-from billing.workflows.output.files import ensure_writable
+from billing.workflows.output.files import ensure_writable, sweep
 from billing.workflows.output.tables import Codes, out_folder, publish
 from billing.workflows.steps.arguments import Day, Folder, day_of
 from billing.workflows.steps.bank_entries import unmatched_entries
@@ -92,4 +92,6 @@ def bank(
         all(problem.severity == "warning" for problem in read.problems),
         folder,
     )
-    return publish(result)
+    published = publish(result)
+    sweep(folder)
+    return published

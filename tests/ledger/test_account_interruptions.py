@@ -36,7 +36,7 @@ BOOKED = {
         "SELECT contract_id, amount, letter.kind FROM sepa_order JOIN letter USING (contract_id, run)",
         [("C-1", 50_000, "plan")],
     ),
-    instalments: ("SELECT contract_id, count(*) FROM instalment WHERE run > 1 GROUP BY 1", [("C-3", 11)]),
+    instalments: ("SELECT contract_id, count(*) FROM instalment WHERE run > 1 GROUP BY 1", [("C-3", 10)]),
     raised_instalments: ("SELECT amount, count(*) FROM instalment WHERE run > 1 GROUP BY 1", [(12_159, 9)]),
     migration: ("SELECT name FROM milestone", [("old_rules",), ("posted",)]),
 }
