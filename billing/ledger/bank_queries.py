@@ -12,7 +12,8 @@ from billing.ledger.queries import read_among
 from schemas.bank_tables import Assignment, BankEntry, Debtor, SepaOrder
 from schemas.ledger import Payment
 
-ENTRY, ASSIGNMENT, ORDER, PAYMENT = map(table_of, (BankEntry, Assignment, SepaOrder, Payment))
+ENTRY, ASSIGNMENT = table_of(BankEntry), table_of(Assignment)
+ORDER, PAYMENT = table_of(SepaOrder), table_of(Payment)
 # A literal, since SQLite uses a partial index only for a condition that it can see.
 IS_REFUND = ORDER.c.kind == sa.literal_column("'refund'")
 _LARGEST_ID = 2**62
@@ -100,7 +101,8 @@ def last_order_day(ledger: Ledger) -> date | None:
 def batch_sums(ledger: Ledger, days: Collection[date]) -> pl.DataFrame:
     """Each batch of orders that is due on one of these days: `batch_id`, `due` and `amount`."""
     total = sa.cast(sa.func.sum(ORDER.c.amount), sa.BigInteger).label("amount")
-    query = sa.select(ORDER.c.batch_id, ORDER.c.due, total).group_by(ORDER.c.due, ORDER.c.batch_id)
+    batch = [ORDER.c.due, ORDER.c.batch_id]
+    query: sa.Select[Any] = sa.select(*batch).add_columns(total).group_by(*batch)
     return read_among(ledger, query, ORDER.c.due, sorted(days))
 
 
