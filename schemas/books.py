@@ -9,6 +9,7 @@ from schemas.degree_days import DegreeDays
 from schemas.frames import day_key, is_among
 from schemas.invoice import Sender
 from schemas.law import LawAdditions
+from schemas.payment_files import PaymentFiles
 from schemas.supplier import Supplier
 from schemas.tariff import Tariff
 
@@ -31,6 +32,8 @@ class Books:
     readings: pl.DataFrame
     """Sorted by meter and date, each with its meter's unit, factor, digits and medium."""
     payments: pl.DataFrame
+    """Without the rows of the files that were skipped."""
+    payment_files: PaymentFiles
     charges: pl.DataFrame
     opening_balances: pl.DataFrame
     dunning_blocks: pl.DataFrame

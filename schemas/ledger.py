@@ -53,7 +53,7 @@ class Payment(LedgerRow, table=True):
     id: int = given_id()
     run: int = big()
     contract_id: str
-    date: datetime.date
+    date: datetime.date = Field(index=True)
     amount: int = big()
     purpose: str
     reference: str

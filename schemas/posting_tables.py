@@ -68,6 +68,29 @@ class AccountState(LedgerRow, table=True):
     shares: str
 
 
+class PaymentFileRow(LedgerRow, table=True):
+    """A `schemas.payment_files.BookedFile`. It is a cache, so its rows are replaced."""
+
+    __tablename__ = "payment_file"
+
+    name: str = Field(primary_key=True)
+    settings: str
+    digest: str
+    stamp: str | None
+    payments: str
+    first_day: datetime.date
+    last_day: datetime.date
+
+
+class PaymentCacheRow(LedgerRow, table=True):
+    """The ids of the payments `needing_no_row`, and as CSV the `contracts` for which that and `payment_file` hold."""
+
+    __tablename__ = "payment_cache"
+
+    name: str = Field(primary_key=True)
+    content: str
+
+
 class Milestone(LedgerRow, table=True):
     """In a ledger of format 0004 or earlier: the last run under the `old_rules`, and the one that `posted` them all."""
 

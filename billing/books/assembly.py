@@ -7,13 +7,20 @@ import polars as pl
 
 from billing.books import contracts as contract_rows
 from billing.books.degree_days import degree_days
-from billing.books.payments_and_charges import edited_in_copies, of_contracts, once_across_files, priced_charges
+from billing.books.payments_and_charges import (
+    edited_in_copies,
+    of_contracts,
+    once_across_files,
+    priced_charges,
+    split_off_repeated,
+)
 from billing.books.readings import meter_readings
 from billing.books.tables import Rows
 from schemas.books import Books
 from schemas.findings import joined, with_place
 from schemas.invoice import Sender
 from schemas.law import LawAdditions
+from schemas.payment_files import PaymentFiles
 from schemas.tables import Table
 from schemas.tariff import Tariff
 from schemas.threads import in_threads
@@ -40,6 +47,7 @@ def assembled(
     placed = (
         pl.col.contract.is_in(contracts["contract"].implode()) if contracts.height < listed.height else pl.lit(True)
     )
+    counted, repeated = split_off_repeated(payments.filter(placed), PAYMENT_IDENTITY)
     books = Books(
         sender=sender,
         tariffs=tariffs,
@@ -58,7 +66,8 @@ def assembled(
         ),
         terms=terms,
         readings=readings,
-        payments=once_across_files(payments.filter(placed), PAYMENT_IDENTITY),
+        payments=counted,
+        payment_files=PaymentFiles(left_out=pl.concat([repeated, payments.filter(~placed)], how="diagonal")),
         charges=once_across_files(charges.filter(placed), ("contract", "date", "fee", "amount")),
         opening_balances=once_across_files(openings.filter(placed), ("contract", "date", "amount", "due")),
         dunning_blocks=blocks,

@@ -1,6 +1,6 @@
 """Reads a whole books folder, and reports all that is wrong with it at once."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -10,6 +10,7 @@ from typing import TypeVar
 from billing.books import contracts as contract_rows
 from billing.books.assembly import assembled
 from billing.books.entering import unfinished
+from billing.books.file_versions import if_unchanged, settings_digest
 from billing.books.foreign_invoices import INVOICES
 from billing.books.headers import Headers
 from billing.books.sources import is_copy, is_workbook, misnamed_files, read_file, table_files, table_named
@@ -21,6 +22,7 @@ from schemas.books import Books
 from schemas.findings import as_findings, as_problems, joined
 from schemas.invoice import Sender
 from schemas.law import LawAdditions
+from schemas.payment_files import BookedFile, FileVersion
 from schemas.problems import BrokenBooksError, Problem
 from schemas.supplier import FileSettings, Supplier
 from schemas.tables import CONTRACTS, TABLES, Table
@@ -32,10 +34,17 @@ T = TypeVar("T")
 _NOT_TABLES = (".toml", ".json", ".png", ".jpg", ".jpeg", ".csv", ".tsv")
 
 
-def read_books(folder: Path, pending: Mapping[str, bytes] | None = None, *, readings: bool = True) -> Books:
+def read_books(
+    folder: Path,
+    pending: Mapping[str, bytes] | None = None,
+    booked: Sequence[BookedFile] = (),
+    *,
+    readings: bool = True,
+) -> Books:
     """The books in a folder. `pending` holds tables and tariffs by name that stand in for those on disk.
 
-    Without `readings`, the tables of readings and meters are passed over."""
+    Those of the `booked` payments files that are unchanged are skipped. Without `readings`, the tables of readings
+    and meters are passed over."""
     if not folder.is_dir():
         raise BrokenBooksError(
             [Problem("fatal", Message("folder.no_folder", folder=folder), Message("folder.init_starts_one"))]
@@ -72,9 +81,20 @@ def read_books(folder: Path, pending: Mapping[str, bytes] | None = None, *, read
     names = {path.name for path in table_files(folder)} | {name for name in pending if not name.endswith(".toml")}
     unread = () if readings else ("readings", "meters")
     # A workbook may hold other tables than the one that it is named after.
-    wanted = (name for name in names if table_named(name) not in unread or is_workbook(name))
-    in_turn = sorted(wanted, key=lambda name: (is_copy(name), name))
+    wanted = {name for name in names if table_named(name) not in unread or is_workbook(name)}
+    read_with = settings_digest(settings)
+    on_disk = [file for file in booked if file.version.name in names and file.version.name not in pending]
+    skipped = tuple(filter(None, in_threads(lambda file: if_unchanged(file, folder, read_with), on_disk)))
+    in_turn = sorted(wanted - {file.version.name for file in skipped}, key=lambda name: (is_copy(name), name))
     files = in_threads(lambda name: read_file(name, pending.get(name, folder / name), headers), in_turn)
+    if skipped and any(table == "payments" and is_copy(sheet.name) for file in files for table, sheet in file.sheets):
+        # A copy is held against the rows of all other files.
+        return read_books(folder, pending, readings=readings)
+    versions = {
+        FileVersion(name, read_with, *file.version): [sheet.name for _, sheet in file.sheets]
+        for name, file in zip(in_turn, files, strict=True)
+        if file.version and not file.problems
+    }
     noticed = [problem for file in files for problem in file.problems] + list(misnamed_files(folder, headers))
     fatal += [problem for problem in noticed if problem.severity == "fatal"]
     sheets = {name: [sheet for file in files for table, sheet in file.sheets if table == name] for name in layouts}
@@ -95,7 +115,8 @@ def read_books(folder: Path, pending: Mapping[str, bytes] | None = None, *, read
             [*sorted(fatal, key=lambda problem: problem.file or ""), *as_problems(others.head(1000))]
         )
     books = assembled(sender, tariffs, law, tables, fields.table)
-    return replace(books, findings=joined([warnings, books.findings]))
+    payment_files = replace(books.payment_files, skipped=skipped, read=versions)
+    return replace(books, payment_files=payment_files, findings=joined([warnings, books.findings]))
 
 
 def _mapping_problems(settings: FileSettings, layouts: dict[str, Table]) -> Iterator[Problem]:

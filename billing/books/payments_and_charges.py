@@ -32,14 +32,16 @@ def of_contracts(rows: Rows, contracts: pl.DataFrame) -> tuple[pl.DataFrame, pl.
 
 def once_across_files(rows: pl.DataFrame, identity: tuple[str, ...]) -> pl.DataFrame:
     """The rows without those that another file repeats. Two equal rows in one file stay two."""
+    return split_off_repeated(rows, identity)[0]
+
+
+def split_off_repeated(rows: pl.DataFrame, identity: tuple[str, ...]) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The rows that count, and those that repeat an earlier file's, each with its `occurrence` in its own file."""
     if rows.is_empty() or rows["file"][0] == rows["file"][-1]:
-        return rows
-    occurrence = pl.int_range(pl.len()).over(*identity, "file")
-    return (
-        rows.with_columns(occurrence=occurrence)
-        .unique([*identity, "occurrence"], keep="first", maintain_order=True)
-        .drop("occurrence")
-    )
+        return rows, rows.clear().with_columns(occurrence=pl.lit(None, pl.Int64))
+    rows = rows.with_columns(occurrence=pl.int_range(pl.len()).over(*identity, "file"))
+    first = rows.select(pl.struct(*identity, "occurrence").is_first_distinct()).to_series()
+    return rows.filter(first).drop("occurrence"), rows.filter(~first)
 
 
 def edited_in_copies(rows: pl.DataFrame) -> pl.DataFrame:

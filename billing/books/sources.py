@@ -12,6 +12,7 @@ from zipfile import ZipFile
 from billing.books import destatis, limits
 from billing.books.csv_files import csv_sheet
 from billing.books.encoding import as_utf8
+from billing.books.file_versions import digest_of, stamp_of
 from billing.books.headers import Headers
 from billing.books.limits import broken
 from billing.books.sheet import Sheet
@@ -41,6 +42,8 @@ class FileContent:
     sheets: list[tuple[str, Sheet]] = field(default_factory=list)
     """Each with the name of its table."""
     problems: list[Problem] = field(default_factory=list)
+    version: tuple[str, str | None] | None = None
+    """Its digest and stamp, if it is on disk and holds nothing but payments."""
 
 
 def table_named(name: str) -> str | None:
@@ -91,7 +94,7 @@ def read_file(name: str, content: bytes | Path, headers: Mapping[str, Headers]) 
             limits.within(
                 name, len(content) if isinstance(content, bytes) else content.stat().st_size, limits.FILE_BYTES, "bytes"
             )
-            data = content if isinstance(content, bytes) else content.read_bytes()
+            stamp, data = (None, content) if isinstance(content, bytes) else (stamp_of(content), content.read_bytes())
             if suffix in _WORKBOOKS:
                 _read_workbook(name, data, table, headers, found)
             elif table and suffix == ".zip":
@@ -103,6 +106,8 @@ def read_file(name: str, content: bytes | Path, headers: Mapping[str, Headers]) 
                 # A .txt file may as well be somebody's notes.
                 if suffix != ".txt" or headers[table].fit(sheet.header)[1] > 1:
                     found.sheets.append((table, sheet))
+            if isinstance(content, Path) and {owner for owner, _ in found.sheets} == {"payments"}:
+                found.version = digest_of(data), stamp
     except BrokenBooksError as error:
         found.problems += error.found
     found.problems += [

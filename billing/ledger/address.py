@@ -68,6 +68,16 @@ class LedgerAddress:
             yield ledger
 
     @contextmanager
+    def glancing(self) -> Iterator[Ledger]:
+        """A view that changes nothing: a ledger that would have to be migrated first looks empty."""
+        database = self.database
+        if not database.exists():
+            yield Ledger(None, database)
+            return
+        with database.transaction(writes=False) as connection:
+            yield Ledger(connection if revision_of(connection, database.name) == REVISIONS[-1] else None, database)
+
+    @contextmanager
     def writing(self) -> Iterator[Ledger]:
         """A transaction that waits for any other run, and commits all or nothing."""
         with self.database.transaction(writes=True) as connection:

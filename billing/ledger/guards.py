@@ -10,7 +10,7 @@ from schemas.ledger import LedgerRow
 
 # PostgreSQL's writers take turns by this lock. The number is "heatbill" in ASCII.
 LOCK = "pg_advisory_xact_lock(7522525905087458412)"
-CACHES = {"account_state", "bookmark", "open_row", "payer_account"}
+CACHES = {"account_state", "bookmark", "open_row", "payer_account", "payment_cache", "payment_file"}
 _TRIGGERS = {
     "sqlite": "SELECT name FROM sqlite_master WHERE type = 'trigger'",
     "postgresql": "SELECT tgname FROM pg_trigger WHERE tgenabled IN ('O', 'A') AND pg_table_is_visible(tgrelid)",

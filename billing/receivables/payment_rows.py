@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass
 from datetime import date
+from typing import Protocol
 
 import polars as pl
 
 from billing.receivables.claims import COSTS
-from billing.receivables.matching.same_payment import IN_CASH, same_payments
+from billing.receivables.matching.same_payment import IN_CASH, SAME_PAYMENT_DAYS, same_payments
 from billing.receivables.ordinary_facts import names_an_invoice
 from billing.receivables.subledger import Subledger
 from billing.settlement.holds import hold
@@ -14,19 +15,37 @@ from billing.wording.frames import message_of
 from billing.wording.message import Message
 from schemas.books import Books
 from schemas.findings import findings, joined, source
-from schemas.frames import in_force, looked_up
+from schemas.frames import looked_up
+from schemas.id_ranges import IdRanges
+from schemas.payment_files import BookedFile
 
 _IDENTITY = ["contract_id", "date", "amount", "purpose", "reference"]
+# Equal rows stand for equal payments in the order of their ids.
+_TWIN = pl.int_range(pl.len()).over(_IDENTITY)
+
+
+class Booked(Protocol):
+    """What the comparison looks up in the ledger, once it knows which rows are new and which are gone."""
+
+    def from_statements(self, rows: pl.DataFrame, days_apart: int) -> pl.DataFrame: ...
+
+    def bank_fees(self, contract_ids: pl.Series) -> pl.DataFrame: ...
+
+    def invoices_numbered(self, numbers: pl.Series) -> pl.DataFrame: ...
+
+    def invoices_after_returns(self, contract_ids: pl.Series) -> pl.DataFrame: ...
 
 
 @dataclass(frozen=True)
 class PaymentRows:
     new: pl.DataFrame
     """The rows to book, with their `contract`, `file` and `row`."""
+    matched: pl.DataFrame
+    """The rows that are booked, each with the `id` of its payment."""
     vanished: pl.DataFrame
     """Booked payments that are in no file any more, and that no invoice has settled."""
     gone: pl.DataFrame
-    """All booked payments that are in no file any more, settled or not."""
+    """Of the payments that were compared, those that are in no file any more, settled or not."""
     holds: pl.DataFrame
     warnings: pl.DataFrame
 
@@ -34,17 +53,21 @@ class PaymentRows:
 def compare_payment_rows(
     books: Books,
     payments: pl.DataFrame,
-    entries: pl.DataFrame,
-    invoices: pl.DataFrame,
+    in_skipped_files: IdRanges,
+    needing_no_row: IdRanges,
+    booked: Booked,
     accounts: Subledger,
     up_to: date,
 ) -> PaymentRows:
-    """Compare the rows of the files with the booked `payments`."""
-    booked = in_force(payments, "reverses")
-    rows, gone = _unmatched(books.payments, booked.filter(pl.col.bank_entry.is_null()))
-    rows, on_statements = _without_those_on_statements(rows, booked.drop_nulls("bank_entry"), entries)
+    """Compare the rows of the files with `payments` that were booked from files.
+
+    These must include all that share a contract and day with a row, and all that are in neither set of ids."""
+    rows, matched, gone = _paired(books.payments, payments)
+    rows, on_statements = _without_those_on_statements(rows, booked)
+    gone = gone.filter(~in_skipped_files.has(gone["id"]))
     gone = gone.join(books.contracts.select("contract_id", "contract"), on="contract_id", maintain_order="left")
-    vanished = gone.filter(~pl.col.id.is_in(_settled(gone, payments, invoices, accounts)))
+    vanished = gone.filter(~needing_no_row.has(gone["id"]))
+    vanished = vanished.filter(~pl.col.id.is_in(_settled(vanished, booked, accounts)))
     # A row that cannot be read may be a booked one, so nothing is booked beside it either.
     in_doubt = pl.concat([vanished["contract"], books.bad_rows.join(books.contracts, on="contract_id")["contract"]])
     places = pl.lit(books.contracts["contract"]).search_sorted(pl.col.contract)
@@ -56,32 +79,52 @@ def compare_payment_rows(
         pl.col.date <= up_to, pl.col.amount != 0, ~pl.col.taken_over, ~pl.col.contract.is_in(in_doubt.implode())
     )
     message = message_of("payments.vanished", amount="amount", day="date", source="source", contract_id="contract_id")
-    warnings = [on_statements, _earlier_system(rows), _maybe_edited(new, gone), _unknown_invoices(new, invoices)]
-    return PaymentRows(new, vanished, gone, hold(vanished, "payment_changed", message), joined(warnings))
+    warnings = [on_statements, _earlier_system(rows), _maybe_edited(new, gone), _unknown_invoices(new, booked)]
+    return PaymentRows(new, matched, vanished, gone, hold(vanished, "payment_changed", message), joined(warnings))
 
 
-def _unmatched(rows: pl.DataFrame, booked: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The rows that are not booked, and the booked ones that have no row."""
-    if booked.is_empty():
-        return rows, booked
-    twin = pl.int_range(pl.len()).over(_IDENTITY).alias("twin")
-    rows, booked, key = rows.with_columns(twin), booked.with_columns(twin), [*_IDENTITY, "twin"]
+def wholly_booked(books: Books, compared: PaymentRows, new_ids: pl.Series) -> list[BookedFile]:
+    """The files that were read without a finding, and whose rows are all booked once the new ones have these ids."""
+    columns, left_out = [*_IDENTITY, "file", "id"], books.payment_files.left_out
+    rows = pl.concat([compared.matched.select(columns), compared.new.with_columns(id=new_ids).select(columns)])
+    if left_out.height:
+        originals = rows.join(left_out, on=_IDENTITY, how="semi").sort("id").with_columns(occurrence=_TWIN)
+        rows = pl.concat([rows, left_out.join(originals, on=[*_IDENTITY, "occurrence"]).select(columns)])
+    counts = dict(pl.concat([books.payments["file"], left_out["file"]]).value_counts().iter_rows())
+    by_sheet = rows.select("file", "id", "date").partition_by("file", as_dict=True)
+    with_findings, files = set(books.findings["file"].unique()), []
+    for version, sheets in books.payment_files.read.items():
+        parts = [by_sheet[(sheet,)] for sheet in sheets if (sheet,) in by_sheet]
+        if parts and with_findings.isdisjoint([version.name, *sheets]):
+            own = pl.concat(parts)
+            if own.height == sum(counts.get(sheet, 0) for sheet in sheets):
+                days = own.select(first=pl.col.date.min(), last=pl.col.date.max()).row(0)
+                files.append(BookedFile(version, IdRanges.of(own["id"]), *days))
+    return files
+
+
+def _paired(rows: pl.DataFrame, payments: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]:
+    """The rows that are not booked, those that are with their `id`, and the payments that have no row."""
+    if payments.is_empty() or rows.is_empty():
+        return rows, rows.clear().with_columns(id=pl.lit(None, pl.Int64)), payments
+    ids = payments.select(*_IDENTITY, "id", twin=_TWIN)
+    rows = rows.with_columns(twin=_TWIN).join(ids, on=[*_IDENTITY, "twin"], how="left", maintain_order="left")
+    matched = rows.drop_nulls("id")
     return (
-        rows.join(booked, on=key, how="anti", maintain_order="left"),
-        booked.join(rows, on=key, how="anti", maintain_order="left"),
+        rows.filter(pl.col.id.is_null()).drop("id"),
+        matched,
+        payments.filter(~pl.col.id.is_in(matched["id"].implode())),
     )
 
 
-def _without_those_on_statements(
-    rows: pl.DataFrame, from_bank: pl.DataFrame, entries: pl.DataFrame
-) -> tuple[pl.DataFrame, pl.DataFrame]:
+def _without_those_on_statements(rows: pl.DataFrame, booked: Booked) -> tuple[pl.DataFrame, pl.DataFrame]:
     """Each payment that a statement has booked stands for one row, the nearest in time."""
-    if from_bank.is_empty() or rows.is_empty():
+    if (from_bank := booked.from_statements(rows, SAME_PAYMENT_DAYS)).is_empty():
         return rows, joined([])
     rows = rows.with_row_index("at")
     repeated = _nearest(rows, from_bank)
     # One row may also hold all of an entry: a transfer for several invoices, or a return with its fee.
-    fees = in_force(entries).filter(kind="bank_fee").group_by("contract_id", "date", source="note")
+    fees = booked.bank_fees(from_bank["contract_id"].unique()).group_by("contract_id", "date", source="note")
     wholes = (
         from_bank.filter(~pl.col.id.is_in(repeated["id"].implode()).any().over("bank_entry", "contract_id"))
         .group_by("bank_entry", "contract_id")
@@ -121,7 +164,7 @@ def one_to_one(left: pl.Series, right: pl.Series) -> pl.Series:
     return pl.Series(kept, dtype=pl.Boolean)
 
 
-def _settled(gone: pl.DataFrame, payments: pl.DataFrame, invoices: pl.DataFrame, accounts: Subledger) -> list[int]:
+def _settled(gone: pl.DataFrame, booked: Booked, accounts: Subledger) -> list[int]:
     """Old files may be put away: a payment that an invoice has settled stays booked without its row."""
     if gone.is_empty():
         return []
@@ -132,8 +175,7 @@ def _settled(gone: pl.DataFrame, payments: pl.DataFrame, invoices: pl.DataFrame,
             if isinstance(source_id, int) and any(on_invoice):
                 settled.append(source_id)
     # One that took a payment back, or was taken back, is settled by the first invoice after it.
-    spent = gone.filter(pl.col.contract_id.is_in(payments.filter(pl.col.amount < 0)["contract_id"].implode()))
-    followed = spent.join(invoices, on="contract_id").filter(
+    followed = gone.join(booked.invoices_after_returns(gone["contract_id"].unique()), on="contract_id").filter(
         pl.col.date <= pl.col.last_day, pl.col.run <= pl.col.run_right
     )
     return [*settled, *followed["id"]]
@@ -163,8 +205,9 @@ def _maybe_edited(new: pl.DataFrame, gone: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _unknown_invoices(new: pl.DataFrame, invoices: pl.DataFrame) -> pl.DataFrame:
+def _unknown_invoices(new: pl.DataFrame, booked: Booked) -> pl.DataFrame:
     naming = new.filter(names_an_invoice())
+    invoices = booked.invoices_numbered(naming["purpose"].unique())
     return findings(
         naming.join(invoices, left_on=["contract_id", "purpose"], right_on=["contract_id", "number"], how="anti"),
         "warning",

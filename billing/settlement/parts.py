@@ -12,6 +12,7 @@ from billing.settlement.result import Settlement
 from schemas.billed import Billed
 from schemas.books import Books
 from schemas.frames import is_among
+from schemas.payment_files import PaymentFiles
 from schemas.threads import in_threads
 
 R = TypeVar("R")
@@ -60,7 +61,9 @@ def _split(whole: Part, cores: int) -> list[Callable[[], Part]]:
     count = max(1, min(rounds * cores, pieces.height // SMALLEST_PART))
     points = pieces["point"].sort()
     borders = [0, *sorted({points[at * pieces.height // count] for at in range(1, count)}), 2**32 - 1]
-    without_payments = replace(books, payments=books.payments.clear(), findings=books.findings.clear())
+    without_payments = replace(
+        books, payments=books.payments.clear(), payment_files=PaymentFiles(), findings=books.findings.clear()
+    )
     return [partial(_part, without_payments, billed, pieces, advances, *between) for between in pairwise(borders)]
 
 

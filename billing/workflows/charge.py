@@ -55,7 +55,7 @@ def charge(
             raise HeatbillError(Message("entering.charge_billed", number=same["number"][0]))
         row = {"contract_id": contract, "date": day, "fee": fee, "amount": None if euros is None else f"{euros:f}"}
         if files := with_entries(folder, {CHARGES: [] if same.height else [row]}):
-            current = replace(current, books=usable_books(folder, files))
+            current = replace(current, books=usable_books(folder, files, current.books.payment_files.skipped))
         piece = current.contracts.select("contract", first_day=pl.lit(day), last_day=pl.lit(day))
         result = drafted(
             current, as_pieces(piece.clear(), piece if files or unbilled else piece.clear(), estimate=False)

@@ -25,7 +25,7 @@ def check(books: Folder, *, db: str | None = None, codes: bool = False) -> pl.Da
 
 def _problems(books: Folder, db: str | None) -> pl.DataFrame:
     try:
-        read = usable_books(books)
+        read = usable_books(books, booked=[])
     except BrokenBooksError as error:
         return as_findings(error.found)
     audited = as_findings(problem for key in read.tariffs for problem in audit(price_book(read), key))

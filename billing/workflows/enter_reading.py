@@ -48,7 +48,7 @@ def enter_reading(
             raise HeatbillError(Message("common.nothing_entered", reason=bad["message"][0]))
         rows = reading_rows(before.books, before.contracts.row(0, named=True), day, {meter: value})
         files = with_entries(folder, {READINGS: rows})
-        current = replace(before, books=usable_books(folder, files))
+        current = replace(before, books=usable_books(folder, files, before.books.payment_files.skipped))
         if faults := _faults(current) - _faults(before):
             first = min(faults, key=lambda fault: worded(fault, "en"))
             raise HeatbillError(Message("common.nothing_entered", reason=first))

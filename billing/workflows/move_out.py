@@ -83,7 +83,12 @@ def move_out(
             CONTRACTS: _successor(current.books, own, last_day, successor),
         }
         if files := with_entries(folder, entries):
-            current = replace(current, books=_with_sound_successor(usable_books(folder, files), successor))
+            current = replace(
+                current,
+                books=_with_sound_successor(
+                    usable_books(folder, files, current.books.payment_files.skipped), successor
+                ),
+            )
         result = _final_invoice(current, contract, last_day, estimate)
         standing = current.among_chosen(current.billed.invoices).filter(pl.col.last_day == last_day)
         unfinished = ids_of_runs(current.ledger, undelivered_runs(current.ledger, issuing.command))

@@ -58,7 +58,7 @@ def test_no_row_can_be_changed_or_lost(site):
     with closing(site.connect()) as connection:
         for name, table in LedgerRow.metadata.tables.items():
             if name in CACHES:
-                continue  # a cache, which `verify` holds against the facts
+                continue
             column, key = table.columns[0].name, ", ".join(table.primary_key.columns.keys())
             statements = [f"UPDATE {name} SET {column} = {column}", f"DELETE FROM {name}"]
             again = f"INTO {name} SELECT * FROM {name}"

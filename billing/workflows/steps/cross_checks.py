@@ -59,7 +59,8 @@ def _energy(energy: pl.DataFrame) -> pl.DataFrame:
 
 def _payments(current: Session, folder: Path, in_period: PeriodBooks) -> list[pl.DataFrame]:
     """The ledger's payments against the files, the bank entries, and whatever else names a payment."""
-    compared, invoiced = current.payment_rows, in_period.invoiced
+    compared = current.payment_rows_in_full(folder, in_period.first_day, in_period.last_day)
+    invoiced = in_period.invoiced
     within = pl.col.date.is_between(in_period.first_day, in_period.last_day)
     gone = compared.gone.filter(within).with_columns(file=pl.col.source.str.replace(r"(, sheet .*)?, row \d+$", ""))
     # A whole file may be put away once invoices have settled its payments.

@@ -1,6 +1,6 @@
 """Reads the books folder, and refuses books with a fatal problem."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -10,9 +10,10 @@ from billing.wording.message import Message
 from billing.workflows.steps.arguments import Folder
 from schemas.books import Books
 from schemas.findings import as_problems
+from schemas.payment_files import BookedFile
 from schemas.problems import BrokenBooksError, Problem
 
-_kept: dict[Path, tuple[object, Books] | None] = {}
+_kept: dict[Path, tuple[object, Sequence[BookedFile], Books] | None] = {}
 
 
 @contextmanager
@@ -25,17 +26,25 @@ def keeping_books(folder: Path) -> Iterator[None]:
         del _kept[folder]
 
 
-def usable_books(folder: Folder, pending: Mapping[str, bytes] | None = None, *, readings: bool = True) -> Books:
-    """The books, unless something in them stops every run."""
+def usable_books(
+    folder: Folder,
+    pending: Mapping[str, bytes] | None = None,
+    booked: Sequence[BookedFile] | None = None,
+    *,
+    readings: bool = True,
+) -> Books:
+    """The books, unless something in them stops every run.
+
+    `booked` are the payments files that may be skipped. Without it, kept books may lack the rows of any."""
     path = Path(folder)
     state = fingerprint(path) if path in _kept and not pending else None
-    if (kept := _kept.get(path)) and kept[0] == state:
-        return kept[1]
-    books = read_books(path, pending, readings=readings or path in _kept)
+    if (kept := _kept.get(path)) and kept[0] == state and booked in (None, kept[1]):
+        return kept[2]
+    books = read_books(path, pending, booked or [], readings=readings or path in _kept)
     if problems := fatal_problems(books):
         raise BrokenBooksError([*problems, *as_problems(books.findings.head(1000))])
     if state:
-        _kept[path] = state, books
+        _kept[path] = state, booked or [], books
     return books
 
 

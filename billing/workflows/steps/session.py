@@ -2,10 +2,10 @@
 
 import datetime
 import os
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Self
 
@@ -20,19 +20,23 @@ from billing.ledger.address import LedgerAddress
 from billing.ledger.database import Ledger, table_of
 from billing.ledger.issue import next_run
 from billing.ledger.moving import refuse_if_moved
+from billing.ledger.payment_cache import PaymentCache
 from billing.receivables.contract_dates import contract_dates
-from billing.receivables.payment_rows import PaymentRows, compare_payment_rows, new_openings, paid_twice
+from billing.receivables.payment_rows import PaymentRows, new_openings, paid_twice
 from billing.receivables.subledger import Subledger
 from billing.workflows.output.delivery import Delivery
 from billing.workflows.output.dispatch import Dispatch
 from billing.workflows.output.workers import Workers
 from billing.workflows.steps.arguments import Day, Folder, day_of, known_contracts
+from billing.workflows.steps.payment_comparison import PaymentComparison
 from billing.workflows.steps.read_books import usable_books
 from billing.workflows.steps.unit_of_work import UnitOfWork, post_old_facts
 from schemas.account_tables import Entry
 from schemas.billed import Billed
 from schemas.books import Books
-from schemas.ledger import LedgerRow, Payment
+from schemas.ledger import LedgerRow
+from schemas.payment_files import BookedFile
+from schemas.problems import LedgerError
 
 
 def ledger_of(folder: Folder, db: str | None) -> LedgerAddress:
@@ -104,7 +108,7 @@ class Session:
         if self.books.opening_balances.height:
             booked = self.booked(Entry, table_of(Entry).c.kind == "opening")
             work.add(Entry, new_openings(self.books, booked, self.day))
-        work.add_payment_rows(self.payment_rows.new)
+        work.add_payment_rows(self._comparison)
         return work
 
     @property
@@ -132,10 +136,21 @@ class Session:
         return self.workers if self.workers.cluster is not None else None
 
     @cached_property
+    def _comparison(self) -> PaymentComparison:
+        scope = None if self.scope is None else self.scope["contract_id"]
+        return PaymentComparison(self.books, self.ledger, self.stored_accounts, scope, self.day)
+
+    @property
     def payment_rows(self) -> PaymentRows:
-        return compare_payment_rows(
-            self.books, self.booked(Payment), self.booked(Entry), self.invoices, self.stored_accounts, self.day
-        )
+        return self._comparison.rows
+
+    def payment_rows_in_full(self, folder: Path, first_day: datetime.date, last_day: datetime.date) -> PaymentRows:
+        """The comparison with every row and every booked payment of some days, whatever is known of them."""
+        books, skipped = self.books, self.books.payment_files.skipped
+        others = [file for file in skipped if file.last_day < first_day or file.first_day > last_day]
+        if len(others) < len(skipped):
+            books = usable_books(folder, booked=others)
+        return replace(self._comparison, books=books, days=(first_day, last_day)).rows
 
     @property
     def findings(self) -> pl.DataFrame:
@@ -174,7 +189,8 @@ def session(
     address, dated = ledger_of(folder, db), day_of(day)
     state = fingerprint(Path(folder))
     # Before the ledger is touched, so that a broken file leaves nothing behind.
-    books = usable_books(folder, readings=readings)
+    read = partial(usable_books, folder, None, readings=readings)
+    books = read(_booked_files(address))
     chosen = known_contracts(books, contracts)
     with address.writing() if writes else address.reading() as ledger:
         refuse_if_moved(ledger)
@@ -182,7 +198,27 @@ def session(
             finish(Path(folder))
         if fingerprint(Path(folder)) != state:
             # The run that we waited for may have entered a move-out.
-            books = usable_books(folder, readings=readings)
+            books = read(books.payment_files.skipped)
+        books = _without_doubtful_skips(books, ledger, read)
         if writes and StoredAccounts(ledger).unposted:
             post_old_facts(ledger, books, next_run(ledger), dated)
         yield Session(books, address, ledger, dated, chosen, workers or Workers())
+
+
+def _booked_files(address: LedgerAddress) -> list[BookedFile]:
+    """The payments files that can probably be skipped. A fault of the ledger is reported after those of the books."""
+    with suppress(LedgerError), address.glancing() as ledger:
+        return PaymentCache(ledger).files
+    return []
+
+
+def _without_doubtful_skips(books: Books, ledger: Ledger, read: Callable[[list[BookedFile]], Books]) -> Books:
+    """The books, read again if they skip a file that the ledger in this transaction does not vouch for."""
+    while skipped := books.payment_files.skipped:
+        sound = PaymentCache(ledger).files_to_skip(books.contracts["contract_id"])
+        vouched = {(file.version.name, file.version.digest, file.payments) for file in sound}
+        kept = [file for file in skipped if (file.version.name, file.version.digest, file.payments) in vouched]
+        if len(kept) == len(skipped):
+            break
+        books = read(kept)
+    return books

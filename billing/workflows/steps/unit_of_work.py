@@ -1,20 +1,24 @@
 """The one way by which a command books: its facts, their postings and the accounts' states, all or nothing."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date
+from functools import partial
 
 import polars as pl
 
 from billing.ledger.accounts import StoredAccounts, replace_states
 from billing.ledger.database import Ledger, shaped, table_of
 from billing.ledger.issue import add_snapshots, issue, record_run
+from billing.ledger.payment_cache import PaymentCache
 from billing.ledger.postings import add_postings, postings_of
 from billing.receivables.advances import invoice_facts
 from billing.receivables.blocks import with_blocked
 from billing.receivables.contract_dates import contract_dates
 from billing.receivables.postings import in_journal_order, postings_for, to_post
 from billing.receivables.subledger import Subledger
+from billing.workflows.steps.payment_comparison import PaymentComparison
 from schemas.account_tables import Entry, Instalment, Reminded
 from schemas.accounts import CONTRACT_DATES, LIVE
 from schemas.billed import Drafts
@@ -42,6 +46,7 @@ class UnitOfWork:
     _rows: dict[Table, list[pl.LazyFrame]] = field(default_factory=lambda: defaultdict(list))
     _next_ids: dict[Table, int] = field(default_factory=dict)
     _drafts: Drafts | None = None
+    _remember_comparison: Callable[[], None] | None = None
 
     def next_id(self, table: Table) -> int:
         if table not in self._next_ids:
@@ -65,9 +70,11 @@ class UnitOfWork:
             self.subledger = self.subledger.plus(**{_FACTS[table]: rows})
         return rows
 
-    def add_payment_rows(self, rows: pl.DataFrame) -> None:
-        """Add rows of the payments files. Their `source` is put into words only if they are booked."""
-        rows = with_blocked(self.stamped(Payment, rows), self.books)
+    def add_payment_rows(self, comparison: PaymentComparison) -> None:
+        """Add the new rows of the payments files. Their `source` is put into words only if they are booked."""
+        rows = self.stamped(Payment, comparison.rows.new)
+        self._remember_comparison = partial(comparison.remember, rows["id"])
+        rows = with_blocked(rows, self.books)
         self._keep(Payment, rows.lazy().with_columns(source=source()), rows.height)
         self.subledger = self.subledger.plus(payments=rows)
 
@@ -107,6 +114,9 @@ class UnitOfWork:
 
     def book(self, command: str) -> None:
         """Write all that was added, and record the run. Nothing may be added or read from the subledger afterwards."""
+        if self._remember_comparison:
+            self._remember_comparison()
+        PaymentCache(self.ledger).forget_settled(self.subledger.replayed)
         self._write_accounts()
         add_snapshots(self.ledger, self.snapshots)
         for table in list(self._rows):

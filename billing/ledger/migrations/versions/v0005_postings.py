@@ -109,6 +109,18 @@ def upgrade() -> None:
         sa.Column("backdated", sa.Boolean, nullable=False),
         *(sa.Column(name, sa.String, nullable=False) for name in ("claims", "shares")),
     )
+    op.create_index("ix_payment_date", "payment", ["date"])
+    op.create_table(
+        "payment_file",
+        sa.Column("name", sa.String, primary_key=True),
+        *(sa.Column(name, sa.String, nullable=False) for name in ("settings", "digest")),
+        sa.Column("stamp", sa.String),
+        sa.Column("payments", sa.String, nullable=False),
+        *(sa.Column(name, sa.Date, nullable=False) for name in ("first_day", "last_day")),
+    )
+    op.create_table(
+        "payment_cache", sa.Column("name", sa.String, primary_key=True), sa.Column("content", sa.String, nullable=False)
+    )
     op.create_table(
         "milestone", sa.Column("name", sa.String, primary_key=True), sa.Column("run", sa.BigInteger, nullable=False)
     )
