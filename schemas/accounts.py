@@ -26,8 +26,14 @@ def _schema(*groups: tuple[str, Any]) -> pl.Schema:
 
 def shaped_as(rows: pl.DataFrame, schema: pl.Schema) -> pl.DataFrame:
     """The rows with exactly these columns. One that they lack is empty."""
-    return rows.with_columns(pl.lit(None).alias(name) for name in schema if name not in rows).select(
-        pl.col(name).cast(dtype) for name, dtype in schema.items()
+    if rows.is_empty():
+        return empty(schema)
+    has = rows.schema
+    if has == schema:
+        return rows
+    return rows.select(
+        (pl.col(name).cast(dtype) if name in has else pl.repeat(None, pl.len(), dtype=dtype).alias(name))
+        for name, dtype in schema.items()
     )
 
 

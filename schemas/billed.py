@@ -27,11 +27,14 @@ class Billed:
     invoices: pl.DataFrame
     """`id`, `number`, `contract_id`, `supply_point`, `kind`, `first_day`, `last_day`, `issued_on`, `period`
     and `estimated`."""
-    states: pl.DataFrame
-    """The meter states that they opened and closed on: `number`, `contract_id`, `supply_point`, `meter_id`, `side`,
-    `kind`, `value`, and `at`, the day at whose end it holds. A projected one is exactly `base` + `offset` kWh."""
+    projections: pl.DataFrame
+    """Their projected meter states: `number`, `contract_id`, `supply_point`, `meter_id`, `side`, `kind`, `value`,
+    and `at`, the day at whose end it holds. Each is exactly `base` + `offset` kWh."""
     charges: pl.DataFrame
     """`number`, `contract_id`, `date`, `fee` and the `amount` as it was entered."""
+    borders: pl.DataFrame | None = None
+    """The meter states that new invoices must join, with the same columns. They are read for the days to be settled,
+    and a settlement refuses to go without them."""
 
 
 @dataclass(frozen=True)

@@ -22,6 +22,11 @@ def given_id() -> Any:
     return big(primary_key=True, sa_column_kwargs={"autoincrement": False})
 
 
+def partial_index(name: str, column: str, condition: str) -> Index:
+    """An index of the few rows that meet a condition, so that finding them does not take longer each year."""
+    return Index(name, column, sqlite_where=text(condition), postgresql_where=text(condition))
+
+
 class RunRow(LedgerRow, table=True):
     """A command that booked something."""
 
@@ -142,6 +147,7 @@ class Detail(LedgerRow):
 
 class InvoiceLine(Detail, table=True):
     __tablename__ = "invoice_line"
+    __table_args__ = (partial_index("billed_charges", "invoice", "kind = 'charge'"),)
     kind: str
     tariff: str
     tariff_name: str
@@ -182,6 +188,9 @@ class InvoiceVat(Detail, table=True):
 
 class InvoiceMeter(Detail, table=True):
     __tablename__ = "invoice_meter"
+    __table_args__ = (
+        partial_index("billed_projections", "invoice", "opening_kind = 'projected' OR closing_kind = 'projected'"),
+    )
     meter_id: str
     water: bool
     unit: str

@@ -2,6 +2,7 @@
 
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 
 MICRO_PLACES = 6
 MICRO = 1_000_000
@@ -53,6 +54,8 @@ def in_german(value: Decimal, *, grouped: bool = True) -> str:
     return f"{value:{',' * grouped}f}".translate(_GERMAN_MARKS)
 
 
+# A large run makes the same few figures millions of times.
+@lru_cache(maxsize=4096)
 def _shifted(whole: int, places: int) -> Decimal:
     # From text, since arithmetic on a Decimal would round to the context's 28 digits.
     return Decimal(f"{whole}E-{places}")

@@ -2,7 +2,7 @@
 
 import datetime
 
-from sqlalchemy import Index, text
+from sqlalchemy import BigInteger, Column, Index, Integer, text
 from sqlmodel import Field
 
 from schemas.account_tables import OnAccount
@@ -20,6 +20,10 @@ class Posting(OnAccount, table=True):
         Index("reversed_once", "reverses", unique=True, sqlite_where=_REVERSAL, postgresql_where=_REVERSAL),
     )
 
+    # In SQLite only an INTEGER key is the row's own number, and needs no index beside the table.
+    id: int = Field(
+        sa_column=Column(BigInteger().with_variant(Integer, "sqlite"), primary_key=True, autoincrement=False)
+    )
     booked_on: datetime.date
     kind: str
     document: str

@@ -1,6 +1,7 @@
 """The tables of `figures.toml`, with a user's additions."""
 
 import tomllib
+from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -8,6 +9,7 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import cache
 from importlib.resources import files
+from operator import itemgetter
 from typing import Any
 
 import polars as pl
@@ -38,7 +40,7 @@ class DatedTable:
                 yield max(start, first_day), min(end, last_day), value
 
     def on(self, day: date) -> Decimal | None:
-        return next(self.runs(day, day))[2]
+        return self.steps[bisect_right(self.steps, day, key=itemgetter(0)) - 1][1]
 
     def lookup(self, day: pl.Expr) -> pl.Expr:
         """The value of each day, in millionths."""

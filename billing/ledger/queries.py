@@ -33,6 +33,10 @@ _CANCELS = (_CANCELLATION.c.kind == sa.literal_column("'cancellation'")) & (
     _CANCELLATION.c.replaces == INVOICE.c.number
 )
 STANDS = (INVOICE.c.kind != "cancellation") & ~sa.exists().where(_CANCELS)
+_CHARGE = table_of(InvoiceLine).c.kind == sa.literal_column("'charge'")
+_PROJECTED = sa.or_(
+    *(table_of(InvoiceMeter).c[f"{side}_kind"] == sa.literal_column("'projected'") for side in ("opening", "closing"))
+)
 KEYS_AT_ONCE = 10_000
 
 # Some contracts with their supply points, or None for all.
@@ -74,6 +78,7 @@ def standing_invoices(ledger: Ledger, scope: Scope, *columns: str) -> pl.DataFra
 
 
 def billed(ledger: Ledger, scope: Scope) -> Billed:
+    """What the standing invoices have billed, without their `borders`."""
     names = (
         "number",
         "contract_id",
@@ -87,24 +92,36 @@ def billed(ledger: Ledger, scope: Scope) -> Billed:
     )
     invoices = standing_invoices(ledger, scope, *names)
     ids = None if scope is None else invoices["id"].to_list()
-    heads = invoices.select("number", "contract_id", "supply_point", invoice="id", opens="first_day", closes="last_day")
-
-    meter, line = table_of(InvoiceMeter), table_of(InvoiceLine)
-    states = []
-    for side, day, border in (("opening", "first_day", "opens"), ("closing", "last_day", "closes")):
-        state = [meter.c[f"{side}_{name}"].label(name) for name in ("value", "kind", "base", "offset")]
-        query = sa.select(*_columns(meter, "invoice", "meter_id", day), *state)
-        rows = read_among(ledger, query, meter.c.invoice, ids).join(heads, on="invoice")
-        states.append(
-            rows.filter((pl.col(day) == pl.col(border)) | (pl.col.kind == "projected"))
-            .with_columns(side=pl.lit(side), at=plus_days(day, -(side == "opening")))
-            .drop(day, "opens", "closes")
-        )
+    projections = _meter_states(ledger, invoices, ids, _PROJECTED).filter(kind="projected")
+    line = table_of(InvoiceLine)
     query = sa.select(
         line.c.invoice, line.c.first_day.label("date"), line.c.component.label("fee"), line.c.entered.label("amount")
-    ).where(line.c.kind == "charge")
-    charges = read_among(ledger, query, line.c.invoice, ids).join(heads, on="invoice")
-    return Billed(invoices, pl.concat(states), charges.select("number", "contract_id", "date", "fee", "amount"))
+    ).where(_CHARGE)
+    charges = read_among(ledger, query, line.c.invoice, ids).join(invoices, left_on="invoice", right_on="id")
+    return Billed(invoices, projections, charges.select("number", "contract_id", "date", "fee", "amount"))
+
+
+def borders_of(ledger: Ledger, invoices: pl.DataFrame) -> pl.DataFrame:
+    """The meter states that these rows of `Billed.invoices` opened and closed on, and those that they projected."""
+    states = _meter_states(ledger, invoices, invoices["id"].to_list())
+    border = pl.when(side="opening").then(plus_days("opens", -1)).otherwise("closes")
+    return states.filter((pl.col.at == border) | (pl.col.kind == "projected"))
+
+
+def _meter_states(
+    ledger: Ledger, invoices: pl.DataFrame, ids: Sequence[int] | None, *where: sa.ColumnElement[bool]
+) -> pl.DataFrame:
+    """A row for each side of each meter use, with the days on which its invoice `opens` and `closes`."""
+    meter, names = table_of(InvoiceMeter), ("value", "kind", "base", "offset")
+    sides = {"opening": plus_days("first_day", -1), "closing": pl.col.last_day}
+    columns = ("invoice", "meter_id", "first_day", "last_day", *(f"{side}_{name}" for side in sides for name in names))
+    heads = invoices.select("number", "contract_id", "supply_point", invoice="id", opens="first_day", closes="last_day")
+    uses = read_among(ledger, sa.select(*_columns(meter, *columns)).where(*where), meter.c.invoice, ids)
+    uses = uses.join(heads, on="invoice")
+    return pl.concat(
+        uses.select(*heads.columns, "meter_id", side=pl.lit(side), at=at, **{name: f"{side}_{name}" for name in names})
+        for side, at in sides.items()
+    )
 
 
 def rows_of(ledger: Ledger, model: type[LedgerRow], scope: Scope, *where: sa.ColumnElement[bool]) -> pl.DataFrame:

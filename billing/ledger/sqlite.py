@@ -38,6 +38,8 @@ def _engine(file: Path) -> sa.Engine:
         connection = sqlite3.connect(file, timeout=WAIT_SECONDS, isolation_level=None)
         # Without recursive triggers, INSERT OR REPLACE would delete a row past the guard.
         connection.executescript("PRAGMA foreign_keys = ON; PRAGMA recursive_triggers = ON; PRAGMA cache_size = -65536")
+        # Each statement that fires a guard keeps a journal of its own, which would otherwise be a file.
+        connection.execute("PRAGMA temp_store = MEMORY")
         return connection
 
     return sa.create_engine("sqlite://", creator=connect, poolclass=sa.NullPool)

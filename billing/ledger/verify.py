@@ -8,7 +8,7 @@ import sqlalchemy as sa
 from billing.ledger.chain import contents, link
 from billing.ledger.database import Ledger, table_of
 from billing.ledger.guards import missing_guards
-from billing.ledger.queries import INVOICE, STANDS, billed, snapshots_by_key, stored_details
+from billing.ledger.queries import INVOICE, STANDS, billed, borders_of, snapshots_by_key, stored_details
 from billing.wording.frames import literal, message_of
 from billing.wording.message import Message
 from schemas.billed import SNAPSHOT_COLUMNS
@@ -147,7 +147,7 @@ def _states(ledger: Ledger, heads: pl.DataFrame) -> pl.DataFrame:
     about = heads.select(
         "number", "first_day", "last_day", "issued_on", corrects=pl.col.changes.is_not_null(), in_run="run"
     )
-    states = billed(ledger, None).states.join(about, on="number")
+    states = borders_of(ledger, billed(ledger, None).invoices).join(about, on="number")
     closing = states.filter(pl.col.side == "closing", pl.col.at == pl.col.last_day)
     opening = states.filter(pl.col.side == "opening", days_between("at", "first_day") == 1)
     pairs = opening.join(closing, on=["supply_point", "meter_id", "at"], suffix="_before")

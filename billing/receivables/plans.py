@@ -129,7 +129,8 @@ def _dates_left(books: Books, row: Row, made_on: date) -> list[date]:
 
 def _left_out(books: Books, row: Row, made_on: date, agreed: AgreedAmounts, each: int) -> int:
     """The instalments that a plan would have had before its first date, had it been made in time."""
-    missed = (due for due in _dates_left(books, row, EARLIEST_DAY) if due < earliest_due(books, made_on))
+    earliest = earliest_due(books, made_on)
+    missed = (due for due in _dates_left(books, row, EARLIEST_DAY) if due < earliest)
     return sum(each if (amount := agreed.on(row["contract"], due)) is None else amount for due in missed)
 
 
@@ -155,20 +156,29 @@ def _cost_line(row: Row) -> CostLine:
     )
 
 
+# A plan's instalments are mostly the same.
+@lru_cache(maxsize=16)
+def _net_and_vat(cents: int, rate: Decimal) -> tuple[Decimal, Decimal]:
+    net = to_cents(cents / (100 + Fraction(rate)))
+    return from_cents(net), from_cents(cents - net)
+
+
 def plan_record(planned: Planned, covered: dict[date, int], refund: int, books: Books) -> Plan:
     vat, dues = vat_table("heat", books.law), []
     for due, amount in planned.amounts.items():
         rate, paid = vat.on(due) or Decimal(0), covered.get(due, 0)
-        net = to_cents(amount / (100 + Fraction(rate)))
-        cents = {"amount": amount, "net": net, "vat": amount - net, "covered": paid, "to_pay": amount - paid}
-        before = from_cents(planned.before[due]) if planned.before else None
+        net, tax = _net_and_vat(amount, rate)
         dues.append(
             Due(
                 due,
+                amount=from_cents(amount),
+                net=net,
+                vat=tax,
                 vat_rate=rate,
+                covered=from_cents(paid),
+                to_pay=from_cents(amount - paid),
                 agreed=due in planned.agreed,
-                before=before,
-                **{k: from_cents(v) for k, v in cents.items()},
+                before=from_cents(planned.before[due]) if planned.before else None,
             )
         )
     return Plan(

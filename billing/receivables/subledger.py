@@ -49,6 +49,8 @@ class Subledger:
     effects: Effects = field(default_factory=Effects.of_rows)
     replayed: pl.Series = field(default_factory=_no_ids)
     """The contracts whose `changed` states and `effects` cover their whole history."""
+    follows_the_files: bool = False
+    """All accounts are known to have the `dates`."""
 
     def live(self, contract_ids: pl.Series | None = None) -> States:
         """Where these accounts stand after all their facts."""
@@ -64,7 +66,7 @@ class Subledger:
         if (ids := new.contract_ids()).is_empty():
             return self
         before = self.live(ids)
-        unusual = self._redated(before.heads)
+        unusual = _no_ids() if self.follows_the_files else self._redated(before.heads)
         states, effects, unusual = self._continued(self._opened(before, ids), new, unusual)
         return replace(
             self,
@@ -75,7 +77,9 @@ class Subledger:
 
     def following_the_files(self) -> Self:
         """With every account replayed whose contract has other dates in the files than were last booked."""
-        return self.replaying(self._redated(self.live().heads))
+        if self.follows_the_files:
+            return self
+        return replace(self.replaying(self._redated(self.live().heads)), follows_the_files=True)
 
     def replaying(self, contract_ids: pl.Series) -> Self:
         """With these accounts worked out afresh from all their facts."""
@@ -89,6 +93,22 @@ class Subledger:
             effects=Effects.joined([self.effects.without(contract_ids), effects]),
             replayed=pl.concat([self.replayed, contract_ids]).unique(maintain_order=True),
         )
+
+    def in_parts(self, size: int) -> Iterator[Self]:
+        """What was added and has changed, for so many contracts at a time, in the order of their ids."""
+        everyone = self.changed.heads["contract_id"].unique().sort()
+        if everyone.len() <= size:
+            yield from [self] if everyone.len() else []
+            return
+        for at in range(0, everyone.len(), size):
+            own = pl.col.contract_id.is_between(pl.lit(everyone[at]), pl.lit(everyone.slice(at, size)[-1]))
+            yield replace(
+                self,
+                added=self.added.where(own),
+                changed=self.changed.where(own),
+                effects=self.effects.where(own),
+                replayed=self.replayed.to_frame("contract_id").filter(own).to_series(),
+            )
 
     def history(self, contract_ids: pl.Series, since: date | None = None) -> History:
         added = self.added.of(contract_ids)

@@ -98,8 +98,7 @@ def meter_states(
 def issued_projections(books: Books, billed: Billed) -> pl.DataFrame:
     """A row for each projected state on a standing invoice: `meter`, `at`, `value`, `offset`."""
     projected = (
-        billed.states.filter(pl.col.kind == "projected")
-        .join(books.contracts.select("contract_id", "end"), on="contract_id")
+        billed.projections.join(books.contracts.select("contract_id", "end"), on="contract_id")
         # A move-out that is reported late leaves nothing of a projection beyond it.
         .filter(pl.col.at <= pl.col.end)
     )

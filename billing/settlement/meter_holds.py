@@ -26,8 +26,9 @@ def meter_holds(
     yield from _uncovered_days(books, stretches, consumption)
     yield from _estimates_not_allowed(books, consumption)
     yield implausible_intervals(books, consumption)
-    if billed.states.height:
-        yield _states_that_do_not_join(books, billed, pieces, consumption)
+    assert billed.borders is not None, "the neighbouring invoices' meter states were not read"
+    if billed.borders.height:
+        yield _states_that_do_not_join(books, billed.borders, pieces, consumption)
 
 
 def _reading(books: Books, source: str | pl.Expr) -> pl.Expr:
@@ -174,7 +175,7 @@ def implausible_intervals(books: Books, consumption: Consumption) -> pl.DataFram
 
 
 def _states_that_do_not_join(
-    books: Books, billed: Billed, pieces: pl.DataFrame, consumption: Consumption
+    books: Books, billed_states: pl.DataFrame, pieces: pl.DataFrame, consumption: Consumption
 ) -> pl.DataFrame:
     """Holds for meter states that differ from a neighbouring invoice's, so that kWh would be billed twice or never."""
     spans = consumption.spans.select("contract", "first_day", "last_day", point=(pl.col.circuit // 2).cast(pl.UInt32))
@@ -184,7 +185,7 @@ def _states_that_do_not_join(
             spans.select("contract", "point", at="last_day", side=pl.lit("opening")),
         ]
     )
-    states = billed.states.join(pieces, left_on="number", right_on="resettles", how="anti")
+    states = billed_states.join(pieces, left_on="number", right_on="resettles", how="anti")
     issued = (
         states.join(books.contracts.select("supply_point", "point").unique("point"), on="supply_point")
         .join(borders, on=["point", "at", "side"])

@@ -79,7 +79,8 @@ def _part(books: Books, billed: Billed, pieces: pl.DataFrame, advances: pl.DataF
     billed = replace(
         billed,
         invoices=billed.invoices.filter(at_points | here),
-        states=billed.states.filter(at_points),
+        projections=billed.projections.filter(at_points),
+        borders=None if billed.borders is None else billed.borders.filter(at_points),
         charges=billed.charges.filter(here),
     )
     return Part(books, billed, pieces, advances)

@@ -97,6 +97,17 @@ def without_billed_days(stretches: pl.DataFrame, billed: Billed) -> pl.DataFrame
     return pl.concat([untouched, before_each, after_last]).filter(pl.col.first_day <= pl.col.last_day)
 
 
+def neighbours_of(pieces: pl.DataFrame, books: Books, billed: Billed) -> pl.DataFrame:
+    """The standing invoices at each supply point that overlap, adjoin or lie between its pieces."""
+    reach = (
+        pieces.join(books.contracts.select("contract", "supply_point"), on="contract")
+        .group_by("supply_point")
+        .agg(before=plus_days(pl.col.first_day.min(), -1), after=plus_days(pl.col.last_day.max(), 1))
+    )
+    at_points = billed.invoices.join(reach, on="supply_point", maintain_order="left")
+    return at_points.filter(pl.col.last_day >= pl.col.before, pl.col.first_day <= pl.col.after).drop("before", "after")
+
+
 def numbered(pieces: pl.DataFrame, books: Books) -> pl.DataFrame:
     """A row a piece, in the order of the invoices, with `piece`, the invoice's `kind` and the contract's columns."""
     ends = pl.when(pl.col.last_day == pl.col.end).then(pl.lit("final")).otherwise(pl.lit("periodic"))

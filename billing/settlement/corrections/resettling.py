@@ -29,8 +29,10 @@ def without_borders(billed: Billed, numbers: pl.Series | None = None) -> Billed:
 
     Their projected states still stand in for readings.
     """
-    freed = pl.lit(True) if numbers is None else pl.col.number.is_in(numbers.implode())
-    return replace(billed, states=billed.states.with_columns(side=pl.when(freed).then(pl.lit("")).otherwise("side")))
+    if numbers is None:
+        return replace(billed, borders=billed.projections.clear())
+    assert billed.borders is not None
+    return replace(billed, borders=billed.borders.filter(~pl.col.number.is_in(numbers.implode())))
 
 
 def _figures(drafts: Drafts, number: str) -> list[pl.DataFrame]:

@@ -135,8 +135,9 @@ def corrected(current: Session, named: Collection[str] | None, pieces: pl.DataFr
     placeholders = voided.invoices.with_columns(id=2**62, run=current.run, number=pl.lit(""))
     contracts = current.books.contracts.join(all_pieces, on="contract", how="semi")
     advances = advances_of(contracts, current.accounts.plus(invoices=placeholders), current.day)
+    around = current.billed_around(all_pieces)
     # The break against an invoice that is left alone is intended.
-    billed = without_borders(current.billed, pl.concat([stale["number"], old["number"]]))
+    billed = without_borders(around, pl.concat([stale["number"], old["number"]]))
     while True:
         live = all_pieces.join(held, on="contract", how="anti").filter(pl.col.first_day <= pl.col.last_day)
         settlement = settle(
@@ -148,7 +149,7 @@ def corrected(current: Session, named: Collection[str] | None, pieces: pl.DataFr
         held = pl.concat([held, settlement.held])
         staying = current.books.contracts.join(held, on="contract", how="semi")
         stale = stale.join(staying, on="contract_id", how="anti")
-        billed = without_borders(current.billed, pl.concat([stale["number"], old["number"]]))
+        billed = without_borders(around, pl.concat([stale["number"], old["number"]]))
     going = pl.col.piece.is_in(stale["id"].implode())
     cancelled, voided = cancelled.only(cancelled.invoices.filter(going)), voided.only(voided.invoices.filter(going))
     new, changes = _with_changes(cancelled, settlement.drafts, current)

@@ -47,7 +47,7 @@ def drafted(session: Session, pieces: pl.DataFrame) -> Drafted:
     contracts = books.contracts.filter(is_among("contract", pieces["contract"], books.listed))
     advances = advances_of(contracts, session.accounts, session.day)
     settlement = settle(
-        books, session.billed, pieces, advances, session.payment_rows.holds, session.day, session.cluster
+        books, session.billed_around(pieces), pieces, advances, session.payment_rows.holds, session.day, session.cluster
     )
     drafts = numbered(session, replace(settlement.drafts, invoices=with_replaced(settlement.drafts.invoices, session)))
     return Drafted(

@@ -20,12 +20,13 @@ from billing.workflows.steps.session import Session
 from schemas.account_tables import Instalment, SentLetter
 from schemas.findings import findings, joined
 from schemas.frames import plus_days
-from schemas.plan import Plan
-from schemas.snapshots import keep
+from schemas.snapshots import key_of
 
 _ROWS = {"contract_id": pl.String(), "year_first": pl.Date(), "due": pl.Date()} | dict.fromkeys(
     ("amount", "letter", "left_out"), pl.Int64()
 )
+# So many plans are made at a time, to bound the memory.
+_AT_ONCE = 10_000
 
 
 def instalments_of(current: Session, in_year: pl.DataFrame) -> pl.DataFrame:
@@ -39,10 +40,13 @@ def first_plans(current: Session, in_year: pl.DataFrame, standing: pl.DataFrame)
     return missing_plans(current.books, current.billed, wanted, current.payment_rows.holds, current.day)
 
 
-def add_plans(current: Session, planned: list[Planned]) -> dict[str, Plan]:
+def add_plans(current: Session, planned: list[Planned]) -> None:
     """Add the plans' instalments and letters to the run. They take up the credits and payments on their accounts."""
-    if not planned:
-        return {}
+    for at in range(0, len(planned), _AT_ONCE):
+        _add_plans(current, planned[at : at + _AT_ONCE])
+
+
+def _add_plans(current: Session, planned: list[Planned]) -> None:
     first_letter = current.work.next_id(SentLetter)
     rows = [
         (each.contract_id, each.year[0], due, amount, letter, None if at else each.left_out or None)
@@ -63,7 +67,6 @@ def add_plans(current: Session, planned: list[Planned]) -> dict[str, Plan]:
         for letter, each in enumerate(planned, first_letter)
     ]
     add_letters(current, "plan", letters)
-    return {contract_id: plan for contract_id, _, plan in letters}
 
 
 def announce_reopened(current: Session, contract_ids: pl.Series) -> None:
@@ -90,9 +93,15 @@ def with_next_plans(current: Session, result: Drafted) -> Drafted:
     standing = pl.concat(
         rows.select("contract_id", "kind", "last_day") for rows in (current.billed.invoices, drafts.invoices)
     )
+    first_letter = current.work.next_id(SentLetter)
     planned, held = first_plans(current, in_year, standing)
-    snapshots = dict(drafts.snapshots)
-    keys = {contract_id: keep(snapshots, plan) for contract_id, plan in add_plans(current, planned).items()}
+    add_plans(current, planned)
+    del planned
+    snapshots, keys = dict(drafts.snapshots), {}
+    for letters in current.work.added(SentLetter):
+        for contract_id, content in letters.filter(pl.col.id >= first_letter)["contract_id", "content"].iter_rows():
+            keys[contract_id] = key_of(content)
+            snapshots[keys[contract_id]] = content
     key = pl.col.contract_id.replace_strict(keys, default=None, return_dtype=pl.String)
     invoices = drafts.invoices.with_columns(plan=pl.when(pl.col.piece.is_in(closing["piece"].implode())).then(key))
     unplanned = findings(

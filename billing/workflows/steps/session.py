@@ -24,6 +24,7 @@ from billing.ledger.payment_cache import PaymentCache
 from billing.receivables.contract_dates import contract_dates
 from billing.receivables.payment_rows import PaymentRows, new_openings, paid_twice
 from billing.receivables.subledger import Subledger
+from billing.settlement.pieces import neighbours_of
 from billing.workflows.output.delivery import Delivery
 from billing.workflows.output.dispatch import Dispatch
 from billing.workflows.output.workers import Workers
@@ -93,6 +94,13 @@ class Session:
     @cached_property
     def billed(self) -> Billed:
         return queries.billed(self.ledger, self.scope)
+
+    def billed_around(self, pieces: pl.DataFrame) -> Billed:
+        """What is billed, with the meter states that these pieces must join."""
+        if self.billed.invoices.is_empty():
+            return replace(self.billed, borders=self.billed.projections)
+        neighbours = neighbours_of(pieces, self.books, self.billed)
+        return replace(self.billed, borders=queries.borders_of(self.ledger, neighbours))
 
     @cached_property
     def stored_accounts(self) -> Subledger:

@@ -29,8 +29,9 @@ from schemas.posting_tables import ContractFact, Milestone, Posting
 
 Table = type[LedgerRow]
 _FACTS: dict[Table, str] = {Payment: "payments", Reminded: "reminders", Entry: "entries"}
-# So many accounts are replayed at a time, to bound the memory.
+# So many accounts are replayed or written at a time, to bound the memory.
 REPLAYED_AT_ONCE = 10_000
+WRITTEN_AT_ONCE = 10_000
 
 
 @dataclass
@@ -105,7 +106,10 @@ class UnitOfWork:
 
     def postings(self) -> pl.DataFrame:
         """What the added facts post, with their ids. For a replayed account, that is the difference to what stands."""
-        accounts, law, again = self.subledger, self.books.law, self.subledger.replayed
+        return self._postings_of(self.subledger)
+
+    def _postings_of(self, accounts: Subledger) -> pl.DataFrame:
+        law, again = self.books.law, accounts.replayed
         rows = postings_for(accounts.added.without(again), accounts.effects.without(again).bookings, law)
         if again.len():
             wanted = postings_for(accounts.history(again), accounts.effects.of(again).bookings, law)
@@ -127,15 +131,16 @@ class UnitOfWork:
         record_run(self.ledger, self.run, command, self.day)
 
     def _write_accounts(self) -> None:
-        accounts = self.subledger
-        if accounts.changed.heads.is_empty():
-            return
-        dates = accounts.changed.heads.filter(until=LIVE).select(CONTRACT_DATES.names())
-        booked = accounts.stored.live(dates["contract_id"]).heads
-        dates = dates.join(booked, on=dates.columns, how="anti", nulls_equal=True, maintain_order="left")
-        add_postings(self.ledger, self.postings())
-        self.ledger.add(ContractFact, self.stamped(ContractFact, dates))
-        replace_states(self.ledger, accounts.changed, accounts.replayed)
+        for accounts in self.subledger.in_parts(WRITTEN_AT_ONCE):
+            dates = accounts.changed.heads.filter(until=LIVE).select(CONTRACT_DATES.names())
+            booked = accounts.stored.live(dates["contract_id"]).heads
+            dates = dates.join(booked, on=dates.columns, how="anti", nulls_equal=True, maintain_order="left")
+            add_postings(self.ledger, self._postings_of(accounts))
+            self.ledger.add(ContractFact, self.stamped(ContractFact, dates))
+            replace_states(self.ledger, accounts.changed, accounts.replayed)
+            # The next part's ids follow those that the ledger now has.
+            self._next_ids.pop(Posting)
+            self._next_ids.pop(ContractFact)
 
 
 def post_old_facts(ledger: Ledger, books: Books, run: int, day: date) -> None:

@@ -82,7 +82,7 @@ def _settlement_holds(current: Session, pieces: pl.DataFrame) -> pl.DataFrame:
     days = pieces.drop("period")
     return settle(
         current.books,
-        current.billed,
+        current.billed_around(days),
         as_pieces(days, days.clear(), estimate=False),
         ADVANCES.to_frame(),
         current.payment_rows.holds,

@@ -80,9 +80,15 @@ def upgrade() -> None:
     op.add_column("payment", sa.Column("blocked", sa.String))
     op.add_column("instalment", sa.Column("covered", sa.BigInteger))
     op.add_column("instalment", sa.Column("left_out", sa.BigInteger))
+    for name, table, rare in (
+        ("billed_charges", "invoice_line", "kind = 'charge'"),
+        ("billed_projections", "invoice_meter", "opening_kind = 'projected' OR closing_kind = 'projected'"),
+    ):
+        op.create_index(name, table, ["invoice"], sqlite_where=sa.text(rare), postgresql_where=sa.text(rare))
     op.create_table(
         "posting",
-        *_on_account(),
+        sa.Column("id", sa.BigInteger().with_variant(sa.Integer, "sqlite"), primary_key=True, autoincrement=False),
+        *_on_account()[1:],
         sa.Column("booked_on", sa.Date, nullable=False),
         *(sa.Column(name, sa.String, nullable=False) for name in ("kind", "document")),
         sa.Column("invoice", sa.String),
