@@ -117,7 +117,8 @@ def _events(facts: History, dates: pl.DataFrame, old_rules_until: int, known: pl
 
 def _payments(facts: History, old_rules_until: int, known: pl.DataFrame | None) -> Iterator[tuple[str, Event]]:
     """A payment can name only an invoice that existed when it was booked. A cancellation stands for its invoice."""
-    numbers = facts.invoices.select(
+    # A draft has no number yet, and must not match the payments that have no purpose.
+    numbers = facts.invoices.filter(pl.col.number != "").select(
         "contract_id", "number", "run", invoice=pl.when(kind="cancellation").then("replaces").otherwise("number")
     )
     if known is not None:

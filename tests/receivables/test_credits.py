@@ -4,7 +4,20 @@ import pytest
 
 import billing
 from tests.receivables.matching.stories import IBANS, cents, collect
-from tests.receivables.stories import FIRST, PART, YEAR, D, accounts, customer, dun, ledger, letters, plan, standing
+from tests.receivables.stories import (
+    FIRST,
+    PART,
+    YEAR,
+    D,
+    accounts,
+    billed,
+    customer,
+    dun,
+    ledger,
+    letters,
+    plan,
+    standing,
+)
 
 MANDATE = {"iban": IBANS["C-1"], "mandate_id": "MAND-1", "mandate_date": "2020-12-01"}
 
@@ -123,3 +136,14 @@ def test_a_surplus_that_has_paid_a_due_instalment_is_refunded_only_beyond_it(boo
     books.payment("2022-01-20", YEAR + 200, purpose=FIRST)
     assert refunded(books, "2022-02-20").orders["amount"].to_list() == [200 - PART]
     assert standing(books, "2022-02-20") == (-PART, 0)
+
+
+def test_a_correction_over_two_years_deducts_a_payment_without_a_purpose_once(books):
+    billed(books)
+    books.payment("2022-02-01", YEAR, purpose=FIRST)
+    books.payment("2022-06-10", 500, purpose="")
+    books.bill(2022, "2023-01-16")
+    books.replace("readings", {"date": "2021-12-31"}, value=9000)
+    issued = billing.correct(books.folder, date="2023-01-20", documents=False).invoices
+    assert issued.filter(kind="periodic")["paid"].to_list() == [0, 500]
+    assert billing.verify(books.folder).faults.is_empty()
