@@ -137,7 +137,7 @@ def _write_payments(books: Path, year: int, until: date) -> None:
     debited = _DEBITED if year > YEAR else pl.lit(False)
     (
         asked.filter(~_LATE | (pl.col.date.dt.month() < 12))
-        .with_columns(date=plus_days("date", _LATE * 21))
+        .with_columns(date=pl.when(_LATE).then(plus_days("date", 21)).otherwise("date"))
         .filter(pl.col.amount > 0, pl.col.date <= until, ~debited)
         .sort("date", "contract_id", "purpose")
         .select("contract_id", "date", euros("amount"), "purpose")

@@ -99,7 +99,9 @@ def with_next_plans(current: Session, result: Drafted) -> Drafted:
     del planned
     snapshots, keys = dict(drafts.snapshots), {}
     for letters in current.work.added(SentLetter):
-        for contract_id, content in letters.filter(pl.col.id >= first_letter)["contract_id", "content"].iter_rows():
+        for contract_id, content in (
+            letters.filter(pl.col.id >= first_letter).select("contract_id", "content").iter_rows()
+        ):
             keys[contract_id] = key_of(content)
             snapshots[keys[contract_id]] = content
     key = pl.col.contract_id.replace_strict(keys, default=None, return_dtype=pl.String)
