@@ -57,7 +57,7 @@ class Reminded(OnAccount, table=True):
 
 
 class Entry(OnAccount, table=True):
-    """An `opening` balance, a `refund`, a `bank_fee`, a `write_off` or a `waiver`. Positive is owed to us.
+    """An `opening` balance, a `refund`, a `bank_fee`, a `write_off`, `waiver` or `revival`. Positive is owed to us.
 
     Up to format 0004 there were also rows for what later facts had `taken_back`. Postings have replaced them."""
 

@@ -65,7 +65,10 @@ FUNCTIONS = {
     "simulate": "books, period, *, tariffs=None, indices=None, contracts=None, estimate=False, out=None, db=None",
     "verify": "books, *, db=None, repair=False",
     "withdraw": "books, file, *, date=None, dry_run=False, db=None",
-    "write_off": "books, contract, reason, *, claim=None, amount=None, date=None, dry_run=False, db=None, waive=False",
+    "write_off": (
+        "books, contract, reason, *, claim=None, amount=None, date=None, dry_run=False, db=None, "
+        "waive=False, revive=False"
+    ),
 }
 RECORDS = {
     "Accounts": "accounts open_items allocations movements held warnings out codes",

@@ -171,13 +171,26 @@ def write_off(
     dry_run: DryRun = False,
     db: Db = None,
     waive: Annotated[bool, typer.Option("--waive", help="For good, as goodwill: no payment revives it.")] = False,
+    revive: Annotated[bool, typer.Option("--revive", help="Claim again what was written off.")] = False,
 ) -> None:
     """Give up open invoices, fees and interest."""
     entries = billing.write_off(
-        books, contract, reason, waive=waive, claim=claim, amount=amount, date=date, dry_run=dry_run, db=db
+        books,
+        contract,
+        reason,
+        waive=waive,
+        revive=revive,
+        claim=claim,
+        amount=amount,
+        date=date,
+        dry_run=dry_run,
+        db=db,
     )
-    say(Message("terminal.would_write_off" if dry_run else "terminal.written_off"))
-    say_table((), ((key, -booked) for key, booked in entries.select("claim", "amount").iter_rows()), right=[1])
+    if revive:
+        say(Message("terminal.would_revive" if dry_run else "terminal.revived"))
+    else:
+        say(Message("terminal.would_write_off" if dry_run else "terminal.written_off"))
+    say_table((), ((key, abs(booked)) for key, booked in entries.select("claim", "amount").iter_rows()), right=[1])
 
 
 @app.command()

@@ -116,6 +116,10 @@ class Account:
         """The open claims that are part of the balance: all but instalments."""
         return [claim for claim in self.open_claims() if not claim.is_instalment]
 
+    def written_off(self) -> list[Claim]:
+        """The claims that a payment can revive, the oldest first."""
+        return sorted((claim for claim in self.claims.values() if claim.written_off), key=lambda claim: claim.dated)
+
     def instalments(self, first: date = EARLIEST_DAY, last: date = LATEST_DAY) -> list[Claim]:
         """The instalments that are due in these days, open or not, the oldest first."""
         planned = [claim for claim in self.claims.values() if claim.is_instalment and first <= claim.dated <= last]

@@ -64,7 +64,9 @@ def _with_something_to_settle(invoices: pl.DataFrame, accounts: Subledger) -> pl
     """The contracts whose invoices may ask or give back anything else than their balances."""
     states = accounts.live(invoices["contract_id"].unique())
     gives_back = invoices.filter((pl.col.balance < 0) | (pl.col.kind == "final"))
-    outstanding = states.claims.filter(pl.col.open > 0).select("contract_id", "kind", "due")
+    outstanding = states.claims.filter((pl.col.open > 0) | (pl.col.written_off > 0)).select(
+        "contract_id", "kind", "due"
+    )
     # An invoice closes the instalments of its own days.
     meets_claims = outstanding.join(
         gives_back.select("contract_id", "first_day", "last_day", own="kind"), on="contract_id"

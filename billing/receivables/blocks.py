@@ -55,6 +55,17 @@ def with_blocked(payments: pl.DataFrame, books: Books) -> pl.DataFrame:
     return payments.drop("blocked", strict=False).join(found, on="id", how="left", maintain_order="left")
 
 
+def passed_on(blocks: pl.DataFrame, invoices: pl.DataFrame) -> pl.DataFrame:
+    """The rows of `dunning_blocks`, each also for the invoices that have replaced its own, unless they have a row."""
+    successors = invoices.filter(pl.col.kind != "cancellation").select("contract_id", "number", claim="replaces")
+    found, latest = [blocks], blocks
+    while (latest := latest.join(successors, on=["contract_id", "claim"], maintain_order="left")).height:
+        latest = latest.with_columns(claim="number").drop("number")
+        latest = latest.join(blocks, on=["contract_id", "claim"], how="anti", maintain_order="left")
+        found.append(latest)
+    return pl.concat(found)
+
+
 def _latest(books: Books) -> pl.DataFrame:
     """The last row for a contract and claim counts."""
     return books.dunning_blocks.unique(["contract_id", "claim"], keep="last", maintain_order=True)

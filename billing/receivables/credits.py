@@ -49,7 +49,7 @@ def set_off(account: Account, claims: list[Claim], day: date) -> None:
 
 
 def promised(account: Account) -> int:
-    """The credit of which a document has said that it is refunded."""
+    """The credit that a document has promised to refund, or that has come in after the final invoice."""
     return total(share for share in account.money.having("credit") if share.earmark == "promised")
 
 

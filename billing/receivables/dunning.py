@@ -1,6 +1,6 @@
 """Who is dunned, and why others with overdue claims are not."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from typing import Literal, NamedTuple
@@ -48,12 +48,14 @@ def who_is_dunned(
     orders: pl.DataFrame,
     awaited: pl.DataFrame,
     in_doubt: Collection[int],
+    paid_later: Mapping[str, date],
     threaten: bool,
 ) -> DunningList:
     """Overdue claims are dunned, unless they are blocked, being debited, met by a credit, or past the last level.
 
     A debtor's row is its contract, with `tariff` and `customer_type`. `orders` are the SEPA orders of those with a
-    block, `awaited` the debits that may still arrive, and `in_doubt` the contracts whose accounts may be outdated."""
+    block, `awaited` the debits that may still arrive, and `in_doubt` the contracts whose accounts may be outdated.
+    `paid_later` has the last day of the payments that are booked but dated after the letter."""
     settings, found = books.supplier.dunning, DunningList({}, [], set())
     blocks, ordered, debits = blocks_in_force(books, day), claims_ordered(orders), by_contract(awaited)
     for row, account in debtors:
@@ -85,6 +87,9 @@ def who_is_dunned(
             continue
         if row["contract"] in in_doubt:
             found.held.add(row["contract"])
+        elif contract_id in paid_later:
+            message = Message("dunning.paid_later", day=paid_later[contract_id])
+            found.not_dunned.append(NotDunned(contract_id, "decide", _open(claims), message))
         elif next_level(claims) > LAST_LEVEL:
             message = Message("dunning.past_last_level", day=account.last_letter)
             found.not_dunned.append(NotDunned(contract_id, "decide", _open(claims), message))

@@ -22,6 +22,8 @@ class Batch:
     overlaps: list[Export]
     finishes: list[Export]
     """The exports whose files were cut off, and whose postings it gives."""
+    carried_by: Sequence[Export] = ()
+    """The exports of later days that took some of its postings as late ones."""
 
 
 def batch_of(asked: Export, earlier: Sequence[Export], newest: int, old: OldPostings | None) -> Batch:
@@ -45,14 +47,16 @@ def batch_of(asked: Export, earlier: Sequence[Export], newest: int, old: OldPost
 
     repeated = _up_to(asked.until, _taken(same))
     first_new_day = max((each.until + DAY for each in same if not each.supplement), default=asked.first_day)
-    if _covering(others, first_new_day, asked.until):
-        added += _without([own_days], [*repeated, *added])
+    again = _without([own_days], [*repeated, *added]) if _covering(others, first_new_day, asked.until) else []
+    added += again
+    later = (each for each in _in_force(others) if each.first_day > asked.until)
     return Batch(
         replace(asked, ranges=tuple(added)),
         [*repeated, *added],
         replaces=[each for each in _in_force(same) if each in contained],
         overlaps=_covering(_in_force(each for each in earlier if each not in contained), asked.first_day, asked.until),
         finishes=[each for each in contained if not each.delivered],
+        carried_by=[each for each in later if _without(again, each.ranges) != again],
     )
 
 

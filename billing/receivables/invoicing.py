@@ -8,7 +8,8 @@ from billing.receivables.credits import cover_next_instalment, meet_debts
 from billing.receivables.money import Share, total
 from billing.receivables.payment_allocation import count_for_period, cover_while_waiting, limit_returned
 from billing.receivables.plan_coverage import cover_instalments
-from billing.receivables.write_offs import post_write_off, revive
+from billing.receivables.write_offs import pay_written_off, post_write_off, revive
+from schemas.letters import OPENING
 from schemas.model import LATEST_DAY
 
 # Where an invoice looks first for the money that it deducted.
@@ -27,8 +28,13 @@ def bill(account: Account, invoices: list[InvoiceFact], day: date) -> None:
         _close_instalments(account, invoice, day)
     asked = [claim for claims, _ in entered for claim in claims]
     for share in (*older, *(share for _, credits in entered for share in credits)):
-        if share.role == "credit":
-            money.pay(share, [*asked, *account.debts()], day)
+        if share.role == "credit" and money.pay(share, [*asked, *account.debts()], day):
+            pay_written_off(account, share, day)
+    if any(invoice.kind != "charges" and not invoice.replaces for invoice in invoices):
+        # A credit that was kept for want of an instalment has now met the next invoice.
+        for share in older:
+            if share.role == "credit" and share.source != OPENING:
+                share.earmark = "promised"
     for invoice, (claims, credits) in zip(invoices, entered, strict=True):
         _tell(account, invoice, claims, [share for share in credits if share.role == "credit"], day)
     limit_returned(account, day)

@@ -12,7 +12,7 @@ from billing.receivables.claims import Claim
 # paid: against a claim. deducted: as an instalment on an invoice. advance: an instalment that no invoice has
 # deducted yet. credit: the customer's. waiting: for an invoice that is named but not there. refunded: paid out.
 Role = Literal["paid", "deducted", "advance", "credit", "waiting", "refunded"]
-# promised: a document has said that it is refunded. surplus: beyond the invoice that its payment names.
+# promised: it is to be refunded. surplus: beyond the invoice that its payment names.
 # left_out: it stands for a date that a late plan left out.
 Earmark = Literal["promised", "surplus", "left_out"]
 # A payment's id, or the number of the invoice whose credit it is.

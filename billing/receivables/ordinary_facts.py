@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from billing.receivables.payment_allocation import RETURNED_REFUND
 from billing.receivables.replay import ENTRY, INVOICE, PAYMENT, PLAN, REMINDER
 from schemas.accounts import History, States
 from schemas.tables import INSTALMENT
@@ -41,6 +42,7 @@ def needing_replay(states: States, facts: History) -> pl.Series:
             "date",
             PAYMENT,
             pl.col.amount <= 0,
+            pl.col.purpose == RETURNED_REFUND,
             pl.col.reverses.is_not_null(),
             pl.col.date <= pl.col.billed_to,
             pl.col.contract_id.is_in(written_off.implode()),
@@ -51,6 +53,7 @@ def needing_replay(states: States, facts: History) -> pl.Series:
             "issued_on",
             INVOICE,
             pl.col.replaces.is_not_null(),
+            pl.col.contract_id.is_in(written_off.implode()),
             pl.col.billed_to.is_not_null() & (pl.col.kind != "charges") & (pl.col.first_day <= within_billed_days),
         ),
         unusual(facts.instalments, "date", PLAN, pl.col.due <= pl.col.billed_to),

@@ -8,9 +8,12 @@ from billing.receivables.account import Account, Booking
 from billing.receivables.claims import Claim, ClaimId
 from billing.receivables.credits import meet_debts, owe
 from billing.receivables.money import Share, total
-from billing.receivables.write_offs import revive
+from billing.receivables.write_offs import pay_written_off, revive
 from schemas.model import LATEST_DAY
 from schemas.tables import INSTALMENT
+
+# The purpose of a refund that has come back.
+RETURNED_REFUND = "returned refund"
 
 
 class PaymentFact(NamedTuple):
@@ -27,6 +30,8 @@ class PaymentFact(NamedTuple):
 def receive(account: Account, payment: PaymentFact) -> None:
     """Apply a payment. A negative one takes an earlier payment back."""
     day, invoice = payment.date, payment.invoice
+    # While a cancelled invoice awaits its replacement, no claim shows the debit that came back.
+    unclaimed = max(0, account.returned - _lacking(account, day)) if account.returned else 0
     account.moved(day, "returned" if payment.amount < 0 else "payment", invoice or "", -payment.amount)
     if payment.amount < 0:
         _take_back(account, payment)
@@ -36,18 +41,24 @@ def receive(account: Account, payment: PaymentFact) -> None:
         paid = {share.claim.id.invoice for share in account.money.by_source[payment.id] if share.claim} - {None}
         invoice = invoice or (paid.pop() if len(paid) == 1 else None)
     account.bookings.append(Booking(day, "payment", None, -payment.amount, invoice, None, payment.id))
-    limit_returned(account, day)
+    limit_returned(account, day, unclaimed)
 
 
-def limit_returned(account: Account, day: date) -> None:
+def limit_returned(account: Account, day: date, unclaimed: int = 0) -> None:
     """A returned debit is made good as far as the account no longer lacks money."""
     if account.returned:
-        lacking = sum(claim.open for claim in account.open_claims() if not claim.is_instalment or claim.dated <= day)
-        account.returned = min(account.returned, lacking)
+        account.returned = min(account.returned, _lacking(account, day) + unclaimed)
+
+
+def _lacking(account: Account, day: date) -> int:
+    return sum(claim.open for claim in account.open_claims() if not claim.is_instalment or claim.dated <= day)
 
 
 def _allocate(account: Account, payment: PaymentFact, share: Share) -> None:
     money, day, number = account.money, payment.date, payment.invoice
+    if payment.purpose == RETURNED_REFUND and not account.old_rules:
+        _keep_for_refund(account, share, day)
+        return
     while number in account.replacement:
         number = account.replacement[number]
     if number:
@@ -66,7 +77,7 @@ def _allocate(account: Account, payment: PaymentFact, share: Share) -> None:
         claims = [claim for claim in claims if claim.is_instalment]
     # What is due, then invoices that are not, then the plan's later instalments; and a disputed claim last.
     claims.sort(key=lambda claim: (claim.id.in_blocks in blocked, (claim.dated > day) * (1 + claim.is_instalment)))
-    if money.pay(share, claims, day) and (for_instalment or _pay_written_off(account, share, day)):
+    if money.pay(share, claims, day) and (for_instalment or pay_written_off(account, share, day)):
         count_for_period(account, share, day, day)
 
 
@@ -83,18 +94,6 @@ def _pay_named(account: Account, payment: PaymentFact, share: Share, named: Clai
     return left is not None
 
 
-def _pay_written_off(account: Account, share: Share, day: date) -> bool:
-    """Money that no claim is left for revives what was written off. Returns whether some of it is left."""
-    if not account.old_rules:
-        for claim in sorted(
-            (each for each in account.claims.values() if each.written_off), key=lambda each: each.dated
-        ):
-            revive(account, claim, share.amount, day)
-            if not account.money.pay(share, [claim], day):
-                return False
-    return True
-
-
 def count_for_period(account: Account, share: Share, counts_for: date, day: date) -> None:
     """Keep money as an instalment. If its period is billed, it goes to that invoice, then to the next period."""
     money = account.money
@@ -104,7 +103,7 @@ def count_for_period(account: Account, share: Share, counts_for: date, day: date
             if not money.pay(share, [account.claims[ClaimId("invoice", invoice.number)]], day):
                 return
             if invoice.instalments_to == LATEST_DAY:
-                _keep_as_credit(account, share, day)
+                _keep_for_refund(account, share, day)
                 return
             counts_for = invoice.instalments_to + DAY
             if not money.pay(share, account.instalments(), day):
@@ -113,12 +112,12 @@ def count_for_period(account: Account, share: Share, counts_for: date, day: date
     share.counts_for = counts_for
 
 
-def _keep_as_credit(account: Account, share: Share, day: date) -> None:
-    """After the final invoice there is no period left to pay for."""
+def _keep_for_refund(account: Account, share: Share, day: date) -> None:
+    """Money that is no instalment: it comes after the final invoice, or is a refund that has come back."""
     account.money.move(share, "credit")
     meet_debts(account, day)
-    if share.role == "credit":
-        _pay_written_off(account, share, day)
+    if share.role == "credit" and pay_written_off(account, share, day):
+        share.earmark = "promised"
 
 
 def cover_while_waiting(account: Account, share: Share) -> None:
@@ -133,12 +132,13 @@ def cover_while_waiting(account: Account, share: Share) -> None:
 
 
 def _take_back(account: Account, reversal: PaymentFact) -> None:
-    """Take back the latest payment of that amount, or else the latest ones."""
+    """Take back the latest payment of that amount, with the reversal's purpose if it has one; or else the latest."""
     money = account.money
 
     def likeness(payment: tuple[int, date, str]) -> tuple[bool, bool, date, int]:
         id, day, purpose = payment
-        return total(money.by_source[id]) == -reversal.amount, purpose == reversal.purpose, day, id
+        same_purpose = purpose == reversal.purpose and (account.old_rules or purpose != "")
+        return total(money.by_source[id]) == -reversal.amount, same_purpose, day, id
 
     candidates = sorted(account.payments, key=likeness, reverse=True)
     parts = money.take((share for id, *_ in candidates for share in reversed(money.by_source[id])), -reversal.amount)

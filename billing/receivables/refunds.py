@@ -1,6 +1,6 @@
 """Which credits are refunded by SEPA transfer, and why others are left out."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from datetime import date
 
 import polars as pl
@@ -12,6 +12,7 @@ from billing.receivables.credits import promised, spare_credit
 from billing.wording.message import Message
 from schemas.accounts import States
 from schemas.frames import Row
+from schemas.numbers import from_cents
 
 
 def with_credit(states: States) -> pl.Series:
@@ -22,7 +23,7 @@ def with_credit(states: States) -> pl.Series:
 
 
 def promised_refunds(states: States) -> pl.DataFrame:
-    """Each contract with the `amount` of credit of which a document has said that it is refunded."""
+    """Each contract with the `amount` of credit that is promised, or due after its final invoice."""
     promised = states.shares.filter(role="credit", earmark="promised")
     return promised.group_by("contract_id").agg(pl.col.amount.sum()).sort("contract_id")
 
@@ -34,12 +35,12 @@ def returned_refunds(orders: pl.DataFrame, assigned: pl.DataFrame) -> set[tuple[
     return set(returned.select("contract_id", "iban").iter_rows())
 
 
-def refund_of(
+def refunds_of(
     holder: Row, account: Account, day: date, returned: Collection[tuple[str, str]], announced: bool
-) -> Row | None:
-    """The `holder`'s row with its refund, if it has a credit. One with a `message` is left out, for that reason.
+) -> Iterator[Row]:
+    """The `holder`'s rows for its credit. One with a `message` is left out, for that reason.
 
-    With `announced`, only the credit counts that a document has promised to refund."""
+    With `announced`, only the credit counts that is promised."""
     refund = holder | {
         "due": bank_day_from(day),
         "reference": f"Guthaben Vertrag {holder['contract_id']}",
@@ -47,9 +48,22 @@ def refund_of(
         "mandate_date": None,
     }
     if account.money.having("waiting") and (promised(account) or not announced):
-        return refund | {"amount": None, "message": Message("orders.waits_for_replacement")}
-    if not (credit := promised(account) if announced else spare_credit(account, day)):
-        return None
-    came_back = (holder["contract_id"], holder["iban"]) in returned
-    fault = Message("orders.refund_came_back") if came_back else iban_fault(holder["iban"])
-    return refund | {"amount": credit, "message": fault}
+        yield refund | {"amount": None, "message": Message("orders.waits_for_replacement")}
+        return
+    credit = promised(account) if announced else spare_credit(account, day)
+    if kept := min(credit, sum(claim.written_off for claim in account.written_off())):
+        message = Message(
+            "orders.stands_against_write_off", contract_id=holder["contract_id"], amount=str(from_cents(kept))
+        )
+        yield refund | {"amount": kept, "message": message}
+    if credit > kept:
+        came_back = (holder["contract_id"], holder["iban"]) in returned
+        fault = Message("orders.refund_came_back") if came_back else iban_fault(holder["iban"])
+        yield refund | {"amount": credit - kept, "message": fault}
+
+
+def without_contract(states: States, contract_ids: pl.Series) -> Iterator[Row]:
+    """A row that is left out for each credit of a contract that is not among those of the files."""
+    credits = states.shares.filter(~pl.col.contract_id.is_in(contract_ids.implode()), role="credit")
+    for contract_id, amount in credits.group_by("contract_id").agg(pl.col.amount.sum()).sort("contract_id").iter_rows():
+        yield {"contract_id": contract_id, "amount": amount, "message": Message("orders.contract_in_no_file")}

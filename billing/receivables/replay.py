@@ -17,7 +17,7 @@ from billing.receivables.claims import ClaimId
 from billing.receivables.live_state import Recorder, in_parts, new_account, restored, tuples_by
 from billing.receivables.payment_allocation import PaymentFact, receive
 from billing.receivables.plan_coverage import PlanFact, plan
-from billing.receivables.write_offs import write_off
+from billing.receivables.write_offs import claim_again, write_off
 from billing.settlement.totals import instalment_days
 from schemas.accounts import LIVE, Effects, History, States
 from schemas.frames import in_force
@@ -218,6 +218,8 @@ def _entries(entries: pl.DataFrame) -> Iterator[tuple[str, Event]]:
     for contract_id, id, run, day, kind, amount, claim in entries.select(columns).iter_rows():
         if kind in ("write_off", "waiver"):
             happen = partial(write_off, id=ClaimId.of(claim), amount=-amount, waive=kind == "waiver")
+        elif kind == "revival":
+            happen = partial(claim_again, id=ClaimId.of(claim), amount=amount)
         elif kind in ("refund", "bank_fee"):
             happen = partial(credits.refund if kind == "refund" else costs.bank_fee, amount=amount)
         else:

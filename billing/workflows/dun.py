@@ -26,7 +26,7 @@ from billing.workflows.output.tables import Codes, out_folder, publish
 from billing.workflows.steps.arguments import Day, Folder, day_of
 from billing.workflows.steps.bank_entries import unmatched_entries
 from billing.workflows.steps.booking import account_holds
-from billing.workflows.steps.debits import Debits
+from billing.workflows.steps.debits import pending_of
 from billing.workflows.steps.drafts import named_holds
 from billing.workflows.steps.letters import (
     add_letters,
@@ -37,6 +37,7 @@ from billing.workflows.steps.letters import (
 from billing.workflows.steps.session import Session, session
 from schemas.account_tables import Reminded
 from schemas.findings import as_findings, joined
+from schemas.frames import in_force
 from schemas.ledger import Payment
 from schemas.letters import Reminder
 from schemas.model import LATEST_DAY
@@ -44,8 +45,6 @@ from schemas.numbers import from_cents, to_cents
 from schemas.problems import HeatbillError, Problem
 from schemas.snapshots import from_json
 
-# For so few, their whole history is less to read than everybody's recent debits.
-_FEW_DEBTORS = 200
 _EUROS = pl.Decimal(38, 2)
 _LETTERS = {"contract_id": pl.String(), "level": pl.Int64()} | dict.fromkeys(
     ("principal", "fee", "interest", "total"), _EUROS
@@ -116,6 +115,8 @@ def _dunning_list(current: Session, threaten: bool) -> tuple[dict[str, Dunned], 
     debtors = current.contracts.filter(pl.col.contract_id.is_in(overdue.implode()))
     debtors = books.with_terms(debtors, pl.min_horizontal("end", pl.lit(day)), "tariff", "customer_type")
     holds = first_holds([account_holds(current), unknown_tariff_holds(debtors, books)])
+    moved = current.accounts.live(debtors["contract_id"]).heads.filter(pl.col.as_of > day)["contract_id"]
+    later = in_force(current.accounts.history(moved, day + timedelta(1)).payments, "reverses").filter(pl.col.amount > 0)
     found = who_is_dunned(
         books,
         with_accounts(debtors, states),
@@ -123,6 +124,7 @@ def _dunning_list(current: Session, threaten: bool) -> tuple[dict[str, Dunned], 
         orders=bank_queries.orders(current.ledger, contract_id=set(blocks_in_force(books, day)) & set(overdue)),
         awaited=_awaited_debits(current, debtors["contract_id"]),
         in_doubt=set(holds["contract"]),
+        paid_later=dict(later.group_by("contract_id").agg(pl.col.date.max()).iter_rows()),
         threaten=threaten,
     )
     listed = [
@@ -137,9 +139,7 @@ def _awaited_debits(current: Session, debtors: pl.Series) -> pl.DataFrame:
     ledger, added = current.ledger, current.work.added(Payment)
     young = ORDER.c.due.between(current.day - timedelta(pending_debits.AWAITED_DAYS), LATEST_DAY)
     awaiting = set(bank_queries.order_columns(ledger, ("id", "contract_id"), young)["contract_id"]) & set(debtors)
-    few = len(awaiting) <= _FEW_DEBTORS
-    debits = Debits.of_contracts(ledger, added, awaiting) if few else Debits.of_all(ledger, added)
-    return pending_debits.awaited(debits.pending, unmatched_entries(ledger), current.day)
+    return pending_debits.awaited(pending_of(ledger, added, awaiting), unmatched_entries(ledger), current.day)
 
 
 def _reminder_rows(current: Session, dunned: dict[str, Dunned]) -> pl.DataFrame:

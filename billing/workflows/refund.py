@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 import polars as pl
 
 from billing.ledger import bank_queries
-from billing.receivables.refunds import refund_of, returned_refunds, with_credit
+from billing.receivables.refunds import refunds_of, returned_refunds, with_credit, without_contract
 from billing.workflows.steps.arguments import Day, Folder
 from billing.workflows.steps.sepa_orders import Orders, bank_accounts, place_orders
 from billing.workflows.steps.session import Session
@@ -33,7 +33,7 @@ def refund(
         ordered = bank_queries.orders(current.ledger, bank_queries.IS_REFUND, contract_id=in_credit)
         returned = returned_refunds(ordered, bank_queries.assignments(current.ledger, sepa_order=ordered["id"]))
         for row, account in bank_accounts(current, states, pl.col.contract_id.is_in(in_credit.implode())):
-            if order := refund_of(row, account, current.day, returned, announced):
-                yield order
+            yield from refunds_of(row, account, current.day, returned, announced)
+        yield from without_contract(states, current.books.contracts["contract_id"])
 
     return place_orders("refund", wanted, books, contracts, date, out, dry_run, db)

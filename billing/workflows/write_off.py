@@ -2,10 +2,13 @@
 
 import polars as pl
 
+from billing.receivables.account import Account
+from billing.receivables.claims import ClaimId
+from billing.receivables.live_state import restored
 from billing.wording.message import Message
 from billing.workflows.steps.arguments import Day, Folder, Number, cents_up_to
 from billing.workflows.steps.entries import book_entries, chosen_account
-from billing.workflows.steps.session import session
+from billing.workflows.steps.session import Session, session
 from schemas.problems import HeatbillError, WrongCallError
 
 
@@ -20,25 +23,53 @@ def write_off(
     dry_run: bool = False,
     db: str | None = None,
     waive: bool = False,
+    revive: bool = False,
 ) -> pl.DataFrame:
     """Give up open invoices, fees and interest: all, one `claim`, or up to an `amount`. Returns the entries.
 
-    A later payment revives what was written off, unless it was given up for good with `waive`."""
+    A later payment revives what was written off, unless it was given up for good with `waive`. With
+    `revive`, written-off claims are claimed again instead."""
     if not reason.strip():
         raise WrongCallError(Message("entries.write_off_without_reason"))
+    if waive and revive:
+        raise WrongCallError(Message("entries.waive_or_revive"))
     with session(books, db, date, writes=not dry_run, contracts=[contract]) as current:
         account = chosen_account(current)
-        # An instalment is no revenue, so there is nothing in it to write off.
-        claims = account.debts()
-        chosen = [each for each in claims if claim in (None, str(each.id))]
-        if not claims:
-            raise HeatbillError(Message("entries.no_open_claims", contract_id=contract, day=current.day))
-        if not chosen:
-            keys = [str(each.id) for each in claims]
-            raise HeatbillError(Message("entries.no_such_claim", contract_id=contract, day=current.day, claims=keys))
-        left, entries = cents_up_to(amount, sum(each.open for each in chosen)), []
-        for each in chosen:
-            if part := min(left, each.open):
-                entries.append((contract, "waiver" if waive else "write_off", -part, str(each.id), reason.strip()))
-                left -= part
+        if revive:
+            kind, sign = "revival", 1
+            parts = _parts({each.id: each.written_off for each in account.written_off()}, claim, amount)
+            if not parts:
+                raise HeatbillError(Message("entries.nothing_written_off", contract_id=contract))
+        else:
+            kind, sign = "waiver" if waive else "write_off", -1
+            parts = _to_give_up(current, contract, account, claim, amount)
+        entries = [(contract, kind, sign * part, str(id), reason.strip()) for id, part in parts.items()]
         return book_entries(current, entries, dry_run)
+
+
+def _to_give_up(
+    current: Session, contract: str, account: Account, claim: str | None, amount: Number | None
+) -> dict[ClaimId, int]:
+    """An instalment is no revenue, so there is nothing in it to write off."""
+    debts = {each.id: each.open for each in account.debts()}
+    if not debts:
+        raise HeatbillError(Message("entries.no_open_claims", contract_id=contract, day=current.day))
+    if not (parts := _parts(debts, claim, amount)):
+        keys = list(map(str, debts))
+        raise HeatbillError(Message("entries.no_such_claim", contract_id=contract, day=current.day, claims=keys))
+    [(_, now)] = restored(current.accounts.live(current.contracts["contract_id"]))
+    for id, part in parts.items():
+        if id not in now.claims or now.claims[id].open < part:
+            raise HeatbillError(Message("entries.paid_since", claim=str(id), day=current.day, later=now.latest[0]))
+    return parts
+
+
+def _parts(cents: dict[ClaimId, int], claim: str | None, amount: Number | None) -> dict[ClaimId, int]:
+    """The amount, or else all, spread over the claims in their order, or put on the one that is named."""
+    chosen = {id: each for id, each in cents.items() if claim in (None, str(id))}
+    left, parts = cents_up_to(amount, sum(chosen.values())) if chosen else 0, {}
+    for id, each in chosen.items():
+        if part := min(left, each):
+            parts[id] = part
+            left -= part
+    return parts

@@ -22,7 +22,10 @@ def test_a_year_through_every_command_ends_the_same_in_both_databases(sites):
         assert found == expected
     tables = server.tables()
     assert tables == file.tables()
-    assert [name for name, rows in tables.items() if not rows] == []
+    assert [name for name, rows in tables.items() if not rows] == [
+        "allocation",
+        "milestone",
+    ]  # only older formats fill them
     assert PASSWORD not in str(tables)
     assert not (server.folder / "ledger.sqlite").exists()
 

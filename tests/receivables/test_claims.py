@@ -114,3 +114,33 @@ def test_a_late_payment_reverses_the_fee_and_leaves_its_posting(books):
         books, "SELECT id, date, booked_on, amount, reverses FROM posting WHERE kind = 'fee'"
     )
     assert (charged, reversal) == (["2022-03-01", "2022-03-01", 350, None], ["2022-03-01", "2022-03-05", -350, id])
+
+
+def test_a_block_passes_to_the_replacement_until_it_is_lifted(books):
+    billed(books)
+    billing.block(books.folder, "C-1", "Widerspruch", claim=FIRST)
+    for day, value in (("2022-02-01", 9000), ("2022-02-02", 8000)):
+        books.replace("readings", {"date": "2021-12-31"}, value=value)
+        billing.correct(books.folder, date=day, documents=False)
+    assert dun(books, "2022-04-01").not_dunned["status"].to_list() == ["blocked"]
+    billing.block(books.folder, "C-1", "Geklärt", claim=FIRST, until="2022-04-01")
+    assert dun(books, "2022-04-02").dunning.height == 1
+
+
+def test_an_earlier_date_neither_gives_up_nor_duns_what_has_been_paid(books):
+    billed(books)
+    books.payment("2022-06-10", YEAR, purpose=FIRST)
+    accounts(books, "2022-06-11")
+    with pytest.raises(billing.HeatbillError, match="--date 2022-06-10"):
+        billing.write_off(books.folder, "C-1", "Kulanz", date="2022-06-05", waive=True)
+    result = dun(books, "2022-06-05")
+    assert (result.dunning.height, result.codes["not_dunned"].to_list()) == (0, ["dunning.paid_later"])
+
+
+def test_a_negative_row_without_a_purpose_takes_the_latest_payment_back(books):
+    customer(books)
+    books.payment("2021-03-10", PART)
+    plan(books, 2021, "2021-04-01")
+    books.payment("2021-05-12", PART, purpose="instalment")
+    books.payment("2021-05-20", -PART)
+    assert standing(books, "2021-06-01") == (-PART, PART)

@@ -1,9 +1,13 @@
 """What becomes of a credit. The year costs 1,215.94, and an instalment 110.54."""
 
+import sqlite3
+from contextlib import closing
+
 import pytest
 
 import billing
-from tests.receivables.matching.stories import IBANS, cents, collect
+from tests.exchange.statements import Entry
+from tests.receivables.matching.stories import IBANS, cents, collect, read
 from tests.receivables.stories import (
     FIRST,
     PART,
@@ -147,3 +151,78 @@ def test_a_correction_over_two_years_deducts_a_payment_without_a_purpose_once(bo
     issued = billing.correct(books.folder, date="2023-01-20", documents=False).invoices
     assert issued.filter(kind="periodic")["paid"].to_list() == [0, 500]
     assert billing.verify(books.folder).faults.is_empty()
+
+
+@pytest.mark.parametrize("columns", [{}, {"end": "2021-12-31"}])
+def test_a_refund_that_comes_back_is_promised_again(books, columns):
+    customer(books, **MANDATE, **columns)
+    books.payment("2021-06-10", YEAR + 500, purpose="instalment")
+    books.bill(2021, "2022-01-17", plan=True)
+    [order] = refunded(books, "2022-01-20", announced=True).orders.iter_rows(named=True)
+    amount, details = (
+        int(order["amount"] * 100),
+        [order[name] for name in ("reference", "name", "iban", "end_to_end_id")],
+    )
+    read(books, [Entry("2022-01-20", -amount, *details), Entry("2022-01-25", amount, *details)], date="2022-01-26")
+    march = collect(books, "2022-03-08")
+    assert (cents(march), march.codes["warnings"].to_list()) == ([] if columns else [11054], ["orders.refund_unpaid"])
+    books.change("2022-03-01", "iban", IBANS["C-2"])
+    assert cents(refunded(books, "2022-03-09", announced=True)) == [50_000 if columns else 50_000 - 11054]
+
+
+def test_a_final_invoice_warns_of_a_debit_on_its_way_and_what_that_leaves_is_refunded(books):
+    customer(books, **MANDATE)
+    plan(books, 2021, "2021-01-05")
+    assert cents(collect(books, "2021-02-08")) == [11054]
+    books.remove("readings", date="2021-12-31")
+    run = billing.move_out(books.folder, "C-1", on="2021-01-31", reading=100, date="2021-02-09", documents=False)
+    assert "orders.debit_on_its_way" in run.codes["warnings"]
+    books.payment("2021-02-10", PART, purpose="instalment")
+    assert refunded(books, "2021-02-12", announced=True).orders["amount"].to_list() == [PART - run.invoices["gross"][0]]
+
+
+def test_the_rest_of_a_credit_that_no_instalment_met_is_promised_by_the_next_invoice(books):
+    overpaid(books, 2000)
+    assert cents(refunded(books, "2022-01-20", announced=True)) == []
+    gross = books.bill(2022, "2023-01-16").invoices["gross"][0]
+    assert refunded(books, "2023-01-20", announced=True).orders["amount"].to_list() == [2000 - gross]
+
+
+def test_a_credit_revives_a_write_off_before_it_is_refunded(books):
+    customer(books, end="2022-12-31", **MANDATE)
+    books.bill(2021, "2022-01-17")
+    billing.write_off(books.folder, "C-1", "Uneinbringlich", date="2022-06-01")
+    books.payment("2022-07-01", 3000, purpose="instalment")
+    [(gross, payable)] = books.bill(2022, "2023-01-16").invoices.select("gross", "payable").rows()
+    assert -payable == 3000 - YEAR - gross == refunded(books, "2023-01-20").orders["amount"][0]
+    assert ledger(books, "SELECT sum(amount), sum(vat) FROM posting WHERE kind = 'write_off'") == [(0, 0)]
+
+
+def test_a_debt_that_was_paid_after_its_write_off_under_the_old_rules_is_not_refunded(books):
+    customer(books, end="2021-12-31", **MANDATE)
+    books.bill(2021, "2022-01-17")
+    billing.write_off(books.folder, "C-1", "Uneinbringlich", date="2022-06-01")
+    books.payment("2022-07-01", YEAR + 10)
+    with closing(sqlite3.connect(books.folder / "ledger.sqlite")) as connection, connection:
+        # The run that books the payment counts as one of format 0004.
+        connection.execute("INSERT INTO milestone VALUES ('old_rules', 3), ('posted', 3)")
+    assert standing(books, "2022-07-02") == (-YEAR - 10, 0)
+    result = refunded(books, "2022-07-03")
+    assert (cents(result), result.left_out["amount"].to_list()) == ([1000], [YEAR])
+    billing.write_off(books.folder, "C-1", "Doch gezahlt", date="2022-07-04", revive=True)
+    assert accounts(books, "2022-07-04").accounts.select("balance", "overdue", "credit").rows() == [(0, 0, 0)]
+
+
+def test_the_same_pay_out_twice_is_refused(books):
+    overpaid(books, 500)
+    billing.pay_out(books.folder, "C-1", amount=200, date="2022-01-20")
+    with pytest.raises(billing.HeatbillError, match="already booked"):
+        billing.pay_out(books.folder, "C-1", amount=200, date="2022-01-20")
+
+
+def test_the_credit_of_a_contract_that_left_the_files_is_listed(books):
+    overpaid(books, 500)
+    books.contract("C-2")
+    for table, where in (("contracts", "contract_id"), ("payments", "contract_id")):
+        books.remove(table, **{where: "C-1"})
+    assert refunded(books, "2022-02-01").left_out.select("contract_id", "amount").rows() == [("C-1", 500)]

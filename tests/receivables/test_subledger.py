@@ -91,7 +91,9 @@ class Story:
             "payments",
             date=max(START, self.day - timedelta(self.dice.choice([0, 0, 0, 20, 200]))),
             amount=self.dice.choice([100, 100, 100, 37, 400, 900, -100, -60]),
-            purpose=self.dice.choice(["", "instalment", "2099-000001", *self.numbers[self.contract_id]]),
+            purpose=self.dice.choice(
+                ["", "instalment", "returned refund", "2099-000001", *self.numbers[self.contract_id]]
+            ),
             blocked=claims[0].id.in_blocks if claims and self.dice.random() < 0.2 else None,
         )
 

@@ -329,3 +329,15 @@ def test_a_returned_instalment_that_an_invoice_has_absorbed_is_taken_again_only_
     retried = collect(books, "2022-02-04", retry=True)
     assert sum(cents(retried)) == 5734 + PART
     assert retried.orders["amount"].max() <= max(announced, D("110.54"))
+
+
+def test_a_returned_debit_is_not_taken_again_by_a_replacement_that_comes_later(books):
+    customers(books, "C-1", mandates=True)
+    books.bill(2021, "2022-01-17")
+    invoice = debit(collect(books, "2022-02-03"))
+    read(books, [invoice, back(invoice, "2022-02-09")], date="2022-02-09")
+    billing.cancel(books.folder, "2022-000001", "Falscher Name", date="2022-02-10", documents=False)
+    books.payment("2022-02-11", 100, purpose="instalment")
+    books.bill(2021, "2022-02-17")
+    assert cents(collect(books, "2022-03-08")) == []
+    assert cents(collect(books, "2022-03-08", retry=True)) == [YEAR]

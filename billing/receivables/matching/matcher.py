@@ -9,6 +9,7 @@ from billing.receivables.matching.duplicates import squeezed
 from billing.receivables.matching.payer import Directory, Identified
 from billing.receivables.matching.returns import LARGEST_FEE, book_fee, book_return
 from billing.receivables.matching.sent_orders import SentOrders
+from billing.receivables.payment_allocation import RETURNED_REFUND
 from billing.receivables.pending_debits import purpose_of
 from billing.wording.message import Message, Text
 from schemas.books import Books
@@ -98,6 +99,8 @@ class Matcher:
             return
         if 0 > amount == entry["amount"] and not again and book_return(decisions, entry, contract_id, note, order):
             return
+        if purpose is None and order and order["kind"] == "refund":
+            purpose = RETURNED_REFUND
         if purpose is None:
             named = self._payer_of(entry).invoices
             purpose = _purpose(entry, [each for each in named if self._directory.invoices[each][0] == contract_id])
@@ -123,7 +126,9 @@ class Matcher:
         elif returned_on:
             return Undecided(Message("matching.returned_before", day=returned_on), [contract_id])
         elif amount > 0:
-            self.decisions.pay(entry, contract_id, amount, "", Message("matching.returned_refund"), order["id"])
+            self.decisions.pay(
+                entry, contract_id, amount, RETURNED_REFUND, Message("matching.returned_refund"), order["id"]
+            )
         elif not book_return(self.decisions, entry, contract_id, note, order):
             unread = Message("matching.debit_not_booked")
             return Undecided(_UNCLEAR_RETURN if self.decisions.shown_on(order, True) else unread, [contract_id])

@@ -20,6 +20,8 @@ from schemas.model import EARLIEST_DAY
 _DEBITS, _PAYMENTS, _ASSIGNMENTS = "open debits", "payments for debits", "assignments of debits"
 # For so long, a debit and its payment stay open, since a row that is entered late may pair them otherwise.
 _OPEN_FOR = timedelta(45)
+# For so few, their whole history is less to read than everybody's recent debits.
+_FEW_CONTRACTS = 200
 _ORDER_COLUMNS = ("id", "contract_id", "date", "kind", "message_id", "end_to_end_id", "claim", "due", "amount")
 _PAYMENT_COLUMNS = ("id", "contract_id", "date", "amount", "bank_entry", "reverses")
 
@@ -82,6 +84,13 @@ class Debits:
                 (_DEBITS, _PAYMENTS, _ASSIGNMENTS), self.last_ids, (debits, payments, []), strict=True
             ):
                 set_place(ledger, name, Place(last_id, day, ids))
+
+
+def pending_of(ledger: Ledger, added: list[pl.DataFrame], contract_ids: Collection[str]) -> pl.DataFrame:
+    """The pending debits of these contracts, found in the way that is cheaper for so many."""
+    if len(contract_ids) <= _FEW_CONTRACTS:
+        return Debits.of_contracts(ledger, added, contract_ids).pending
+    return Debits.of_all(ledger, added).pending.filter(pl.col.contract_id.is_in(list(contract_ids)))
 
 
 def _reopened(

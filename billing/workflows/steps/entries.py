@@ -9,7 +9,7 @@ from billing.wording.message import Message
 from billing.workflows.steps.booking import held_accounts
 from billing.workflows.steps.session import Session
 from schemas.account_tables import Entry
-from schemas.frames import euros
+from schemas.frames import euros, in_force
 from schemas.problems import HeatbillError
 
 _TEXT = pl.String()
@@ -26,7 +26,12 @@ def chosen_account(current: Session) -> Account:
 
 
 def book_entries(current: Session, entries: Sequence[tuple[object, ...]], dry_run: bool) -> pl.DataFrame:
-    rows = current.work.add(Entry, pl.DataFrame(entries, schema=_ENTRIES, orient="row"))
+    """The same entries on the same day are refused, since they are likelier a repeated command than a second part."""
+    rows = pl.DataFrame(entries, schema=_ENTRIES, orient="row")
+    today = in_force(current.rows(Entry)).filter(date=current.day)
+    if rows.join(today, on=rows.columns, how="anti", nulls_equal=True).is_empty():
+        raise HeatbillError(Message("entries.booked_already", amount=abs(rows["amount"][0]), day=current.day))
+    rows = current.work.add(Entry, rows)
     if not dry_run:
         current.work.book(rows["kind"][0])
     return rows.select("contract_id", "date", "kind", "claim", euros("amount"))

@@ -22,6 +22,9 @@ def about_earlier_exports(batch: Batch, general: GeneralLedger) -> Iterator[Prob
     for each in batch.overlaps:
         message = Message("datev.overlaps", first_day=each.first_day, last_day=each.until, day=each.made_on)
         yield Problem("warning", message, Message("datev.import_once"), _named(each))
+    for each in batch.carried_by:
+        message = Message("datev.carried_late", first_day=each.first_day, last_day=each.until, day=each.made_on)
+        yield Problem("warning", message, Message("datev.remove_late_postings"), _named(each))
     yield from cut_off([each for each in general.exports if each not in batch.finishes])
     if general.old and not general.exports:
         yield Problem("warning", Message("datev.counts_from", day=export.first_day), Message("datev.compare_imported"))

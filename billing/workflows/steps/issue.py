@@ -2,20 +2,29 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from datetime import timedelta
 from functools import partial
 
 import polars as pl
 
+from billing.ledger.bank_queries import ORDER, order_columns
 from billing.ledger.queries import ids_of_runs
 from billing.settlement.disclosures import with_disclosures
+from billing.wording.frames import message_of
 from billing.wording.message import Message
 from billing.workflows.output.invoice_files import InvoiceFiles
 from billing.workflows.output.printability import document_warnings
 from billing.workflows.output.run import Run
+from billing.workflows.steps.debits import pending_of
 from billing.workflows.steps.drafts import Drafted
 from billing.workflows.steps.session import Session
-from schemas.findings import joined
+from schemas.findings import findings, joined
+from schemas.ledger import Payment
+from schemas.model import LATEST_DAY
 from schemas.problems import HeatbillError
+
+# An annual invoice follows the last instalment by some weeks. `collect` warns of older debits that are not booked.
+_PENDING_DAYS = 60
 
 
 @dataclass
@@ -30,6 +39,8 @@ class Issuing:
         if self.files.documents or not self.dry_run:
             result = _for_documents(current, result, self.files.documents)
         _refuse_earlier_date(current, result.drafts.invoices)
+        warnings = joined([result.notes.warnings, _debits_on_their_way(current, result.drafts.invoices)])
+        result = replace(result, notes=replace(result.notes, warnings=warnings))
         if self.dry_run:
             self._deliver = partial(self.files.of_drafts, result.drafts, result.notes)
             return
@@ -51,6 +62,23 @@ def _for_documents(current: Session, result: Drafted, drawn: bool) -> Drafted:
         addressed = current.readable.join(result.drafts.invoices, on="contract_id", how="semi")
         notes = replace(notes, warnings=joined([notes.warnings, document_warnings(current.books, addressed)]))
     return Drafted(with_disclosures(result.drafts, current.books), notes)
+
+
+def _debits_on_their_way(current: Session, invoices: pl.DataFrame) -> pl.DataFrame:
+    """A warning for each pending debit that an invoice should have counted: of its days, or of the one it replaces."""
+    young = ORDER.c.due.between(current.day - timedelta(_PENDING_DAYS), LATEST_DAY)
+    ordered = order_columns(current.ledger, ("id", "contract_id"), young)["contract_id"]
+    issued = invoices.filter(pl.col.contract_id.is_in(ordered.implode()), pl.col.kind.is_in(["periodic", "final"]))
+    if issued.is_empty():
+        return joined([])
+    debits = pending_of(current.ledger, current.work.added(Payment), set(issued["contract_id"]))
+    rows = debits.join(issued.select("contract_id", "last_day", "replaces", own="kind"), on="contract_id").filter(
+        (pl.col.own == "final") | (pl.col.due <= pl.col.last_day) | (pl.col.claim == pl.col.replaces)
+    )
+    message = message_of("orders.debit_on_its_way", contract_id="contract_id", amount="amount", due="due")
+    return findings(
+        rows.unique("id").sort("id"), "warning", message=message, remedy=Message("orders.read_statement_first")
+    )
 
 
 def _refuse_earlier_date(current: Session, invoices: pl.DataFrame) -> None:

@@ -21,6 +21,7 @@ from billing.ledger.database import Ledger, table_of
 from billing.ledger.issue import next_run
 from billing.ledger.moving import refuse_if_moved
 from billing.ledger.payment_cache import PaymentCache
+from billing.receivables.blocks import passed_on
 from billing.receivables.contract_dates import contract_dates
 from billing.receivables.payment_rows import PaymentRows, new_openings, paid_twice
 from billing.receivables.subledger import Subledger
@@ -65,6 +66,9 @@ class Session:
         self.run = next_run(self.ledger)
         if self.chosen is not None:
             self.books = self.books.at_points_of(self.chosen)
+        if (blocked := self.books.dunning_blocks.drop_nulls("claim").unique("contract_id")).height:
+            blocks = passed_on(self.books.dunning_blocks, queries.invoice_heads(self.ledger, blocked))
+            self.books = replace(self.books, dunning_blocks=blocks)
 
     def narrowed(self, contract_ids: list[str]) -> Self:
         """The session for contracts that the ledger names, which the files may no longer have."""
