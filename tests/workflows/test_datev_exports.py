@@ -100,6 +100,13 @@ def test_the_rest_of_a_period_that_was_exported_early_is_not_lost(books, period,
     assert received(export(books, period, "2022-05-05")) == expected
 
 
+def test_an_overlapping_export_names_the_later_one_that_carried_its_late_posting(march):
+    assert received(export(march, "2022-04", "2022-05-05")) == [("0104", 20)]
+    quarter = export(march, "2022-Q1", "2022-05-06")
+    assert received(quarter) == [("1003", 10), ("2803", 20)]
+    assert codes(quarter) == ["datev.overlaps", "datev.carried_late"]
+
+
 def test_an_earlier_date_gives_fewer_days_and_replaces_nothing(march):
     early = export(march, "2022-03", "2022-03-15")
     assert (received(early), codes(early)) == ([("1003", 10)], ["datev.overlaps"])
