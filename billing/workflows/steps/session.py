@@ -126,6 +126,8 @@ class Session:
     @property
     def accounts(self) -> Subledger:
         """The accounts with all that this run has added, and with their contracts' dates as the files give them."""
+        # All states are compared with the files, so read them once, before new payments ask for their own.
+        self.stored_accounts.stored.live(None)
         self.work.subledger = self.work.subledger.following_the_files()
         return self.work.subledger
 
