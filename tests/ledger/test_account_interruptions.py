@@ -73,7 +73,7 @@ KILLS = [
     (dun, "INSERT INTO reminder", 1),
     (dun, LETTER, 2),
     (dun, "INSERT INTO delivery", 1),
-    (collect, "COMMIT", 1),
+    (collect, "INSERT INTO run", 1),
     (collect, SEPA_FILE, 1),
     (collect, "INSERT INTO delivery", 1),
     (refund, "INSERT INTO account_state", 1),
@@ -81,11 +81,11 @@ KILLS = [
     (refund, LETTER, 1),
     (instalments, "INSERT INTO letter", 1),
     (instalments, LETTER, 1),
-    (raised_instalments, "COMMIT", 1),
+    (raised_instalments, "INSERT INTO run", 1),
     (raised_instalments, LETTER, 1),
     (migration, "CREATE TABLE", 2),
     (migration, "INSERT INTO account_state", 1),
-    (migration, "COMMIT", 1),
+    (migration, "INSERT INTO run", 1),
     (migration, "replace transactions.csv", 1),
 ]
 
@@ -128,12 +128,12 @@ def verify(site):
 
 TWICE = [
     (bank, "INSERT INTO payment"),
-    (dun, "COMMIT"),
+    (dun, "INSERT INTO run"),
     (dun, LETTER),
     (collect, "INSERT INTO sepa_order"),
     (refund, SEPA_FILE),
-    (instalments, "COMMIT"),
-    (raised_instalments, "COMMIT"),
+    (instalments, "INSERT INTO run"),
+    (raised_instalments, "INSERT INTO run"),
     (migration, "CREATE TABLE"),
 ]
 
@@ -150,6 +150,6 @@ def test_the_same_command_twice_at_once_ends_like_one(story, sites, kind, comman
 @pytest.mark.parametrize("kind", DATABASES)
 def test_a_debit_that_waited_for_a_statement_leaves_out_what_that_has_paid(story, sites, kind):
     site = sites.copy(story(kind, bank)[0])
-    overlap(site, bank, "COMMIT", collect)
+    overlap(site, bank, "INSERT INTO run", collect)
     assert site.sql("SELECT sum(amount) FROM sepa_order WHERE contract_id = 'C-2'") == [(121_594 - 38_000 + 11_054,)]
     assert verify(site).faults.rows() == []

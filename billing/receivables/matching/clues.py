@@ -1,7 +1,7 @@
 """What some bank entries say that could name a customer, so that only those customers need to be looked up."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Self
 
@@ -53,13 +53,22 @@ class Clues:
         by_terms = terms.filter(
             _among(all_squeezed(terms["mandate_id"]), [*self.phrases, *self.mandates])
             | _among(all_squeezed(terms["iban"]), self.ibans)
-            | _among(all_as_person(terms["name"]), self.people)
+            | _among(terms["name"], self._names_among(terms["name"]))
         )
         named = pl.concat([by_id["contract"], by_terms["contract"]])
         contracts = books.contracts.filter(pl.col.contract.is_in(named.implode())).select("contract", "contract_id")
         return terms.select("contract", "mandate_id", "iban", "name").join(
             contracts, on="contract", maintain_order="left"
         )
+
+    def _names_among(self, names: pl.Series) -> list[str]:
+        """The names of the clues' `people`. Few names have only their letters and are as long, so few are compared."""
+        if not self.people:
+            return []
+        texts, letters = all_squeezed(names), "".join(set("".join(self.people)))
+        as_long = texts.str.len_chars().is_in(list({len(each) for each in self.people}))
+        alike = names.filter(as_long & (texts.str.strip_chars(letters) == ""))
+        return [name for name in alike.unique() if person(name) in self.people]
 
 
 def _among(texts: pl.Series, wanted: Iterable[str]) -> pl.Series:
@@ -69,20 +78,8 @@ def _among(texts: pl.Series, wanted: Iterable[str]) -> pl.Series:
 
 def all_squeezed(texts: pl.Series) -> pl.Series:
     """`squeezed` for a whole column."""
-    return _mended(texts, _folded(texts).str.replace_all("[^a-z0-9]+", ""), squeezed)
-
-
-def all_as_person(names: pl.Series) -> pl.Series:
-    """`person` for a whole column."""
-    words = _folded(names).str.replace_all(",", " ", literal=True).str.replace_all("[^a-z0-9 ]+", "").str.split(" ")
-    return _mended(names, words.list.sort().list.join(""), person)
-
-
-def _folded(texts: pl.Series) -> pl.Series:
-    return texts.cast(pl.String).str.to_lowercase().str.replace_many(_UMLAUTS)
-
-
-def _mended(texts: pl.Series, fast: pl.Series, exact: Callable[[str], str]) -> pl.Series:
-    """Polars and Python fold some letters differently, so Python has the last word on all but the German ones."""
-    places = texts.cast(pl.String).str.contains(_UNUSUAL).arg_true()
-    return fast.scatter(places, [exact(each) for each in texts.gather(places)]) if places.len() else fast
+    texts = texts.cast(pl.String)
+    fast = texts.str.to_lowercase().str.replace_many(_UMLAUTS).str.replace_all("[^a-z0-9]+", "")
+    # Polars and Python fold some letters differently, so Python has the last word on all but the German ones.
+    places = texts.str.contains(_UNUSUAL).arg_true()
+    return fast.scatter(places, [squeezed(each) for each in texts.gather(places)]) if places.len() else fast

@@ -11,7 +11,7 @@ from billing.ledger import bank_queries
 from billing.ledger.address import LedgerAddress
 from billing.ledger.bookmarks import place_of
 from billing.ledger.database import frame_of, table_of
-from billing.receivables.matching.clues import all_as_person, all_squeezed
+from billing.receivables.matching.clues import all_squeezed
 from billing.receivables.pending_debits import paired
 from billing.workflows.steps.debits import Debits
 from schemas.bank_tables import Assignment, BankEntry, SepaOrder
@@ -23,7 +23,6 @@ from tests.receivables.matching.stories import STRANGER, YEAR, customers, paid, 
 def test_a_column_is_squeezed_like_a_single_text():
     texts = pl.Series(["WEIẞ, Jürgen", "Weiß,JÜRGEN", "Ayşe\xa0Demir", "de02 1203_00", "", None])
     assert all_squeezed(texts).to_list() == ["weissjuergen", "weissjuergen", "ayşedemir", "de02120300", "", None]
-    assert all_as_person(texts).to_list() == ["juergenweiss", "juergenweiss", "ayşedemir", "120300de02", "", None]
 
 
 def test_a_broken_readings_file_stops_no_statement_and_nothing_counts_twice(books):
