@@ -34,9 +34,12 @@ class At:
     act: Callable[[], object]
     nth: int = 1
     onwards: bool = False
+    locked: bool = False
 
     def __call__(self, step):
-        if re.match(self.step, step):
+        # A command glances at the ledger before it locks it, and that commit books nothing.
+        self.locked |= step == "BEGIN IMMEDIATE"
+        if re.match(self.step, step) and (self.locked or step != "COMMIT"):
             self.nth -= 1
             if self.nth == 0 or (self.onwards and self.nth < 0):
                 self.act()
@@ -97,7 +100,8 @@ def _work(command, site, disturbances, report):
     steps, connect = [], sqlite3.connect
 
     def reach(step):
-        steps.append(step)
+        if step != "COMMIT" or "BEGIN IMMEDIATE" in steps:
+            steps.append(step)
         for disturb in disturbances:
             disturb(step)
 
