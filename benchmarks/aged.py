@@ -84,7 +84,7 @@ def run(scratch: Path, contracts: int, rounds: int, keep: Path | None = None) ->
             elif name == "bill":
                 taken[name, "baseline"].append(measure(bare_insert, scratch / "fifth", large[FIFTH]))
             elif name == "bank":
-                taken[name, "baseline"].append(taken[name, "few"][-1] + measure(reading_contracts, large[FIFTH]))
+                taken[name, "baseline"].append(taken[name, "few"][-1] + measure(reading_contracts, scratch / "fifth"))
     title = f"of {contracts:,} contracts in the fifth year, against"
     for name in COMMANDS:
         report(f"{name} {title} the second", taken[name, "fifth"], taken[name, "second"], "1.3")
