@@ -152,8 +152,11 @@ def _states(ledger: Ledger, heads: pl.DataFrame) -> pl.DataFrame:
     opening = states.filter(pl.col.side == "opening", days_between("at", "first_day") == 1)
     pairs = opening.join(closing, on=["supply_point", "meter_id", "at"], suffix="_before")
     # An invoice may be corrected although its neighbour was too old for it.
-    left_alone = over_two_years_old(pl.col.issued_on_before, on=pl.col.issued_on) & pl.col.in_run.is_in(
-        heads.filter(pl.col.changes.is_not_null())["run"].implode()
+    corrections = heads.filter(pl.col.changes.is_not_null())["run"].implode()
+    left_alone = pl.any_horizontal(
+        over_two_years_old(pl.col(f"issued_on{old}"), on=pl.col(f"issued_on{new}"))
+        & pl.col(f"in_run{new}").is_in(corrections)
+        for old, new in (("_before", ""), ("", "_before"))
     )
     message = message_of(
         "audit.meter_states_differ", meter_id="meter_id", opening="value", other="number_before", closing="value_before"

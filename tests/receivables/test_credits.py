@@ -170,6 +170,15 @@ def test_a_refund_that_comes_back_is_promised_again(books, columns):
     assert cents(refunded(books, "2022-03-09", announced=True)) == [50_000 if columns else 50_000 - 11054]
 
 
+def test_a_refund_that_comes_back_without_its_id_is_known_by_its_words_and_amount(books):
+    overpaid(books, 500, plan=True)
+    refunded(books, "2022-01-20", announced=True)
+    back = Entry("2022-01-26", 38946, "Retoure Konto erloschen Vertrag C-1", "Erika Mustermann", IBANS["C-1"])
+    read(books, [back], date="2022-01-27")
+    assert accounts(books, "2022-01-27").accounts["credit"].to_list() == [D("389.46")]
+    assert refunded(books, "2022-01-28", announced=True).codes["left_out"].to_list() == ["orders.refund_came_back"]
+
+
 def test_a_final_invoice_warns_of_a_debit_on_its_way_and_what_that_leaves_is_refunded(books):
     customer(books, **MANDATE)
     plan(books, 2021, "2021-01-05")

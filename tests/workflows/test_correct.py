@@ -100,6 +100,17 @@ def test_an_invoice_over_two_years_old_is_corrected_only_by_name(books):
     assert rows(correct(books, "2024-01-18", numbers=[FIRST]).invoices, "kwh") == ["-10000", "9000"]
 
 
+def test_the_old_neighbour_of_a_named_invoice_is_pointed_out(books):
+    billed_year(books)
+    books.readings({"2022-12-31": 20_000})
+    books.bill(2022, "2023-01-16")
+    misread(books, 9000)
+    run = correct(books, "2025-02-17", numbers=[FIRST])
+    assert "2023-000001 would now differ, but is over two years old" in run.warnings["message"][0]
+    assert billing.verify(books.folder).faults.rows() == []
+    assert rows(correct(books, "2025-02-17", numbers=["2023-000001"]).invoices, "kwh") == ["-10000", "11000"]
+
+
 def test_the_neighbour_across_a_moved_reading_follows_and_nobody_else(books):
     books.contract(end="2021-03-31")
     books.contract("C-2", supply_point="P-1", start="2021-04-01")

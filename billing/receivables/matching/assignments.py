@@ -66,6 +66,15 @@ class Decisions:
         )
         return next((each for each in alike if abs((each["date"] - entry["date"]).days) <= _REFUND_DAYS), None)
 
+    def refund_behind(self, entry: Row, contract_id: str) -> Row | None:
+        """The latest booked refund of an entry's amount in the weeks before it."""
+        alike = (
+            each for each in self.entered[contract_id] if (each["kind"], each["amount"]) == ("refund", entry["amount"])
+        )
+        return next(
+            (each for each in reversed([*alike]) if 0 <= (entry["date"] - each["date"]).days <= _REFUND_DAYS), None
+        )
+
     def pay(
         self,
         entry: Row,

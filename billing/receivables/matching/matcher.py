@@ -7,7 +7,7 @@ from datetime import date
 from billing.receivables.matching.assignments import Decisions
 from billing.receivables.matching.duplicates import squeezed
 from billing.receivables.matching.payer import Directory, Identified
-from billing.receivables.matching.returns import LARGEST_FEE, book_fee, book_return
+from billing.receivables.matching.returns import LARGEST_FEE, book_fee, book_return, sent_back
 from billing.receivables.matching.sent_orders import SentOrders
 from billing.receivables.payment_allocation import RETURNED_REFUND
 from billing.receivables.pending_debits import purpose_of
@@ -82,7 +82,10 @@ class Matcher:
             return Undecided(who.note, self._directory.suggestions(entry, who))
         if entry["date"] <= self._billed_until.get(who.contract_id, date.min):
             return Undecided(Message("matching.before_takeover"), [who.contract_id])
-        if amount > 0:
+        if sent_back(entry) and (refund := self.decisions.refund_behind(entry, who.contract_id)):
+            note, order_id = Message("matching.returned_refund"), self.sent.order_behind(refund)
+            self.decisions.pay(entry, who.contract_id, amount, RETURNED_REFUND, note, order_id)
+        elif amount > 0:
             self.decisions.pay(entry, who.contract_id, amount, _purpose(entry, who.invoices), who.note)
         elif not book_return(self.decisions, entry, who.contract_id, who.note):
             return Undecided(_UNCLEAR_RETURN, [who.contract_id])
@@ -99,7 +102,8 @@ class Matcher:
             return
         if 0 > amount == entry["amount"] and not again and book_return(decisions, entry, contract_id, note, order):
             return
-        if purpose is None and order and order["kind"] == "refund":
+        came_back = sent_back(entry) and decisions.refund_behind(entry, contract_id)
+        if purpose is None and (came_back or (order and order["kind"] == "refund")):
             purpose = RETURNED_REFUND
         if purpose is None:
             named = self._payer_of(entry).invoices

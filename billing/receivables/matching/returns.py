@@ -1,14 +1,22 @@
 """Returned debits, and what the bank charges for them."""
 
+import re
 from collections import Counter
 
 from billing.receivables.matching.assignments import Decisions
+from billing.receivables.matching.duplicates import squeezed
 from billing.receivables.matching.same_payment import SAME_PAYMENT_DAYS
 from billing.wording.message import Message, Text
 from schemas.frames import Row
 
 # Where a bank does not state its charges, they may come to this many cents.
 LARGEST_FEE = 1500
+_SENT_BACK = re.compile("retoure|rueckueberweisung|rueckgabe|rueckbuchung|erloschen")
+
+
+def sent_back(entry: Row) -> bool:
+    """Whether money that comes in says that it is a transfer of ours which a bank has sent back."""
+    return entry["amount"] > 0 and bool(entry["returned"] or _SENT_BACK.search(squeezed(entry["reference"])))
 
 
 def book_return(decisions: Decisions, entry: Row, contract_id: str, note: Text, order: Row | None = None) -> bool:

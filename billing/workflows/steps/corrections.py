@@ -123,7 +123,7 @@ def corrected(current: Session, named: Collection[str] | None, pieces: pl.DataFr
     stale = _with_neighbours(wanted, found.stale)
     held = found.held.join(current.contracts, on="contract", how="semi")
     left_alone = findings(
-        review(current, old.clear() if named else current.among_chosen(old), estimate).stale,
+        review(current, old if named else current.among_chosen(old), estimate).stale,
         "warning",
         message=message_of("corrections.over_two_years", contract_id="contract_id", number="number"),
         remedy=message_of("corrections.correct_anyway", number="number"),

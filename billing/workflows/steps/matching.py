@@ -16,6 +16,7 @@ from billing.receivables.matching.assignments import Booked, Decisions
 from billing.receivables.matching.clues import Clues
 from billing.receivables.matching.matcher import Matcher, Recogniser
 from billing.receivables.matching.payer import Directory, amounts_owed
+from billing.receivables.matching.returns import sent_back
 from billing.receivables.matching.same_payment import SAME_PAYMENT_DAYS
 from billing.receivables.matching.sent_orders import SentOrders, batch_days, order_ids
 from billing.workflows.steps.bank_entries import bookmark_entries, payer_accounts
@@ -42,7 +43,9 @@ def matcher_for(
         contract_ids, its_orders = recogniser.concerned(entry)
         orders += [order["id"] for order in its_orders]
         by_month[entry["date"].replace(day=1)] |= contract_ids
-        if entry["amount"] < 0:
+        if sent_back(entry):
+            paid_out |= contract_ids
+        elif entry["amount"] < 0:
             paid_out |= contract_ids
             if sum(order["signed"] for order in its_orders) != entry["amount"]:
                 # A return may take back a payment of any age.
