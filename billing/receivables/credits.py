@@ -81,17 +81,20 @@ def refund(account: Account, entry: int, amount: int, day: date) -> None:
     for part in parts:
         account.money.move(part, "refunded")
     if not account.old_rules and any(part.earmark == "surplus" for part in parts):
-        _close_gaps(account)
+        close_gaps(account)
     owe(account, ClaimId("refund", str(entry)), amount - total(parts), day)
 
 
-def _close_gaps(account: Account) -> None:
-    """Payments that went to later instalments, because a surplus had covered the earlier ones, move up."""
+def close_gaps(account: Account, ahead_on: date | None = None) -> None:
+    """Money that went to later instalments moves up when what covered the earlier ones has gone.
+
+    With a day, only those payments move that have no instalment due by then."""
     for claim in account.instalments():
         later = (
             share
             for share in account.money.having("advance")
             if share.counts_for and share.counts_for > claim.dated and share.earmark != "left_out"
+            if ahead_on is None or (isinstance(share.source, int) and not _is_overdue(share, ahead_on))
         )
         for part in account.money.take(sorted(later, key=lambda share: share.received_on), claim.open):
             account.money.pay(part, [claim], part.received_on)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from billing.law.figures import DAY
 from billing.receivables.account import Account, Booking
 from billing.receivables.claims import Claim, ClaimId
-from billing.receivables.credits import meet_debts, owe
+from billing.receivables.credits import close_gaps, meet_debts, owe
 from billing.receivables.money import Share, total
 from billing.receivables.write_offs import pay_written_off, revive
 from schemas.model import LATEST_DAY
@@ -151,5 +151,7 @@ def _take_back(account: Account, reversal: PaymentFact) -> None:
         unspent = (share for share in money.by_source.get(claim.id.ref, ()) if share.role in ("credit", "advance"))
         for own_credit in money.take(unspent, claim.open):
             money.move(own_credit, "paid", claim, reversal.date)
+    if not account.old_rules:
+        close_gaps(account, reversal.date)
     account.returned -= reversal.amount
     owe(account, ClaimId("payment", str(reversal.id)), lacking, reversal.date)

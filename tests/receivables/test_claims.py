@@ -144,3 +144,13 @@ def test_a_negative_row_without_a_purpose_takes_the_latest_payment_back(books):
     books.payment("2021-05-12", PART, purpose="instalment")
     books.payment("2021-05-20", -PART)
     assert standing(books, "2021-06-01") == (-PART, PART)
+
+
+def test_what_was_paid_ahead_covers_an_instalment_whose_payment_comes_back(books):
+    customer(books)
+    plan(books, 2021, "2021-01-05")
+    books.payment("2021-02-10", PART, purpose="instalment")
+    books.payment("2021-02-15", 200, purpose="instalment")
+    books.payment("2021-02-20", -PART, purpose="instalment")
+    assert standing(books, "2021-03-01") == (-200, 0)
+    assert standing(books, "2021-03-20") == (-200, 2 * PART - 200)
