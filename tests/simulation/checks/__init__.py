@@ -1,0 +1,1 @@
+"""What must hold. A check that fails gives the customer a fault, and raises nothing."""
