@@ -97,6 +97,7 @@ class Account:
     """At most so much is held as a credit that documents have told of."""
     disputed: tuple[str, int] | None = None
     """A blocked invoice, and at least how much of it is open."""
+    invoice_blocked_until: date = date.min
     last_told: date = date.min
     """The day of the latest invoice or plan."""
     promise_in_doubt: bool = False
@@ -153,6 +154,9 @@ class Account:
         if payment.purpose == INSTALMENT or self.cancelled or payment.day <= self.last_raised:
             self.advances += payment.amount
             self._pay_disputed(payment.amount if payment.purpose != INSTALMENT else 0)
+        elif payment.day <= self.invoice_blocked_until:
+            # It pays the plan's later instalments before the blocked invoice.
+            self.advances += payment.amount
         else:
             self.meet_instalments(payment.amount, today)
         self.tie_surplus()

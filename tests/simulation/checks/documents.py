@@ -90,7 +90,9 @@ def new_plan(customer: Customer, letter: Letter) -> None:
     )
     account.plan |= plan
     account.left_out[year] = customer.today, left_out
-    customer.as_told = not customer.shown.overdue and not account.cancelled and not customer.block_in_force()
+    # An invoice is debited without the returned instalments that it has absorbed.
+    disturbed = customer.shown.overdue or account.cancelled or account.returned or customer.block_in_force()
+    customer.as_told = not disturbed
 
 
 def changed_plan(customer: Customer, letter: Letter) -> None:

@@ -41,7 +41,7 @@ def block(office: Office) -> None:
         office.call([customer], "block", customer.id, "Widerspruch", claim=claim, until=until)
         customer.blocked, customer.as_told = (claim, until), False
         if claim:
-            account.disputed = claim, customer.shown.open_items[claim]
+            account.disputed, account.invoice_blocked_until = (claim, customer.shown.open_items[claim]), until
 
 
 def write_off(office: Office) -> None:
