@@ -73,6 +73,8 @@ class Account:
     standing: dict[str, InvoiceFact] = field(default_factory=dict)
     cancelled: dict[str, InvoiceFact] = field(default_factory=dict)
     replacement: dict[str, str] = field(default_factory=dict)
+    unused_waivers: dict[str, int] = field(default_factory=dict)
+    """By invoice: the goodwill that it inherited beyond what it had open."""
     payments: list[tuple[int, date, str]] = field(default_factory=list)
     """Id, date and purpose of each, for a return to choose from."""
 
@@ -83,8 +85,9 @@ class Account:
     """For each invoice: its number, what is left to pay or to get back, and what of that is to be refunded."""
     plans_told: list[tuple[int, date, int, int]] = field(default_factory=list)
     """For each instalment of a plan: its letter, its due date, what is covered, and the plan's promised refund."""
-    paid_twice: list[tuple[int, str]] = field(default_factory=list)
-    """The payments that name an invoice of which nothing was open, each with that invoice."""
+    paid_twice: list[tuple[int, str | None]] = field(default_factory=list)
+    """The payments that name an invoice of which nothing was open, each with that invoice; and, without an invoice,
+    the negative ones that equal a recent refund."""
 
     def moved(self, day: date, kind: str, reference: str, amount: int) -> None:
         """Change the balance."""

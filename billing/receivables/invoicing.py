@@ -77,9 +77,11 @@ def _enter(account: Account, invoice: InvoiceFact, day: date) -> tuple[list[Clai
     for share in credits:
         money.move(share, "credit")
         share.earmark = "surplus" if isinstance(share.source, int) else None
-    if (before := account.claims.get(ClaimId("invoice", invoice.replaces or ""))) and before.waived:
-        # Goodwill holds for the replacement too.
-        claim.waived = min(before.waived, claim.open)
+    if invoice.replaces and (before := account.claims.get(ClaimId("invoice", invoice.replaces))):
+        # Goodwill holds for the replacement too, and in full for that one's replacement.
+        goodwill = before.waived + account.unused_waivers.get(invoice.replaces, 0)
+        claim.waived = min(goodwill, claim.open)
+        account.unused_waivers[number] = goodwill - claim.waived
         post_write_off(account, claim, -claim.waived, day)
     return claims, credits
 

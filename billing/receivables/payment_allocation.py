@@ -14,6 +14,8 @@ from schemas.tables import INSTALMENT
 
 # The purpose of a refund that has come back.
 RETURNED_REFUND = "returned refund"
+# A negative payment so soon after a refund of its amount is likely that refund, entered again.
+_REFUND_DAYS = 31
 
 
 class PaymentFact(NamedTuple):
@@ -34,6 +36,9 @@ def receive(account: Account, payment: PaymentFact) -> None:
     unclaimed = max(0, account.returned - _lacking(account, day)) if account.returned else 0
     account.moved(day, "returned" if payment.amount < 0 else "payment", invoice or "", -payment.amount)
     if payment.amount < 0:
+        refunds = (on for on, kind, _, amount in account.movements if (kind, amount) == ("refund", -payment.amount))
+        if any((day - on).days <= _REFUND_DAYS for on in refunds):
+            account.paid_twice.append((payment.id, None))
         _take_back(account, payment)
     else:
         account.payments.append((payment.id, day, payment.purpose))

@@ -219,16 +219,19 @@ def _unknown_invoices(new: pl.DataFrame, booked: Booked) -> pl.DataFrame:
 
 
 def paid_twice(accounts: Subledger) -> pl.DataFrame:
-    """A warning for each new payment that names an invoice of which nothing was open."""
+    """A warning for each new payment that names an invoice of which nothing was open, or that repeats a refund."""
     if (twice := accounts.effects.paid_twice).is_empty():
         return joined([])
-    return findings(
-        twice.join(accounts.added.payments.select("date", "amount", payment="id"), on="payment"),
-        "warning",
-        message=message_of(
-            "payments.paid_twice", contract_id="contract_id", number="number", amount="amount", day="date"
-        ),
-        remedy=message_of("payments.refund_or_keep", contract_id="contract_id"),
+    rows = twice.join(accounts.added.payments.select("date", "amount", payment="id"), on="payment")
+    paid = message_of("payments.paid_twice", contract_id="contract_id", number="number", amount="amount", day="date")
+    refunded = message_of("payments.refunded_twice", contract_id="contract_id", amount="amount", day="date")
+    refund_or_keep = message_of("payments.refund_or_keep", contract_id="contract_id")
+    remove_row = message_of("payments.remove_refund_row", contract_id="contract_id")
+    return joined(
+        [
+            findings(rows.drop_nulls("number"), "warning", message=paid, remedy=refund_or_keep),
+            findings(rows.filter(pl.col.number.is_null()), "warning", message=refunded, remedy=remove_row),
+        ]
     )
 
 

@@ -1,5 +1,7 @@
 """`write-off`: gives up open claims."""
 
+from collections.abc import Collection
+
 import polars as pl
 
 from billing.receivables.account import Account
@@ -7,8 +9,10 @@ from billing.receivables.claims import ClaimId
 from billing.receivables.live_state import restored
 from billing.wording.message import Message
 from billing.workflows.steps.arguments import Day, Folder, Number, cents_up_to
+from billing.workflows.steps.debits import pending_of
 from billing.workflows.steps.entries import book_entries, chosen_account
 from billing.workflows.steps.session import Session, session
+from schemas.ledger import Payment
 from schemas.problems import HeatbillError, WrongCallError
 
 
@@ -43,6 +47,8 @@ def write_off(
         else:
             kind, sign = "waiver" if waive else "write_off", -1
             parts = _to_give_up(current, contract, account, claim, amount)
+            if waive:
+                _refuse_while_money_is_on_its_way(current, contract, parts)
         entries = [(contract, kind, sign * part, str(id), reason.strip()) for id, part in parts.items()]
         return book_entries(current, entries, dry_run)
 
@@ -62,6 +68,16 @@ def _to_give_up(
         if id not in now.claims or now.claims[id].open < part:
             raise HeatbillError(Message("entries.paid_since", claim=str(id), day=current.day, later=now.latest[0]))
     return parts
+
+
+def _refuse_while_money_is_on_its_way(current: Session, contract: str, claims: Collection[ClaimId]) -> None:
+    """No payment revives a waiver, so that money would be refunded."""
+    rows = current.books.payments.filter(pl.col.date > current.day, pl.col.amount > 0, contract_id=contract)
+    if rows.height:
+        raise HeatbillError(Message("entries.later_payment_row", day=rows["date"].max()))
+    debits = pending_of(current.ledger, current.work.added(Payment), [contract])
+    if (debits := debits.filter(pl.col.claim.is_in(list(map(str, claims))))).height:
+        raise HeatbillError(Message("entries.debit_on_its_way", claim=debits["claim"][0], due=debits["due"][0]))
 
 
 def _parts(cents: dict[ClaimId, int], claim: str | None, amount: Number | None) -> dict[ClaimId, int]:

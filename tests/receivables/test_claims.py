@@ -154,3 +154,22 @@ def test_what_was_paid_ahead_covers_an_instalment_whose_payment_comes_back(books
     books.payment("2021-02-20", -PART, purpose="instalment")
     assert standing(books, "2021-03-01") == (-200, 0)
     assert standing(books, "2021-03-20") == (-200, 2 * PART - 200)
+
+
+def test_a_waiver_survives_a_smaller_replacement(books):
+    billed(books, YEAR - 300)
+    billing.write_off(books.folder, "C-1", "Kulanz", amount=200, date="2022-02-01", waive=True)
+    for day, value in (("2022-02-02", 6000), ("2022-02-03", 10_000)):
+        books.replace("readings", {"date": "2021-12-31"}, value=value)
+        billing.correct(books.folder, date=day, documents=False)
+    assert standing(books, "2022-02-03") == (100, 0)
+
+
+def test_nothing_is_waived_while_money_for_it_is_on_its_way(books):
+    billed(books, iban="DE02120300000000202051", mandate_id="MAND-1", mandate_date="2020-12-01")
+    billing.collect(books.folder, date="2022-02-03")
+    with pytest.raises(billing.HeatbillError, match="A debit for 2022-000001"):
+        billing.write_off(books.folder, "C-1", "Kulanz", date="2022-02-04", waive=True)
+    books.payment("2022-02-07", YEAR, purpose=FIRST)
+    with pytest.raises(billing.HeatbillError, match="a payment of 2022-02-07"):
+        billing.write_off(books.folder, "C-1", "Kulanz", date="2022-02-04", waive=True)

@@ -235,3 +235,10 @@ def test_the_credit_of_a_contract_that_left_the_files_is_listed(books):
     for table, where in (("contracts", "contract_id"), ("payments", "contract_id")):
         books.remove(table, **{where: "C-1"})
     assert refunded(books, "2022-02-01").left_out.select("contract_id", "amount").rows() == [("C-1", 500)]
+
+
+def test_a_refund_that_is_also_entered_as_a_row_is_pointed_out(books):
+    overpaid(books, 500)
+    refunded(books, "2022-01-20")
+    books.payment("2022-01-21", -500)
+    assert accounts(books, "2022-01-22").codes["warnings"].to_list() == ["payments.refunded_twice"]
