@@ -5,6 +5,7 @@ import polars as pl
 import pytest
 
 from billing.settlement.reports.other_system import compared
+from billing.wording.message import worded
 
 SCHEMA = (
     dict.fromkeys(("contract_id", "number"), pl.String)
@@ -45,7 +46,7 @@ def rows(ours, theirs, *columns):
 def test_causes(theirs, difference, cause, evidence):
     [(found, found_cause, note)] = rows([invoice()], [theirs], "difference", "cause", "note")
     assert (found, found_cause) == (Decimal(difference), cause)
-    assert evidence in note if evidence else note is None
+    assert evidence in worded(note) if evidence else note is None
 
 
 def test_what_only_one_side_has_is_missing():

@@ -13,6 +13,7 @@ from schemas.ledger import LedgerRow
 from tests.ledger.services import server_of
 
 DATABASES = SQLITE, POSTGRESQL = "sqlite", "postgresql"
+_BY_THE_CLOCK = ("recorded_at", "stamp")
 THOROUGH = bool(os.environ.get("HEATBILL_THOROUGH"))
 
 
@@ -66,10 +67,10 @@ class Site:
             )
 
     def tables(self):
-        """Every row of the ledger, less the clock's time."""
+        """Every row of the ledger, less the times of the clock and the files."""
         found = {}
         for name, table in LedgerRow.metadata.tables.items():
-            columns = ", ".join(f'"{column.name}"' for column in table.columns if column.name != "recorded_at")
+            columns = ", ".join(f'"{column.name}"' for column in table.columns if column.name not in _BY_THE_CLOCK)
             # Each table's key comes first, and decides the order.
             found[name] = sorted(self.sql(f"SELECT {columns} FROM {name}"))
         return found

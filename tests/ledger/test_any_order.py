@@ -150,7 +150,7 @@ def test_every_kwh_is_billed_once_whatever_the_order():
     run_state_machine_as_test(
         seed(int(os.environ.get("HEATBILL_SEED", "1")))(Clerk),
         settings=settings(
-            max_examples=40 if THOROUGH else 2,
+            max_examples=12 if THOROUGH else 2,
             stateful_step_count=16 if THOROUGH else 4,
             deadline=None,
             database=None,

@@ -55,6 +55,7 @@ def test_a_ledger_of_the_first_format_moves(sites):
 @pytest.mark.thorough
 def test_a_move_that_was_cut_off_is_finished_by_the_next(sites, step):
     old, new, original = kept(sites), sites.new("postgresql"), getattr(move_command, step)
+    billing.verify(old.folder)  # brings it to today's format
     rows = old.tables()
 
     def cut_off(*args):

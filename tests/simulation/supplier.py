@@ -42,11 +42,11 @@ CALENDAR = {
 }
 
 
-def play(home: Path, seeds: Iterable[int]) -> Office:
+def play(home: Path, seeds: Iterable[int], months=MONTHS) -> Office:
     """One set of books in `home`, with a customer for each seed."""
     office = Office(home, seeds)
     office.save()
-    for month in range(MONTHS):
+    for month in range(months):
         first = months_later(FIRST_DAY, month)
         for day, acts in CALENDAR.items():
             office.turn_to(month_end(first) if day == LAST else first.replace(day=day))
